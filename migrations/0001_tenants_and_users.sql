@@ -1,0 +1,88 @@
+-- Tenants, users, and the row-level security that every later table uses.
+-- Undo: DROP TABLE users, tenants; drop the routines below; DROP OWNED BY spotter_app, spotter_deck.
+
+-- Operations run as spotter_app, and the deck's search as spotter_deck. Neither owns anything.
+-- Roles belong to the whole server, so another database may have made them already.
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY['spotter_app', 'spotter_deck'] LOOP
+        IF to_regrole(name) IS NULL THEN
+            BEGIN
+                EXECUTE format('CREATE ROLE %I NOLOGIN', name);
+            EXCEPTION WHEN duplicate_object OR unique_violation THEN
+                NULL;
+            END;
+        END IF;
+        IF NOT pg_has_role(name, 'USAGE') THEN
+            EXECUTE format('GRANT %I TO CURRENT_USER', name);
+        END IF;
+        EXECUTE format('GRANT USAGE ON SCHEMA public TO %I', name);
+    END LOOP;
+END $$;
+
+-- Row-level security is forced, so even the owner, who runs sign-in and jobs, needs a policy.
+CREATE PROCEDURE protect(VARIADIC tables regclass[]) LANGUAGE plpgsql AS $$
+DECLARE
+    name regclass;
+BEGIN
+    FOREACH name IN ARRAY tables LOOP
+        EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY', name);
+        EXECUTE format('CREATE POLICY system ON %s TO CURRENT_USER USING (true)', name);
+    END LOOP;
+END $$;
+
+-- Lets operations call a function that runs with the owner's rights. Keep these few and narrow.
+CREATE PROCEDURE entrust(name regprocedure) LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = public, pg_temp', name);
+    EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', name);
+    EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO spotter_app', name);
+END $$;
+
+-- A setting that a finished transaction has reset reads as '', not as NULL.
+CREATE FUNCTION caller() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
+RETURN nullif(current_setting('spotter.caller', true), '')::uuid;
+
+-- A time as the wire spells it, for JSON that is built in SQL.
+CREATE FUNCTION iso(at timestamptz) RETURNS text LANGUAGE sql STABLE PARALLEL SAFE
+RETURN replace(to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), '.000000', '');
+
+CREATE TABLE tenants (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    subdomain text NOT NULL UNIQUE,
+    name text NOT NULL,
+    created_at timestamptz NOT NULL DEFAULT now()
+);
+
+-- The id is fixed so that data from one server loads into another.
+INSERT INTO tenants (id, subdomain, name)
+VALUES ('00000000-0000-4000-8000-000000000001', 'public', 'Spotter');
+
+CREATE TABLE users (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    tenant_id uuid NOT NULL REFERENCES tenants,
+    username text NOT NULL,
+    -- Kept in lower case.
+    email text NOT NULL CONSTRAINT users_email UNIQUE,
+    email_verified_at timestamptz,
+    role text NOT NULL DEFAULT 'athlete'
+        CHECK (role IN ('athlete', 'coach', 'tenant_admin', 'org_admin', 'system_admin')),
+    time_zone text NOT NULL DEFAULT 'UTC',
+    created_at timestamptz NOT NULL DEFAULT now()
+);
+CREATE UNIQUE INDEX users_username ON users (lower(username));
+CREATE INDEX ON users (tenant_id);
+
+CALL protect('tenants', 'users');
+
+GRANT SELECT, UPDATE (time_zone) ON users TO spotter_app;
+CREATE POLICY own ON users TO spotter_app USING (id = caller());
+
+-- Read afresh each time, so that a change of tenant reaches open sockets at once.
+CREATE FUNCTION caller_tenant() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
+RETURN (SELECT tenant_id FROM users WHERE id = caller());
+
+GRANT SELECT ON tenants TO spotter_app;
+CREATE POLICY own ON tenants TO spotter_app USING (id = (SELECT caller_tenant()));

@@ -1,0 +1,1 @@
+"""Postgres and Redis: connections, and the SQL of each feature."""

@@ -1,0 +1,1 @@
+"""SQL for users, logins and mailed links."""

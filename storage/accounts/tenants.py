@@ -1,0 +1,14 @@
+"""Tenants: the studios and branded apps that users belong to."""
+
+from uuid import UUID
+
+from storage.postgres import Connection
+
+
+async def insert(db: Connection, subdomain: str, name: str) -> UUID | None:
+    """None if the subdomain is taken."""
+    sql = (
+        "INSERT INTO tenants (subdomain, name) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING id"
+    )
+    tenant_id: UUID | None = await db.fetchval(sql, subdomain, name)
+    return tenant_id

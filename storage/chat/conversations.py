@@ -1,0 +1,105 @@
+"""Conversations, as their members see them."""
+
+from datetime import datetime, timedelta
+from typing import Literal
+from uuid import UUID
+
+from storage.errors import Refusal
+from storage.partners.profiles import Person, person_json
+from storage.postgres import Connection
+from storage.records import Record, fetch_all, fetch_optional
+
+SNIPPET_LENGTH = 100
+
+
+class Conversation(Record):
+    id: UUID
+    partner_id: UUID
+    last_number: int
+    read_number: int
+
+
+class ConversationSummary(Record):
+    id: UUID
+    match_id: UUID | None
+    partner: Person
+    status: Literal["active", "expired"]
+    expires_at: datetime | None
+    active_at: datetime
+    last_message_snippet: str | None
+    last_number: int
+    read_number: int
+    partner_read_number: int
+    unread_count: int
+
+
+_MINE = """
+    SELECT *,
+        CASE caller() WHEN user_a THEN user_b ELSE user_a END AS partner_id,
+        CASE caller() WHEN user_a THEN read_a ELSE read_b END AS read_number,
+        CASE caller() WHEN user_a THEN read_b ELSE read_a END AS partner_read_number
+    FROM conversations WHERE (user_a = caller() OR user_b = caller())
+"""
+
+
+async def open_for_match(db: Connection, match_id: UUID, lifetime: timedelta | None) -> UUID:
+    conversation_id: UUID = await db.fetchval(
+        """
+        INSERT INTO conversations (match_id, user_a, user_b, expires_at)
+        SELECT id, user_a, user_b, now() + $2::interval FROM matches WHERE id = $1
+        RETURNING id
+        """,
+        match_id,
+        lifetime,
+    )
+    return conversation_id
+
+
+async def get(db: Connection, conversation_id: UUID) -> Conversation:
+    conversation = await fetch_optional(db, Conversation, f"{_MINE} AND id = $1", conversation_id)
+    if conversation is None:
+        raise Refusal("not_found", "No such conversation.", "conversationId")
+    return conversation
+
+
+async def set_read(db: Connection, conversation_id: UUID, number: int) -> None:
+    await db.execute(
+        """
+        UPDATE conversations SET
+            read_a = CASE caller() WHEN user_a THEN $2 ELSE read_a END,
+            read_b = CASE caller() WHEN user_b THEN $2 ELSE read_b END
+        WHERE id = $1
+        """,
+        conversation_id,
+        number,
+    )
+
+
+async def summaries(
+    db: Connection, before: tuple[datetime, UUID] | None, limit: int
+) -> list[ConversationSummary]:
+    """The most recently active first."""
+    return await fetch_all(
+        db,
+        ConversationSummary,
+        f"""
+        SELECT c.*, {person_json("p")} AS partner,
+            CASE WHEN c.expires_at <= now() THEN 'expired' ELSE 'active' END AS status,
+            (
+                SELECT left(body, {SNIPPET_LENGTH}) FROM messages
+                WHERE conversation_id = c.id ORDER BY number DESC LIMIT 1
+            ) AS last_message_snippet,
+            (
+                SELECT count(*) FROM messages
+                WHERE conversation_id = c.id AND number > c.read_number AND sender_id <> caller()
+            ) AS unread_count
+        FROM (
+            {_MINE} AND ($1::timestamptz IS NULL OR (active_at, id) < ($1, $2::uuid))
+            ORDER BY active_at DESC, id DESC LIMIT $3
+        ) c
+        JOIN profiles p ON p.user_id = c.partner_id
+        ORDER BY c.active_at DESC, c.id DESC
+        """,
+        *(before or (None, None)),
+        limit,
+    )

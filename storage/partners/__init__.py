@@ -1,0 +1,1 @@
+"""SQL for profiles, swipes and matches."""

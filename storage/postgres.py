@@ -1,0 +1,146 @@
+"""The connection pool. Nothing is set on a session, so identity never outlasts a transaction."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import TYPE_CHECKING, TypeAlias
+from uuid import UUID
+
+import asyncpg
+import msgspec
+import structlog
+
+from storage.errors import StartupError, unavailable
+
+if TYPE_CHECKING:
+    Connection: TypeAlias = asyncpg.Connection | asyncpg.pool.PoolConnectionProxy
+else:
+    Connection = asyncpg.Connection
+
+log = structlog.get_logger()
+
+ACQUIRE_TIMEOUT = 3.0
+# The node's own deadline, for a server that has stopped answering altogether.
+WORK_TIMEOUT = 10.0
+# A frozen node loses its locks before those who wait for them give up.
+_TIMEOUTS = "SET LOCAL idle_in_transaction_session_timeout = '5s'; SET LOCAL lock_timeout = '7s'"
+
+OUTAGES = (
+    OSError,  # Includes TimeoutError.
+    asyncpg.PostgresConnectionError,
+    asyncpg.OperatorInterventionError,
+    asyncpg.InsufficientResourcesError,
+    asyncpg.TransactionRollbackError,
+    asyncpg.LockNotAvailableError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
+    asyncpg.ReadOnlySQLTransactionError,
+)
+
+
+async def connect(url: str) -> asyncpg.Connection:
+    """One direct connection, for commands. A failure tells the operator what to check."""
+    try:
+        connection: asyncpg.Connection = await asyncpg.connect(url, timeout=10)
+    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        cause = str(error) or "no answer"
+        raise StartupError(f"DATABASE_URL: cannot connect to Postgres: {cause}") from error
+    return connection
+
+
+async def _set_codecs(connection: Connection) -> None:
+    for name in ("json", "jsonb"):
+        await connection.set_type_codec(
+            name,
+            schema="pg_catalog",
+            encoder=lambda value: msgspec.json.encode(value).decode(),
+            decoder=msgspec.json.decode,
+        )
+    await connection.set_type_codec("numeric", schema="pg_catalog", encoder=str, decoder=float)
+
+
+async def _skip_reset(connection: Connection) -> None:
+    """There is no session state to reset, so asyncpg's reset query is a wasted round trip."""
+
+
+class Database:
+    def __init__(self, pool: asyncpg.Pool) -> None:
+        self.pool = pool
+
+    @classmethod
+    async def open(cls, url: str, size: int) -> "Database":
+        pool = await asyncpg.create_pool(
+            url, min_size=1, max_size=size, init=_set_codecs, reset=_skip_reset
+        )
+        return cls(pool)
+
+    async def close(self) -> None:
+        # When it is cancelled, close() cuts the connections that are left.
+        with suppress(*OUTAGES):
+            await asyncio.wait_for(self.pool.close(), 2)
+
+    @asynccontextmanager
+    async def connection(self, timeout: float = WORK_TIMEOUT) -> AsyncIterator[Connection]:
+        """A connection with the owner's rights. Outages leave here as `unavailable`."""
+        try:
+            connection = await self.pool.acquire(timeout=ACQUIRE_TIMEOUT)
+        except (*OUTAGES, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+            log.warning("no database connection", cause=type(error).__name__)
+            raise unavailable("The database is busy or out of reach.") from error
+        # Cancelling a query needs the server's cooperation. Cutting the connection does not.
+        deadline = asyncio.get_running_loop().call_later(timeout, _cut, connection)
+        try:
+            yield connection
+        except (*OUTAGES, asyncpg.InterfaceError, asyncpg.InternalClientError) as error:
+            if not isinstance(error, OUTAGES) and not _is_lost(connection):
+                raise
+            log.warning("database call failed", cause=type(error).__name__)
+            raise unavailable("The database did not answer.") from error
+        except asyncio.CancelledError:
+            _cut(connection)
+            raise
+        finally:
+            deadline.cancel()
+            with suppress(*OUTAGES, asyncpg.InterfaceError):
+                await self.pool.release(connection, timeout=ACQUIRE_TIMEOUT)
+
+    @asynccontextmanager
+    async def transaction(
+        self, caller: UUID | None, *, snapshot: bool = False, timeout: float = WORK_TIMEOUT
+    ) -> AsyncIterator[Connection]:
+        """Runs as `caller` under row-level security, or with the owner's rights for None.
+
+        A snapshot is read-only and sees the whole database at one moment.
+        """
+        begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if snapshot else "BEGIN"
+        # Spelled out so that it is one round trip. A UUID needs no quoting.
+        identity = f"SET LOCAL ROLE spotter_app; SET LOCAL spotter.caller = '{caller}'"
+        async with self.connection(timeout) as db:
+            await db.execute(f"{begin}; {_TIMEOUTS}; {identity if caller else ''}")
+            try:
+                yield db
+            except Exception:
+                if not _is_lost(db):
+                    await db.execute("ROLLBACK")
+                raise
+            if await db.execute("COMMIT") != "COMMIT":
+                raise RuntimeError("A database error was swallowed, so nothing was committed")
+
+
+@asynccontextmanager
+async def as_deck_reader(db: Connection) -> AsyncIterator[None]:
+    """Within a caller's transaction, reads as the role that sees everyone's snapped location."""
+    await db.execute("SET LOCAL ROLE spotter_deck")
+    yield
+    await db.execute("SET LOCAL ROLE spotter_app")
+
+
+def _is_lost(connection: Connection) -> bool:
+    try:
+        return connection.is_closed()
+    except asyncpg.InterfaceError:  # The pool has already taken a dead connection back.
+        return True
+
+
+def _cut(connection: Connection) -> None:
+    if not _is_lost(connection):
+        connection.terminate()

@@ -1,0 +1,123 @@
+"""Rooms in Postgres: their counters, their logs and their guests."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+from uuid import UUID
+
+import msgspec
+
+from storage.postgres import Connection
+
+RETENTION = timedelta(days=7)
+
+
+class Announcement(NamedTuple):
+    """An event that has no seq yet. Mirrors the SQL type of the same name."""
+
+    room: str
+    name: str
+    data: str
+    hidden_from: list[UUID] | None
+    quotes: list[UUID]
+    subject: UUID | None
+
+
+class Event(msgspec.Struct, array_like=True, tag=0, gc=False):
+    """An entry of a room's log. `data` is a JSON object, or None once erased."""
+
+    room: str
+    seq: int
+    name: str
+    data: str | None
+    hidden_from: list[UUID] | None = None
+
+
+def lock_rank(room: str) -> tuple[bool, str]:
+    """The order in which lock_rooms() takes them."""
+    return not room.startswith("user:"), room
+
+
+async def lock(db: Connection, rooms: Collection[str], *, wait: bool) -> bool:
+    return bool(await db.fetchval("SELECT lock_rooms($1, $2)", rooms, wait))
+
+
+async def append(db: Connection, announcements: Sequence[Announcement]) -> list[Event]:
+    return [Event(*row) for row in await db.fetch("SELECT * FROM append_events($1)", announcements)]
+
+
+async def position(db: Connection, room: str) -> int | None:
+    """None if the room has no row, or if the caller is not in it."""
+    seq: int | None = await db.fetchval("SELECT seq FROM rooms WHERE name = $1", room)
+    return seq
+
+
+async def moved_on(db: Connection, known: Mapping[str, int]) -> dict[str, int]:
+    """The positions of those rooms that are ahead of what is known."""
+    rows = await db.fetch(
+        """
+        SELECT r.name, r.seq FROM unnest($1::text[], $2::bigint[]) AS known (name, seq)
+        JOIN rooms r ON r.name = known.name AND r.seq > known.seq
+        """,
+        list(known),
+        list(known.values()),
+    )
+    return {row["name"]: row["seq"] for row in rows}
+
+
+async def read_after(db: Connection, known: Mapping[str, int], limit: int) -> list[Event]:
+    """Up to `limit` events of each room, in order. A room whose next event is gone gives none."""
+    rows = await db.fetch(
+        """
+        SELECT e.* FROM unnest($1::text[], $2::bigint[]) AS known (room, seq),
+        LATERAL (
+            SELECT room, seq, name, data, hidden_from FROM room_events
+            WHERE room = known.room AND seq > known.seq AND seq <= known.seq + $3
+            ORDER BY seq LIMIT $3
+        ) e
+        """,
+        list(known),
+        list(known.values()),
+        limit,
+    )
+    expected = dict(known)
+    events = []
+    for row in rows:
+        if row["seq"] == expected[row["room"]] + 1:
+            expected[row["room"]] += 1
+            events.append(Event(*row))
+    return events
+
+
+async def can_replay(db: Connection, room: str, since: int, access_since: datetime | None) -> bool:
+    """Whether the event after `since` is within retention, and from the viewer's time."""
+    return bool(
+        await db.fetchval(
+            """
+            SELECT created_at >= greatest(now() - $3::interval, $4) FROM room_events
+            WHERE room = $1 AND seq = $2::bigint + 1
+            """,
+            room,
+            since,
+            RETENTION,
+            access_since,
+        )
+    )
+
+
+async def enter(db: Connection, room: str) -> datetime | None:
+    """Notes the caller as a guest. Returns since when they have had access, or None."""
+    since: datetime | None = await db.fetchval(
+        "SELECT CASE WHEN at < 'epoch' THEN 'epoch' ELSE at END FROM enter_room($1) at", room
+    )
+    return since
+
+
+async def expel_guests(
+    db: Connection, users: Collection[UUID], rooms: Collection[str]
+) -> dict[str, list[UUID]]:
+    """Returns who has lost which room."""
+    rows = await db.fetch(
+        "SELECT room, array_agg(user_id) FROM expel_guests($1, $2) GROUP BY room", users, rooms
+    )
+    return {row[0]: row[1] for row in rows}
