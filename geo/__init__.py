@@ -1,0 +1,1 @@
+"""The location grid and nearby search."""

@@ -1,0 +1,6 @@
+"""Prometheus metrics of delivery."""
+
+from prometheus_client import Counter
+
+GAPS_FILLED = Counter("spotter_gaps_filled", "Events that the bus lost and the log supplied")
+BUS_DROPPED = Counter("spotter_bus_dropped", "Publishes given up because Redis was out of reach")
