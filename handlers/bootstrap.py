@@ -1,0 +1,52 @@
+"""Everything that an app shows at launch, as one snapshot."""
+
+from handlers.accounts import tickets
+from handlers.chat.conversations import ListConversations, list_conversations
+from handlers.core.call import Call, Caller
+from handlers.core.services import Services
+from handlers.core.transactions import read_as
+from rooms.names import user_room
+from storage import room_log
+from storage.accounts import users
+from storage.accounts.users import User
+from storage.chat.conversations import ConversationSummary
+from storage.records import Record
+
+
+class Bootstrap(Record):
+    user: User
+    workout: None
+    tracking: None
+    aerobics: None
+    messages: None
+    # The first page of chat:list, and the cursor of the second.
+    conversations: list[ConversationSummary]
+    conversations_next: str | None
+    onboarding: None
+    # The position of the user's room at the snapshot: connect with it as `since`.
+    seq: int
+    ticket: str
+
+
+async def bootstrap(services: Services, caller: Caller, tz: str | None) -> Bootstrap:
+    if tz:
+        async with services.database.transaction(caller.user_id) as db:
+            await users.set_time_zone(db, tz)
+    ticket = await tickets.issue(services, caller)
+
+    async def snapshot(call: Call) -> Bootstrap:
+        chats = await list_conversations(call, ListConversations())
+        return Bootstrap(
+            user=await users.get(call.db, call.user_id),
+            workout=None,
+            tracking=None,
+            aerobics=None,
+            messages=None,
+            conversations=chats.conversations,
+            conversations_next=chats.next,
+            onboarding=None,
+            seq=await room_log.position(call.db, user_room(call.user_id)) or 0,
+            ticket=ticket,
+        )
+
+    return await read_as(services, caller, snapshot)

@@ -1,0 +1,140 @@
+"""What a handler is given: its transaction, and ways to tell others once that commits."""
+
+import hashlib
+from collections.abc import Awaitable, Callable, Collection, Iterable
+from datetime import timedelta
+from typing import NamedTuple, TypeVar
+from uuid import UUID
+
+import msgspec
+
+from handlers.core.declare import EventType, Job
+from handlers.core.services import Services
+from rooms.messages import EXPULSION, Expulsion, Message, Signal
+from storage import jobs, remembered, room_log
+from storage.postgres import Connection
+from storage.records import Record, to_json
+from storage.room_log import Announcement, lock_rank
+
+R = TypeVar("R", bound=Record)
+S = TypeVar("S", bound=msgspec.Struct)
+
+canonical_json = msgspec.json.Encoder(order="sorted").encode
+
+
+def fingerprint(operation: str, payload: bytes) -> bytes:
+    """Tells a repeat of a write from another write under the same clientId."""
+    return hashlib.blake2b(operation.encode() + payload, digest_size=16).digest()
+
+
+class Caller(NamedTuple):
+    user_id: UUID
+    login_id: UUID
+
+
+class RoomsBusy(Exception):
+    """Waiting now could deadlock. The work starts over, taking these rooms first."""
+
+    def __init__(self, rooms: set[str]) -> None:
+        self.rooms = rooms
+
+
+class Work:
+    """A transaction with the owner's rights, as for signing in and for jobs."""
+
+    def __init__(self, services: Services, db: Connection) -> None:
+        self.services = services
+        self.settings = services.settings
+        self.db = db
+        self._locked: set[str] = set()
+        self._quoted: set[UUID] = set()
+        self._announcements: list[Announcement] = []
+        self._passing: list[Message] = []
+
+    async def lock(self, rooms: Iterable[str]) -> None:
+        """Holds rooms until the commit. Lock before checking access and before changing rows."""
+        new = set(rooms) - self._locked
+        if not new:
+            return
+        ranks = [lock_rank(room) for room in self._locked]
+        in_order = not ranks or max(ranks) < min(map(lock_rank, new))
+        if not await room_log.lock(self.db, new, wait=in_order):
+            raise RoomsBusy(self._locked | new)
+        self._locked |= new
+
+    def quote(self, *user_ids: UUID) -> None:
+        """Notes whose content this work's events and result repeat, so erasure finds them."""
+        self._quoted.update(user_ids)
+
+    def announce(
+        self,
+        rooms: Iterable[str],
+        event: EventType[R],
+        data: R,
+        *,
+        subject: UUID | None = None,
+        hidden_from: Collection[UUID] = (),
+    ) -> None:
+        """Logs a durable event with the commit. `subject` is the id of the content in it."""
+        text, hidden = to_json(data), list(hidden_from) or None
+        self._announcements += [
+            Announcement(r, event.name, text, hidden, [], subject) for r in rooms
+        ]
+
+    def signal(self, rooms: Iterable[str], event: EventType[R], data: R) -> None:
+        """Tells the sockets that are there after the commit."""
+        self._passing += [Signal(room, event.name, to_json(data)) for room in rooms]
+
+    def publish_on_commit(self, message: Message) -> None:
+        self._passing.append(message)
+
+    async def enqueue(
+        self, job: Job[S], payload: S, *, delay: timedelta = timedelta(0), once: str | None = None
+    ) -> None:
+        """The job exists only if this commits. `once` keeps a second one with that key out."""
+        await jobs.enqueue(self.db, job.name, msgspec.json.encode(payload), delay, once)
+
+    async def review_access(
+        self, reason: str, *, users: Collection[UUID] = (), rooms: Collection[str] = ()
+    ) -> None:
+        """Call after any change that may end access for these users, or to these rooms.
+
+        Hold those users' rooms, or those rooms, first: joining takes the same locks.
+        """
+        for room, expelled in (await room_log.expel_guests(self.db, users, rooms)).items():
+            data = to_json(Expulsion(expelled, reason))
+            self._announcements.append(Announcement(room, EXPULSION, data, None, [], None))
+
+    async def log_events(self) -> list[Message]:
+        """The last step before the commit. Returns what to publish after it."""
+        if not self._announcements:
+            return self._passing
+        await self.lock(announcement.room for announcement in self._announcements)
+        quotes = list(self._quoted)
+        quoting = [
+            a if a.name == EXPULSION else a._replace(quotes=quotes) for a in self._announcements
+        ]
+        return [*await room_log.append(self.db, quoting), *self._passing]
+
+
+class Call(Work):
+    """A transaction under row-level security, as the user who called."""
+
+    def __init__(self, services: Services, db: Connection, caller: Caller) -> None:
+        super().__init__(services, db)
+        self.user_id, self.login_id = caller
+        self.quote(self.user_id)
+
+    async def once(
+        self, client_id: str, digest: bytes, effect: Callable[[], Awaitable[Record]]
+    ) -> str:
+        """Runs `effect` unless this clientId has run before. Returns the first result as JSON.
+
+        A result with an `id` is remembered as a copy of that subject.
+        """
+        if first := await remembered.recall(self.db, client_id, digest):
+            return first
+        result = await effect()
+        text, subject = to_json(result), getattr(result, "id", None)
+        await remembered.remember(self.db, client_id, digest, text, self._quoted, subject)
+        return text

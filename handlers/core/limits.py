@@ -1,0 +1,26 @@
+"""Rate limits, shared by all nodes through Redis."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from handlers.core.services import Services
+from storage.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At most `count` in each window of `seconds`. `what` completes "Too many …"."""
+
+    what: str
+    count: int
+    seconds: int
+
+    async def spend(self, services: Services, who: object) -> None:
+        """Lets the call through while Redis is down: an outage must not stop people training."""
+        if not services.settings.rate_limits:
+            return
+        used = left_ms = 0
+        with suppress(Refusal):
+            used, left_ms = await services.keys.count(f"limit:{self.what}:{who}", self.seconds)
+        if used > self.count:
+            raise Refusal("rate_limited", f"Too many {self.what}.", retry_after_ms=max(left_ms, 1))

@@ -1,0 +1,40 @@
+"""What a process has to work with."""
+
+import hmac
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+
+from geo.nearby import NearbySearch
+from handlers.core.settings import Settings
+from rooms.hub import Hub
+from storage.migrate import require_current
+from storage.postgres import Database
+from storage.redis import KeyStore
+
+
+@dataclass(frozen=True)
+class Services:
+    settings: Settings
+    database: Database
+    keys: KeyStore
+    hub: Hub
+    nearby: NearbySearch
+
+    def secret(self, purpose: str) -> bytes:
+        """A key of its own for each purpose, so that no token can stand in for another kind."""
+        return hmac.digest(self.settings.secret_key.encode(), purpose.encode(), "sha256")
+
+
+@asynccontextmanager
+async def open_services(settings: Settings) -> AsyncIterator[Services]:
+    await require_current(settings.database_url)
+    async with AsyncExitStack() as stack:
+        database = await Database.open(settings.database_url, settings.database_pool_size)
+        stack.push_async_callback(database.close)
+        keys = KeyStore(settings.redis_url)
+        stack.push_async_callback(keys.close)
+        async with database.connection() as db:
+            nearby = await NearbySearch.for_database(db)
+        hub = await stack.enter_async_context(Hub(database, keys).running())
+        yield Services(settings, database, keys, hub, nearby)

@@ -1,0 +1,99 @@
+"""Swiping, and the match that two yeses make."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Annotated
+from uuid import UUID
+
+import msgspec
+from msgspec import Meta
+
+from handlers.core.call import Call, canonical_json, fingerprint
+from handlers.core.declare import event, write
+from handlers.core.fields import ClientId, Payload, WritePayload
+from handlers.partners.deck import MAX_CARDS
+from handlers.partners.deck_token import Deal
+from rooms.names import user_room
+from storage.chat import conversations
+from storage.errors import Refusal
+from storage.partners import matches, profiles
+from storage.partners.matches import Decision
+from storage.partners.profiles import Person
+from storage.records import Record
+
+
+class Match(Record):
+    match_id: UUID
+    conversation_id: UUID
+    partner: Person
+
+
+class NewMatch(Record):
+    match: Match
+
+
+MATCH_NEW = event("match:new", NewMatch, "Two people said yes, and their conversation is open.")
+
+
+class Swipe(Payload):
+    card_id: UUID
+    decision: Decision
+    client_id: ClientId
+
+
+class SwipeCards(WritePayload):
+    deck_token: Annotated[str, Meta(max_length=1000)]
+    items: Annotated[list[Swipe], Meta(min_length=1, max_length=MAX_CARDS)]
+
+    def __post_init__(self) -> None:
+        if any(item.client_id == self.client_id for item in self.items):
+            raise Refusal("invalid", "clientId must differ from those of the items.", "clientId")
+
+
+class SwipeResult(Record):
+    card_id: UUID
+    match: Match | None
+
+
+class SwipeResults(Record):
+    results: list[SwipeResult]
+
+
+@write("deck:swipe")
+async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
+    """Decide on cards, all of them or none. The first decision about a person is final."""
+    open_deal = partial(Deal.reopen, call.services.secret("deck"), call.user_id, request.deck_token)
+    # Holding both people's rooms is what makes two simultaneous yeses one match. A dead token
+    # matters only below, since a repeat needs none.
+    with suppress(Refusal):
+        deal = open_deal()
+        liked = (item.card_id for item in request.items if item.decision == "yes")
+        await call.lock(user_room(deal.target_id(card_id)) for card_id in liked)
+
+    async def apply(index: int, item: Swipe) -> SwipeResult:
+        target_id = open_deal().target_id(item.card_id)
+        if not await matches.swipe(call.db, target_id, item.decision):
+            raise Refusal("invalid", "This deck has no such card.", f"items[{index}].cardId")
+        match_id = await matches.match_if_mutual(call.db, target_id)
+        return SwipeResult(
+            item.card_id, await _open(call, match_id, target_id) if match_id else None
+        )
+
+    results = []
+    for index, item in enumerate(request.items):
+        digest = fingerprint("deck:swipe", canonical_json(item))
+        result = await call.once(item.client_id, digest, partial(apply, index, item))
+        results.append(msgspec.json.decode(result, type=SwipeResult))
+    call.quote(*(result.match.partner.id for result in results if result.match))
+    return SwipeResults(results)
+
+
+async def _open(call: Call, match_id: UUID, partner_id: UUID) -> Match:
+    """Opens the conversation, and tells each of the two about the other."""
+    conversation_id = await conversations.open_for_match(call.db, match_id, call.settings.chat_ttl)
+    theirs = Match(match_id, conversation_id, await profiles.person(call.db, call.user_id))
+    mine = Match(match_id, conversation_id, await profiles.person(call.db, partner_id))
+    call.quote(partner_id)
+    call.announce([user_room(partner_id)], MATCH_NEW, NewMatch(theirs))
+    call.announce([user_room(call.user_id)], MATCH_NEW, NewMatch(mine))
+    return mine
