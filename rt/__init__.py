@@ -1,0 +1,1 @@
+"""The process: command line, transports, dispatch, worker and embedded stack."""

@@ -1,0 +1,80 @@
+"""The `spotter` command. Each command imports what it needs, so that the others start fast."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import uvloop
+
+from handlers.core.settings import Settings
+from rt import logs, settings
+from storage.errors import Refusal, StartupError
+
+_dev_folder = click.option("--dev-folder", type=Path, hidden=True)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (StartupError, Refusal) as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="spotter-server")
+def main() -> None:
+    """Spotter: the realtime backend of a fitness app."""
+
+
+@main.command()
+@click.option("--port", default=8000, type=click.IntRange(1, 65500), show_default=True)
+@click.option("--nodes", default=1, type=click.IntRange(1, 16), help="On consecutive ports.")
+@click.option("--data", default=".spotter", type=Path, show_default=True, help="Keeps the data.")
+def dev(port: int, nodes: int, data: Path) -> None:
+    """Run everything on this machine: Postgres, Valkey, a worker and the nodes."""
+    from rt.embedded.dev import run
+
+    run(range(port, port + nodes), data.absolute())
+
+
+@main.command()
+def migrate() -> None:
+    """Bring the database at DATABASE_URL up to date."""
+    from storage.migrate import migrate
+
+    applied = uvloop.run(migrate(settings.read_one("database_url", settings.environment())))
+    click.echo("\n".join(f"Applied {name}" for name in applied) or "The database is up to date.")
+
+
+@main.command()
+@_dev_folder
+def serve(dev_folder: Path | None) -> None:
+    """Run one node."""
+    from rt.node import serve
+
+    uvloop.run(serve(_prepare(dev_folder)))
+
+
+@main.command()
+@_dev_folder
+def worker(dev_folder: Path | None) -> None:
+    """Run background jobs."""
+    from rt.worker import work
+
+    uvloop.run(work(_prepare(dev_folder)))
+
+
+@main.command()
+@click.argument("urls", nargs=-1)
+@click.option("--url", "more_urls", multiple=True, help="The same as giving it as an argument.")
+def demo(urls: tuple[str, ...], more_urls: tuple[str, ...]) -> None:
+    """Play the whole story against a running server, or across two of its nodes."""
+    from rt.demo.story import play
+
+    uvloop.run(play(urls + more_urls or ("http://127.0.0.1:8000",)))
+
+
+def _prepare(dev_folder: Path | None) -> Settings:
+    logs.configure(verbose_errors=dev_folder is not None)
+    return settings.load(settings.environment(), dev_folder)

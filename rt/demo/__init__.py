@@ -1,0 +1,1 @@
+"""A small client, and the story that `spotter demo` plays with it."""

@@ -1,0 +1,1 @@
+"""From a named call and its raw payload to an answer."""

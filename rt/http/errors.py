@@ -1,0 +1,55 @@
+"""Errors over HTTP: the usual error is the whole body."""
+
+import math
+
+import msgspec
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from handlers.accounts.dpop import ALGORITHMS, OAuthRefusal
+from rt.dispatch.failures import as_refusal
+from rt.http.bodies import json_response
+from storage.errors import Code, Refusal
+
+STATUS: dict[Code, int] = {
+    "invalid": 400,
+    "unauthenticated": 401,
+    "forbidden": 403,
+    "not_found": 404,
+    "conflict": 409,
+    "expired": 410,
+    "too_large": 413,
+    "upgrade_required": 426,
+    "rate_limited": 429,
+    "internal": 500,
+    "unavailable": 503,
+}
+
+
+@web.middleware
+async def answer_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except (web.HTTPNotFound, web.HTTPMethodNotAllowed):
+        return error_response(Refusal("not_found", "No route has this method and path."))
+    except web.HTTPRequestEntityTooLarge:
+        return error_response(Refusal("too_large", "The body is too large."))
+    except (web.HTTPBadRequest, ConnectionResetError):
+        return error_response(Refusal("invalid", "The request is malformed or was cut off."))
+    except Exception as error:
+        resource = request.match_info.route.resource
+        return error_response(as_refusal(error, resource.canonical if resource else "request"))
+
+
+def error_response(refusal: Refusal) -> web.Response:
+    body = msgspec.to_builtins(refusal.error)
+    challenge = f'algs="{" ".join(ALGORITHMS)}"'
+    if isinstance(refusal, OAuthRefusal):
+        body["error"] = refusal.name
+        challenge = f'error="{refusal.name}", {challenge}'
+    response = json_response(body, STATUS[refusal.code])
+    if refusal.code == "unauthenticated":
+        response.headers["WWW-Authenticate"] = f"DPoP {challenge}"
+    if refusal.error.retry_after_ms:
+        response.headers["Retry-After"] = str(math.ceil(refusal.error.retry_after_ms / 1000))
+    return response

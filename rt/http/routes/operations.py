@@ -1,0 +1,26 @@
+"""Operations over HTTP, for a notification reply or a watch."""
+
+from aiohttp import web
+
+from handlers.core.call import Caller
+from rt.dispatch.dispatcher import find_operation, prepare
+from rt.http.bodies import read_json
+from rt.http.route import DISPATCHER, route
+from storage.errors import Refusal
+
+
+@route("POST", "/api/ops/{name}")
+async def call_operation(request: web.Request, caller: Caller) -> web.Response:
+    """Call any operation that needs no socket. `Idempotency-Key` stands for `clientId`."""
+    operation = find_operation(request.match_info["name"])
+    payload = await read_json(request)
+    if payload is None:
+        payload = {}
+    key = request.headers.get("Idempotency-Key")
+    is_keyed = key is not None and operation.writes
+    if is_keyed and isinstance(payload, dict) and payload.setdefault("clientId", key) != key:
+        raise Refusal("invalid", "Idempotency-Key and clientId must be the same.", "clientId")
+    answer = await request.app[DISPATCHER].run(caller, prepare(operation, payload))
+    if isinstance(answer, Refusal):
+        raise answer
+    return web.Response(text=answer, content_type="application/json")

@@ -1,0 +1,142 @@
+"""Socket.IO packets in their two wire formats. Outgoing data is JSON text until it gets here."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, Protocol
+
+import msgpack
+import msgspec
+
+from rt.dispatch.validation import MAX_PAYLOAD_BYTES, parse_json, too_deep, too_large
+from rt.socket.frames import BINARY, frame
+from storage.errors import Refusal
+
+CONNECT, DISCONNECT, EVENT, ACK, CONNECT_ERROR, BINARY_EVENT = range(6)
+
+
+class Packet(NamedTuple):
+    type: int
+    namespace: str
+    ack_id: int | None
+    # A Refusal if the envelope could be read but its data could not.
+    data: Any
+
+
+class MalformedPacket(Exception):
+    pass
+
+
+class Codec(Protocol):
+    binary: bool
+
+    def decode(self, message: bytes) -> Packet: ...
+
+    def encode(
+        self, type: int, data: str = "", ack_id: int | None = None, namespace: str = "/"
+    ) -> bytes:
+        """The whole WebSocket frame."""
+
+
+class JsonCodec:
+    binary = False
+    _ENVELOPE = re.compile(rb"([0-6])(?:\d{1,4}-)?(?:(/[!-+\--~]{0,200})(?:,|\Z))?(\d{1,15})?")
+
+    def decode(self, message: bytes) -> Packet:
+        envelope = self._ENVELOPE.match(message)
+        if envelope is None:
+            raise MalformedPacket
+        type, namespace, ack_id = envelope.groups()
+        data: Any
+        try:
+            if len(message) > MAX_PAYLOAD_BYTES:
+                raise too_large()
+            if int(type) == BINARY_EVENT:
+                type = EVENT
+                raise Refusal("invalid", "Binary data is not accepted.")
+            data = parse_json(message[envelope.end() :] or b"null")
+        except Refusal as refusal:
+            data = refusal
+        name = namespace.decode() if namespace else "/"
+        return Packet(int(type), name, int(ack_id) if ack_id else None, data)
+
+    def encode(
+        self, type: int, data: str = "", ack_id: int | None = None, namespace: str = "/"
+    ) -> bytes:
+        address = "" if namespace == "/" else f"{namespace},"
+        return frame(f"4{type}{address}{'' if ack_id is None else ack_id}{data}".encode())
+
+
+_UNDEFINED = object()
+
+
+class MsgpackCodec:
+    """The format of socket.io-msgpack-parser. `undefined` and `Date` mean what they do in JSON."""
+
+    binary = True
+
+    def decode(self, message: bytes) -> Packet:
+        try:
+            fields = msgpack.unpackb(
+                message,
+                unicode_errors="surrogateescape",
+                strict_map_key=False,
+                ext_hook=_read_extension,
+                object_hook=lambda o: {k: _plain(v) for k, v in o.items() if v is not _UNDEFINED},
+                list_hook=lambda items: [None if v is _UNDEFINED else _plain(v) for v in items],
+            )
+        except msgpack.StackError:
+            return Packet(EVENT, "/", _trailing_id(message), too_deep())
+        except (ValueError, TypeError, msgpack.UnpackException):
+            raise MalformedPacket from None
+        if not isinstance(fields, dict):
+            raise MalformedPacket
+        type, namespace, ack_id = fields.get("type"), fields.get("nsp", "/"), fields.get("id")
+        if not (isinstance(type, int) and isinstance(ack_id, int | None)):
+            raise MalformedPacket
+        if not (isinstance(namespace, str) and namespace.isascii()):
+            raise MalformedPacket
+        data = too_large() if len(message) > MAX_PAYLOAD_BYTES else fields.get("data")
+        return Packet(EVENT if type == BINARY_EVENT else type, namespace, ack_id, data)
+
+    def encode(
+        self, type: int, data: str = "", ack_id: int | None = None, namespace: str = "/"
+    ) -> bytes:
+        # The JavaScript parser refuses a null where it expects nothing.
+        fields: dict[str, object] = {"type": type, "nsp": namespace}
+        if data:
+            fields["data"] = msgspec.json.decode(data)
+        if ack_id is not None:
+            fields["id"] = ack_id
+        return frame(msgspec.msgpack.encode(fields), BINARY)
+
+
+def _read_extension(code: int, data: bytes) -> object:
+    """Releases of the parser differ: some have their own forms of undefined and Date."""
+    if code == 0 and len(data) == 1:
+        return _UNDEFINED
+    if code == 0 and len(data) == 8:
+        return msgpack.Timestamp.from_unix_nano(int.from_bytes(data, signed=True) * 1_000_000)
+    return data
+
+
+def _plain(value: object) -> object:
+    if not isinstance(value, msgpack.Timestamp):
+        return value
+    try:
+        return value.to_datetime().astimezone(UTC).isoformat()
+    except (ValueError, OverflowError):
+        return datetime.max.replace(tzinfo=UTC).isoformat()
+
+
+def _trailing_id(message: bytes) -> int | None:
+    """Clients write the id after the data, so it can be found when the data is too deep to read."""
+    unpacker = msgpack.Unpacker()
+    unpacker.feed(message.rpartition(b"\xa2id")[2][:9])
+    with suppress(ValueError, msgpack.UnpackException):
+        if isinstance(ack_id := unpacker.unpack(), int):
+            return ack_id
+    return None
+
+
+JSON, MSGPACK = JsonCodec(), MsgpackCodec()

@@ -1,0 +1,231 @@
+"""A Socket.IO session: signs in with a ticket, then carries calls one way and events the other."""
+
+import asyncio
+from collections import deque
+from typing import TYPE_CHECKING, Annotated
+from uuid import UUID, uuid4
+
+from msgspec import Meta
+
+from handlers.accounts import tickets
+from handlers.core.joining import Membership, Seq
+from rooms.messages import Push
+from rt.dispatch.committer import Answer
+from rt.dispatch.failures import as_refusal
+from rt.dispatch.lane import BURST, Lane
+from rt.dispatch.validation import validate
+from rt.socket.codecs import (
+    ACK,
+    CONNECT,
+    CONNECT_ERROR,
+    DISCONNECT,
+    EVENT,
+    Codec,
+    MalformedPacket,
+    Packet,
+)
+from rt.socket.engine import EngineSocket
+from rt.socket.transport import MAX_FRAME_BYTES, NORMAL, POLICY, PROTOCOL_ERROR, Transport
+from storage.errors import Refusal
+from storage.records import Record, to_json
+
+if TYPE_CHECKING:
+    from rt.socket.sessions import Sessions
+
+SIGN_IN_DEADLINE = 10
+# Past either of these, reading pauses until the calls that are waiting have been served.
+MAX_WAITING_CALLS = BURST
+MAX_WAITING_BYTES = MAX_FRAME_BYTES
+
+
+class Auth(Record):
+    ticket: Annotated[str, Meta(max_length=200)] | None = None
+    since: Seq | None = None
+
+
+class Session(EngineSocket):
+    __slots__ = (
+        "_codec",
+        "_inbox",
+        "_inbox_bytes",
+        "_lane",
+        "_membership",
+        "_sessions",
+        "id",
+        "login_id",
+        "user_id",
+    )
+
+    user_id: UUID
+    login_id: UUID
+
+    def __init__(self, sessions: "Sessions", transport: Transport, codec: Codec) -> None:
+        super().__init__(transport, sessions.flusher)
+        self.id = uuid4()
+        self._sessions = sessions
+        self._codec = codec
+        # Exists only while there is work, as does the task that empties it.
+        self._inbox: deque[bytes] | None = None
+        self._inbox_bytes = 0
+        self._membership: Membership | None = None
+        self._lane: Lane | None = None
+
+    @property
+    def signed_in(self) -> bool:
+        return self._lane is not None
+
+    @property
+    def busy(self) -> bool:
+        return self._inbox is not None
+
+    def push(self, push: Push) -> None:
+        codec = self._codec
+        packet = push.encoded.get(codec)
+        if packet is None:
+            packet = push.encoded[codec] = codec.encode(EVENT, f'["{push.name}",{push.data}]')
+        self.send(packet)
+
+    def dismiss(self, last_words: Push) -> None:
+        if self._inbox:
+            self._inbox.clear()
+        if self.signed_in:
+            self.push(last_words)
+            self.send(self._codec.encode(DISCONNECT))
+        self.close(NORMAL, last_words.name)
+
+    def tick(self) -> None:
+        super().tick()
+        # Signing in is exempt, since a slow database is not the client's fault.
+        if self.age > SIGN_IN_DEADLINE and not self.signed_in and not self._membership:
+            message = f"The ticket is missing or invalid: connect within {SIGN_IN_DEADLINE} s."
+            self._refuse_connect(Refusal("unauthenticated", message, "ticket"))
+            self.close(POLICY, "unauthenticated")
+
+    def on_message(self, message: bytes, binary: bool) -> None:
+        if binary != self._codec.binary:
+            # On a JSON socket, binary is the attachment of a call that is refused as a whole.
+            if not binary:
+                self.close(PROTOCOL_ERROR, "invalid: this path speaks msgpack")
+            return
+        if self._inbox is None:
+            self._inbox = deque()
+            self._sessions.spawn(self._serve(self._inbox))
+        self._inbox.append(message)
+        self._inbox_bytes += len(message)
+        if len(self._inbox) > MAX_WAITING_CALLS or self._inbox_bytes > MAX_WAITING_BYTES:
+            self.set_paused(True)
+
+    def on_closed(self) -> None:
+        self._leave_rooms()
+        self._sessions.remove(self)
+
+    async def _serve(self, inbox: deque[bytes]) -> None:
+        """Goes on after the transport has closed, so that a write that arrived is never dropped."""
+        try:
+            while inbox:
+                message = inbox.popleft()
+                self._inbox_bytes -= len(message)
+                await self._handle(message)
+                if not inbox:
+                    self.set_paused(False)
+                if not inbox or self.is_congested():
+                    if self._lane:
+                        await self._lane.flush()
+                    # Answers must not pile up for a client that asks faster than it reads.
+                    await self.drained()
+        except Exception as error:
+            self.close(PROTOCOL_ERROR, as_refusal(error, "socket").code)
+        finally:
+            self._inbox, self._inbox_bytes = None, 0
+
+    async def _handle(self, message: bytes) -> None:
+        if self._lane is None:
+            await asyncio.sleep(0)  # Strangers get one packet a turn.
+        elif self._sessions.paced:
+            await self._lane.pace()
+        try:
+            packet = self._codec.decode(message)
+        except MalformedPacket:
+            await self._hang_up(PROTOCOL_ERROR, "invalid: not a Socket.IO v5 packet")
+            return
+        if packet.namespace != "/":
+            if packet.type == CONNECT:
+                refusal = Refusal("not_found", "Invalid namespace: only / exists.")
+                self._refuse_connect(refusal, packet.namespace)
+        elif packet.type == EVENT:
+            await self._call(packet)
+        elif packet.type == CONNECT and not self.signed_in:
+            await self._connect(packet.data)
+        elif packet.type == DISCONNECT:
+            await self._hang_up(NORMAL, "")
+
+    async def _call(self, packet: Packet) -> None:
+        ack_id, data = packet.ack_id, packet.data
+        if self._lane is None:
+            self._reply(ack_id, Refusal("unauthenticated", "Connect with a ticket first."))
+        elif isinstance(data, Refusal):
+            self._reply(ack_id, data)
+        elif type(data) is not list or not data or type(data[0]) is not str:
+            self._reply(ack_id, Refusal("invalid", "A call starts with an operation's name."))
+        elif data[0] == "user_loggedin":
+            self._reply(ack_id, "{}")  # Older apps send it after connecting.
+        elif len(data) > 2:
+            self._reply(ack_id, Refusal("invalid", "An operation takes one payload."))
+        else:
+            await self._lane.call(ack_id, data[0], data[1] if len(data) > 1 else None)
+
+    async def _connect(self, data: object) -> None:
+        dispatcher = self._sessions.dispatcher
+        membership = self._membership = Membership(dispatcher.services, self)
+        try:
+            if isinstance(data, Refusal):
+                raise data
+            auth = _read_auth(data)
+            caller = await tickets.redeem(dispatcher.services, auth.ticket or "")
+            self.user_id, self.login_id = caller
+            await membership.join_own_room(auth.since)
+        except Exception as error:
+            self._leave_rooms()
+            self._refuse_connect(as_refusal(error, "connect"))
+            return
+        if self.closed:
+            membership.leave_all()
+            return
+        self._lane = Lane(dispatcher, caller, membership, self._reply)
+        self.send(self._codec.encode(CONNECT, f'{{"sid":"{self.id.hex}"}}'))
+        membership.start_delivery()
+        await self._sessions.admit(self)
+
+    async def _hang_up(self, code: int, reason: str) -> None:
+        if self._lane:
+            await self._lane.flush()
+        if self._inbox:
+            self._inbox.clear()
+        self.close(code, reason)
+
+    def _leave_rooms(self) -> None:
+        if self._membership:
+            self._membership.leave_all()
+            self._membership = None
+
+    def _refuse_connect(self, refusal: Refusal, namespace: str = "/") -> None:
+        data = to_json({"message": refusal.error.message, "data": refusal.error})
+        self.send(self._codec.encode(CONNECT_ERROR, data, namespace=namespace))
+
+    def _reply(self, ack_id: int | None, answer: Answer) -> None:
+        if ack_id is None:
+            return
+        if isinstance(answer, Refusal):
+            data = f'[{{"ok":false,"error":{to_json(answer.error)}}}]'
+        else:
+            data = f'[{{"ok":true,"data":{answer}}}]'
+        self.send_answer(self._codec.encode(ACK, data, ack_id))
+
+
+def _read_auth(data: object) -> Auth:
+    try:
+        return validate(data, Auth)
+    except Refusal as refusal:
+        if refusal.error.field == "since":
+            raise
+        raise Refusal("unauthenticated", "The ticket is invalid.", "ticket") from None

@@ -1,0 +1,94 @@
+"""All the sockets of this node, and what is done for them in bulk."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager, suppress
+
+from handlers.accounts.logins import LOGIN_ENDED
+from handlers.core.declare import signal
+from handlers.core.fields import Empty
+from rooms.background import every, in_background
+from rooms.hub import CHECK_INTERVAL
+from rooms.messages import Dismissal, Push
+from rooms.names import user_room
+from rooms.roster import Roster
+from rt.dispatch.dispatcher import Dispatcher
+from rt.socket.codecs import Codec
+from rt.socket.engine import Flusher
+from rt.socket.session import Session
+from rt.socket.transport import GOING_AWAY, Transport
+from storage.accounts import logins
+
+LOGINS_PER_CHECK = 5000
+
+REPLACED = signal(
+    "socket:replaced", Empty, "The user has too many sockets, and this is the oldest."
+)
+
+
+class Sessions:
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher = dispatcher
+        self.flusher = Flusher()
+        self.open: set[Session] = set()
+        self._services = dispatcher.services
+        self.paced = self._services.settings.rate_limits
+        self._roster = Roster(self._services.keys)
+        self._loop = asyncio.get_running_loop()
+        self._working: set[asyncio.Task[None]] = set()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        checks = every(CHECK_INTERVAL, self.check_logins)
+        async with in_background(every(1, self._tick), checks, self._roster.run()):
+            yield
+
+    def add(self, transport: Transport, codec: Codec) -> Session:
+        session = Session(self, transport, codec)
+        self.open.add(session)
+        return session
+
+    async def admit(self, session: Session) -> None:
+        """Counts a socket that has signed in, and dismisses its user's oldest if need be."""
+        most = self._services.settings.max_sockets_per_user
+        if surplus := await self._roster.add(session, most):
+            room = user_room(session.user_id)
+            self._services.hub.publish([Dismissal(room, REPLACED.name, "{}", surplus)])
+        if session.closed:
+            self._roster.remove(session)
+
+    def remove(self, session: Session) -> None:
+        self.open.discard(session)
+        if session.signed_in:
+            self._roster.remove(session)
+
+    def spawn(self, work: Coroutine[object, object, None]) -> None:
+        task = self._loop.create_task(work)
+        self._working.add(task)
+        task.add_done_callback(self._working.discard)
+
+    async def check_logins(self) -> None:
+        """Closes the sockets whose login has ended, in case the bus lost the word."""
+        signed_in = [session for session in self.open if session.signed_in]
+        for start in range(0, len(signed_in), LOGINS_PER_CHECK):
+            sessions = signed_in[start : start + LOGINS_PER_CHECK]
+            async with self._services.database.connection() as db:
+                ended = await logins.ended_among(db, [session.login_id for session in sessions])
+            for session in sessions if ended else ():
+                if reason := ended.get(session.login_id):
+                    session.dismiss(Push.of(LOGIN_ENDED.name, reason=reason))
+
+    async def drain(self, deadline: float) -> None:
+        """Finishes the calls that have arrived, then closes transports: clients reconnect."""
+        for session in self.open:
+            session.transport.pause_reading()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(deadline):
+                while self._working:
+                    await asyncio.wait(self._working)
+        for session in list(self.open):
+            session.close(GOING_AWAY, "shutting down")
+
+    async def _tick(self) -> None:
+        for session in list(self.open):
+            session.tick()
