@@ -53,6 +53,9 @@ CREATE TABLE tenants (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
     subdomain text NOT NULL UNIQUE,
     name text NOT NULL,
+    -- {primaryColor?, logoUrl?}
+    branding jsonb NOT NULL DEFAULT '{}',
+    is_active boolean NOT NULL DEFAULT true,
     created_at timestamptz NOT NULL DEFAULT now()
 );
 
@@ -69,6 +72,11 @@ CREATE TABLE users (
     email_verified_at timestamptz,
     role text NOT NULL DEFAULT 'athlete'
         CHECK (role IN ('athlete', 'coach', 'tenant_admin', 'org_admin', 'system_admin')),
+    -- Only an active user can sign in, or is shown to others.
+    status text NOT NULL DEFAULT 'active'
+        CHECK (status IN ('active', 'deactivated', 'banned', 'deleted')),
+    status_changed_at timestamptz,
+    last_active_at timestamptz NOT NULL DEFAULT now(),
     time_zone text NOT NULL DEFAULT 'UTC',
     created_at timestamptz NOT NULL DEFAULT now()
 );
@@ -83,6 +91,16 @@ CREATE POLICY own ON users TO spotter_app USING (id = caller());
 -- Read afresh each time, so that a change of tenant reaches open sockets at once.
 CREATE FUNCTION caller_tenant() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
 RETURN (SELECT tenant_id FROM users WHERE id = caller());
+
+CREATE FUNCTION caller_role() RETURNS text LANGUAGE sql STABLE PARALLEL SAFE
+RETURN (SELECT role FROM users WHERE id = caller());
+
+-- Whether the caller is an administrator of this tenant.
+CREATE FUNCTION administers(tenant uuid) RETURNS boolean LANGUAGE sql STABLE
+RETURN EXISTS (
+    SELECT FROM users WHERE id = caller()
+        AND (role = 'system_admin' OR role IN ('tenant_admin', 'org_admin') AND tenant_id = tenant)
+);
 
 GRANT SELECT ON tenants TO spotter_app;
 CREATE POLICY own ON tenants TO spotter_app USING (id = (SELECT caller_tenant()));

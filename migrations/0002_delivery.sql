@@ -105,11 +105,11 @@ END $$;
 CALL entrust('append_events(announcement[])');
 
 -- While a job with the same `once` key is waiting or running, another is not added.
-CREATE FUNCTION enqueue_job(job text, payload bytea, delay interval, once text) RETURNS void
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION enqueue_job(job text, payload bytea, delay interval, once text, headers jsonb)
+RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    INSERT INTO pgqueuer (priority, status, entrypoint, payload, execute_after, dedupe_key)
-    VALUES (0, 'queued', job, payload, now() + delay, once)
+    INSERT INTO pgqueuer (priority, status, entrypoint, payload, execute_after, dedupe_key, headers)
+    VALUES (0, 'queued', job, payload, now() + delay, once, enqueue_job.headers)
     ON CONFLICT DO NOTHING;
 END $$;
-CALL entrust('enqueue_job(text, bytea, interval, text)');
+CALL entrust('enqueue_job(text, bytea, interval, text, jsonb)');

@@ -1,8 +1,9 @@
 """Reads the settings from the environment and `.env`."""
 
+import dataclasses
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
@@ -40,8 +41,9 @@ def read_one(name: str, env: Mapping[str, str]) -> Any:
 def load(env: Mapping[str, str], dev_folder: Path | None = None) -> Settings:
     values: dict[str, Any] = {"dev_folder": dev_folder}
     problems = []
-    for field in msgspec.structs.fields(Settings):
-        if field.name not in values and (field.required or env.get(field.name.upper(), "").strip()):
+    for field in dataclasses.fields(Settings):
+        required = field.default is dataclasses.MISSING
+        if field.name not in values and (required or env.get(field.name.upper(), "").strip()):
             try:
                 values[field.name] = read_one(field.name, env)
             except StartupError as problem:
@@ -49,16 +51,14 @@ def load(env: Mapping[str, str], dev_folder: Path | None = None) -> Settings:
     if problems:
         raise StartupError("\n".join(problems))
     settings = Settings(**values)
-    _check_together(settings)
+    if problems := [said for part in Settings.__bases__ for said in _conflicts(part, settings)]:
+        raise StartupError("\n".join(problems))
     return settings
 
 
-def _check_together(settings: Settings) -> None:
-    if settings.require_verified_email and not (settings.mail_url or settings.dev_folder):
-        raise StartupError(
-            f"MAIL_URL is missing. Set it to {_advice('mail_url')}, "
-            "or set REQUIRE_VERIFIED_EMAIL=false."
-        )
+def _conflicts(part: type, settings: Settings) -> Iterable[str]:
+    find = vars(part).get("conflicts")
+    return find(settings) if find else ()
 
 
 def _parse(text: str, kind: Any) -> object:

@@ -2,13 +2,17 @@
 
 from datetime import timedelta
 
+import structlog
+
 from storage.postgres import Connection
 
 
 async def enqueue(
     db: Connection, name: str, payload: bytes, delay: timedelta, once: str | None
 ) -> None:
-    await db.execute("SELECT enqueue_job($1, $2, $3, $4)", name, payload, delay, once)
+    # The job's log lines then carry the id of the request that caused it.
+    headers = {"request_id": structlog.contextvars.get_contextvars().get("request_id")}
+    await db.execute("SELECT enqueue_job($1, $2, $3, $4, $5)", name, payload, delay, once, headers)
 
 
 async def any_due(db: Connection, name: str) -> bool:

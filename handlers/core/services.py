@@ -11,6 +11,7 @@ from rooms.hub import Hub
 from storage.migrate import require_current
 from storage.postgres import Database
 from storage.redis import KeyStore
+from storage.web import WebClient
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Services:
     settings: Settings
     database: Database
     keys: KeyStore
+    web: WebClient
     hub: Hub
     nearby: NearbySearch
 
@@ -34,7 +36,9 @@ async def open_services(settings: Settings) -> AsyncIterator[Services]:
         stack.push_async_callback(database.close)
         keys = KeyStore(settings.redis_url)
         stack.push_async_callback(keys.close)
+        web = WebClient()
+        stack.push_async_callback(web.close)
         async with database.connection() as db:
             nearby = await NearbySearch.for_database(db)
         hub = await stack.enter_async_context(Hub(database, keys).running())
-        yield Services(settings, database, keys, hub, nearby)
+        yield Services(settings, database, keys, web, hub, nearby)

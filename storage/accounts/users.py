@@ -12,6 +12,7 @@ from storage.postgres import Connection
 from storage.records import Record, fetch_one, fetch_optional
 
 Role = Literal["athlete", "coach", "tenant_admin", "org_admin", "system_admin"]
+ADMINISTRATORS: tuple[Role, ...] = ("tenant_admin", "org_admin", "system_admin")
 
 
 class User(Record):
@@ -80,7 +81,7 @@ async def get(db: Connection, user_id: UUID) -> User:
 
 
 async def own_role(db: Connection) -> Role:
-    role: Role = await db.fetchval("SELECT role FROM users WHERE id = caller()")
+    role: Role = await db.fetchval("SELECT caller_role()")
     return role
 
 

@@ -3,17 +3,14 @@ import socket
 import stat
 import subprocess
 import sys
-from pathlib import Path
 
 import aiohttp
 import psutil
 
 from rt.demo.phone import Phone
-from tests.support.deployment import bare_environment, spotter_command
+from tests.support.deployment import REPOSITORY, bare_environment, spotter_command
 from tests.support.dev import free_ports, spotter_dev
 from tests.support.world import PASSWORD, eventually
-
-REPOSITORY = Path(__file__).parents[2]
 
 
 def alive(processes):

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from functools import partial
 from itertools import count
+from pathlib import Path
 from uuid import uuid4
 
 import asyncpg
@@ -18,6 +19,7 @@ from rt.embedded.processes import Child, free_port, is_listening
 from rt.node import running_node
 from storage.migrate import migrate
 
+REPOSITORY = Path(__file__).parents[2]
 OWNER = "owner"
 _redis_databases = count()
 
@@ -70,8 +72,8 @@ def spotter_command(*arguments):
 
 def bare_environment():
     """No setting of the developer's shell reaches a process under test."""
-    kept = ("PATH", "HOME", "LANG", "TMPDIR", "PYTHONPATH")
-    return {name: os.environ[name] for name in kept if name in os.environ}
+    kept = {name: os.environ[name] for name in ("PATH", "HOME", "TMPDIR") if name in os.environ}
+    return {**kept, "PYTHONPATH": str(REPOSITORY)}
 
 
 class Deployment:

@@ -1,5 +1,5 @@
--- Profiles, what people look for and where, swipes and matches.
--- Undo: DROP TABLE matches, swipes, locations, preferences, profiles; drop the functions below.
+-- Profiles, what people look for and where, and their swipes.
+-- Undo: DROP TABLE swipes, locations, preferences, profiles; drop the functions below.
 
 -- Made with the user. This is what partners may read.
 CREATE TABLE profiles (
@@ -59,33 +59,11 @@ CREATE TABLE swipes (
 );
 CREATE INDEX ON swipes (target_id);
 
-CREATE TABLE matches (
-    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
-    user_a uuid NOT NULL REFERENCES users ON DELETE CASCADE,
-    user_b uuid NOT NULL REFERENCES users ON DELETE CASCADE,
-    created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
-    CHECK (user_a < user_b),
-    UNIQUE (user_a, user_b)
-);
-CREATE INDEX ON matches (user_b);
-
-CALL protect('profiles', 'preferences', 'locations', 'swipes', 'matches');
-
-GRANT SELECT ON matches TO spotter_app;
-CREATE POLICY own ON matches TO spotter_app USING (caller() IN (user_a, user_b));
-
--- When the caller and this person became partners, or NULL if they are not.
-CREATE FUNCTION partners_since(other uuid) RETURNS timestamptz LANGUAGE sql STABLE
-RETURN (
-    SELECT created_at FROM matches
-    WHERE user_a = least(caller(), other) AND user_b = greatest(caller(), other)
-);
+CALL protect('profiles', 'preferences', 'locations', 'swipes');
 
 GRANT SELECT, UPDATE (name, birth_date, gender, skill_level, bio, visible) ON profiles
 TO spotter_app;
 CREATE POLICY own ON profiles TO spotter_app USING (user_id = caller());
-CREATE POLICY partner ON profiles FOR SELECT TO spotter_app
-USING (partners_since(user_id) IS NOT NULL);
 
 GRANT SELECT, INSERT, UPDATE, DELETE ON preferences, locations TO spotter_app;
 CREATE POLICY own ON preferences TO spotter_app USING (user_id = caller());
@@ -96,7 +74,7 @@ CREATE POLICY own ON swipes TO spotter_app, spotter_deck USING (user_id = caller
 
 -- The deck has a read-only role of its own: a real policy would keep it off the spatial index.
 GRANT SELECT ON profiles, preferences, locations, swipes TO spotter_deck;
-GRANT SELECT (id, tenant_id) ON users TO spotter_deck;
+GRANT SELECT (id, tenant_id, status, last_active_at) ON users TO spotter_deck;
 CREATE POLICY deck ON users FOR SELECT TO spotter_deck USING (true);
 CREATE POLICY deck ON profiles FOR SELECT TO spotter_deck USING (true);
 CREATE POLICY deck ON preferences FOR SELECT TO spotter_deck USING (true);
@@ -117,17 +95,3 @@ BEGIN
     RETURN true;
 END $$;
 CALL entrust('swipe(uuid, text)');
-
--- Returns the id of a new match, if both have said yes and have none. The caller holds both users'
--- rooms. Entrusted, because nobody may read who said yes to them.
-CREATE FUNCTION match_if_mutual(target uuid) RETURNS uuid LANGUAGE sql
-BEGIN ATOMIC
-    INSERT INTO matches (user_a, user_b)
-    SELECT least(caller(), target), greatest(caller(), target)
-    FROM swipes mine JOIN swipes theirs ON theirs.user_id = target AND theirs.target_id = caller()
-    WHERE mine.user_id = caller() AND mine.target_id = target
-        AND mine.decision = 'yes' AND theirs.decision = 'yes'
-    ON CONFLICT DO NOTHING
-    RETURNING id;
-END;
-CALL entrust('match_if_mutual(uuid)');

@@ -1,0 +1,10 @@
+"""Settings of training."""
+
+from dataclasses import dataclass
+
+from handlers.core.settings.core import CoreSettings
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TrainingSettings(CoreSettings):
+    pass

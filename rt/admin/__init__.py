@@ -1,0 +1,1 @@
+"""`spotter admin`: a module for each group of commands."""
