@@ -1,15 +1,53 @@
 -- The hot write workout:log.
--- Undo: DROP FUNCTION log_set.
+-- Undo: DROP FUNCTION log_set, claim_records.
+
+-- Makes the set the holder of every record that it beats or equals in a later workout. Returns those
+-- that it beats, as a JSON array, or NULL.
+CREATE FUNCTION claim_records(s sets, measure text, workout_start timestamptz) RETURNS jsonb
+LANGUAGE plpgsql AS $$
+DECLARE
+    claim record;
+    beaten jsonb;
+BEGIN
+    FOR claim IN
+        SELECT score.*, r.value AS previous,
+            r.value IS NULL OR (score.value, score.tiebreak) > (r.value, r.tiebreak) AS is_better
+        FROM set_scores(s, measure) score
+        LEFT JOIN personal_records r
+            ON r.user_id = s.user_id AND r.exercise_id = s.exercise_id AND r.metric = score.metric
+        WHERE r.value IS NULL
+            OR (score.value, score.tiebreak, workout_start) > (r.value, r.tiebreak, r.started_at)
+        ORDER BY score.metric
+    LOOP
+        INSERT INTO personal_records VALUES (
+            s.user_id, s.exercise_id, claim.metric, claim.value, claim.tiebreak, s.id, workout_start
+        )
+        ON CONFLICT (user_id, exercise_id, metric) DO UPDATE
+        SET value = excluded.value, tiebreak = excluded.tiebreak, set_id = excluded.set_id,
+            started_at = excluded.started_at;
+        IF claim.is_better THEN
+            beaten := coalesce(beaten, '[]') || jsonb_build_object(
+                'metric', claim.metric, 'value', claim.value, 'previous', claim.previous
+            );
+        END IF;
+    END LOOP;
+    RETURN beaten;
+END $$;
 
 CREATE FUNCTION log_set(payload jsonb, options jsonb) RETURNS outcome LANGUAGE plpgsql AS $$
 DECLARE
     -- Far above any real session, and it bounds the snapshot that a watcher loads.
     most_sets constant integer := 10000;
-    w workouts;
+    w record;
     s sets;
+    measure text;
     logged text;
+    beaten jsonb;
+    broken jsonb;
+    news announcement[];
 BEGIN
-    SELECT * INTO w FROM workouts WHERE id = (payload ->> 'workoutId')::uuid;
+    SELECT id, user_id, started_at, finished_at, last_set_number INTO w
+    FROM workouts WHERE id = (payload ->> 'workoutId')::uuid;
     IF NOT FOUND THEN
         RETURN refuse('not_found', 'No such workout.', 'workoutId');
     ELSIF w.user_id <> caller() THEN
@@ -17,12 +55,17 @@ BEGIN
     END IF;
 
     IF payload ? 'setId' THEN
-        SELECT * INTO s FROM sets WHERE id = (payload ->> 'setId')::uuid AND workout_id = w.id;
-        IF FOUND THEN
+        SELECT * INTO s FROM sets WHERE id = (payload ->> 'setId')::uuid;
+        IF s.workout_id = w.id THEN
             RETURN ROW(NULL, set_json(s)::text, s.id, NULL)::outcome;
         END IF;
+        PERFORM FROM deleted_training WHERE user_id = w.user_id AND id = (payload ->> 'setId')::uuid;
+        IF FOUND THEN
+            RETURN refuse('not_found', 'This set has been deleted.', 'setId');
+        END IF;
     END IF;
-    IF NOT EXISTS (SELECT FROM exercises WHERE id = (payload ->> 'exerciseId')::uuid) THEN
+    SELECT e.measure INTO measure FROM exercises e WHERE e.id = (payload ->> 'exerciseId')::uuid;
+    IF NOT FOUND THEN
         RETURN refuse('not_found', 'No such exercise.', 'exerciseId');
     ELSIF w.last_set_number >= most_sets THEN
         RETURN refuse('too_large', format('A workout holds %s sets at most.', most_sets), 'workoutId');
@@ -30,23 +73,47 @@ BEGIN
 
     s.id := coalesce((payload ->> 'setId')::uuid, gen_random_uuid());
     s.workout_id := w.id;
+    s.user_id := w.user_id;
     s.exercise_id := payload ->> 'exerciseId';
     s.number := w.last_set_number + 1;
     s.kind := coalesce(payload ->> 'kind', 'normal');
     s.reps := payload ->> 'reps';
     s.weight_kg := payload ->> 'weightKg';
+    s.weight_lb := payload ->> 'weightLb';
     s.distance_m := payload ->> 'distanceM';
     s.duration_s := payload ->> 'durationS';
+    s.calories := payload ->> 'calories';
     s.rpe := payload ->> 'rpe';
+    s.notes := payload ->> 'notes';
+    s.superset_group := payload ->> 'supersetGroup';
     s.completed_at := coalesce((payload ->> 'completedAt')::timestamptz, clock_timestamp());
     INSERT INTO sets SELECT (s).* ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN
         RETURN refuse('conflict', 'This setId belongs to another workout.', 'setId');
     END IF;
-    UPDATE workouts SET last_set_number = s.number WHERE id = w.id;
+    UPDATE workouts SET last_set_number = s.number, last_active_at = now(),
+        rest_started_at = NULL, rest_ends_at = NULL,
+        finished_at = greatest(finished_at, CASE WHEN auto_closed THEN s.completed_at END)
+    WHERE id = w.id;
+    -- An open workout's last_set_number is part of the cache's version, which saves this write.
+    IF w.finished_at IS NOT NULL THEN
+        PERFORM training_changed(w.user_id);
+    END IF;
 
     logged := set_json(s);
-    RETURN ROW(NULL, logged, s.id, ARRAY[
-        ROW('workout:' || w.id, 'workout:set', '{"set":' || logged || '}', NULL, ARRAY[w.user_id], s.id)
-    ]::announcement[])::outcome;
+    beaten := claim_records(s, measure, w.started_at);
+    IF beaten IS NOT NULL THEN
+        news := ARRAY[ROW(
+            'user:' || w.user_id, 'record:new', format('{"set":%s,"records":%s}', logged, beaten),
+            NULL, ARRAY[w.user_id], s.id
+        )::announcement];
+        -- Watchers learn which records fell, but not the old values: those may be private.
+        broken := jsonb_path_query_array(beaten, '$[*] ? (@.previous != null).metric');
+    END IF;
+    news := ROW(
+        'workout:' || w.id, 'workout:set',
+        concat('{"set":', logged, ',"records":' || nullif(broken, '[]')::text, '}'),
+        NULL, ARRAY[w.user_id], s.id
+    )::announcement || news;
+    RETURN ROW(NULL, logged, s.id, news)::outcome;
 END $$;

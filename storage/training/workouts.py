@@ -20,9 +20,13 @@ class Set(Record):
     kind: SetKind
     reps: int | None
     weight_kg: float | None
+    weight_lb: float | None
     distance_m: float | None
     duration_s: float | None
+    calories: float | None
     rpe: float | None
+    notes: str | None
+    superset_group: int | None
     completed_at: datetime
 
 
@@ -67,8 +71,11 @@ async def insert(
     """False if the id is taken."""
     status = await db.execute(
         """
-        INSERT INTO workouts (id, user_id, tenant_id, name, visibility, started_at)
-        VALUES ($1, caller(), caller_tenant(), $2, $3, coalesce($4, now()))
+        INSERT INTO workouts (id, user_id, tenant_id, name, visibility, started_at,
+            time_zone, local_date)
+        SELECT $1, id, tenant_id, $2, $3, coalesce($4, now()),
+            time_zone, (coalesce($4, now()) AT TIME ZONE time_zone)::date
+        FROM users WHERE id = caller()
         ON CONFLICT DO NOTHING
         """,
         workout_id,

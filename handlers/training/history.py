@@ -1,0 +1,16 @@
+"""Keeping what follows from a user's history true to it."""
+
+from collections.abc import Collection
+from uuid import UUID
+
+from handlers.core.call import Call
+from storage.training import personal_records, versions
+
+
+async def history_changed(call: Call, exercise_ids: Collection[UUID] | None = None) -> None:
+    """Call after inserting, changing or deleting the caller's sets other than by log_set().
+
+    It rebuilds their records, for these exercises or for all, and outdates their cached answers.
+    """
+    await personal_records.rebuild(call.db, exercise_ids)
+    await versions.advance(call.db, call.user_id)

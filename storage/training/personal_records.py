@@ -1,0 +1,80 @@
+"""Personal records. log_set() keeps them up as sets arrive; anything else rebuilds them."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Literal
+from uuid import UUID
+
+from storage.postgres import Connection
+from storage.records import Record, fetch_all
+from storage.training.sets import Set
+
+RecordMetric = Literal["weight", "one_rep_max", "reps", "duration", "distance"]
+
+
+class PersonalRecord(Record):
+    exercise_id: UUID
+    name: str
+    metric: RecordMetric
+    value: float
+    local_date: date
+    set: Set
+
+
+async def of_user(
+    db: Connection, user_id: UUID, exercise_ids: Collection[UUID] | None = None
+) -> list[PersonalRecord]:
+    # The subqueries keep this to a few lookups for each record, however long the history is.
+    return await fetch_all(
+        db,
+        PersonalRecord,
+        """
+        SELECT r.*, (SELECT name FROM exercises WHERE id = r.exercise_id), held.*
+        FROM personal_records r, LATERAL (
+            SELECT set_json(s) AS set, (SELECT local_date FROM workouts WHERE id = s.workout_id)
+            FROM sets s WHERE s.id = r.set_id LIMIT 1
+        ) held
+        WHERE r.user_id = $1 AND ($2::uuid[] IS NULL OR r.exercise_id = ANY ($2))
+        ORDER BY name, r.exercise_id, r.metric
+        """,
+        user_id,
+        exercise_ids,
+    )
+
+
+async def rebuild(db: Connection, exercise_ids: Collection[UUID] | None = None) -> None:
+    """Works out the caller's records afresh, for these exercises or for all."""
+    if exercise_ids is None:
+        await db.execute("DELETE FROM personal_records WHERE user_id = caller()")
+        exercise_ids = await db.fetchval(
+            """
+            SELECT ARRAY(
+                SELECT DISTINCT unnest(ARRAY(SELECT exercise_id FROM sets WHERE workout_id = w.id))
+                FROM workouts w WHERE w.user_id = caller()
+            )
+            """
+        )
+    else:
+        await db.execute(
+            "DELETE FROM personal_records WHERE user_id = caller() AND exercise_id = ANY ($1)",
+            exercise_ids,
+        )
+    # Spelled as lookups, since right after an import the planner's statistics know nothing of it.
+    await db.execute(
+        """
+        INSERT INTO personal_records (exercise_id, metric, value, tiebreak, set_id, started_at)
+        SELECT e.id, best.* FROM exercises e, LATERAL (
+            SELECT DISTINCT ON (metric) metric, value, tiebreak, id, started_at
+            FROM (
+                SELECT score.*, s.id, s.number,
+                    (SELECT started_at FROM workouts WHERE id = s.workout_id),
+                    rank() OVER (PARTITION BY metric ORDER BY value DESC, tiebreak DESC)
+                FROM sets s, set_scores(s, e.measure) score
+                WHERE s.exercise_id = e.id AND s.user_id = caller()
+            ) ranked
+            WHERE rank = 1 ORDER BY metric, started_at DESC, number
+        ) best
+        WHERE e.id = ANY ($1)
+        """,
+        exercise_ids,
+    )
