@@ -1,15 +1,41 @@
-"""Finding exercises."""
+"""Finding exercises, and keeping personal ones."""
 
 from typing import Annotated
+from uuid import UUID, uuid4
 
+import msgspec
 from msgspec import Meta
 
 from handlers.core.call import Call
-from handlers.core.declare import read
-from handlers.core.fields import PageSize, Payload
+from handlers.core.declare import event, read, write
+from handlers.core.fields import ONE_LINE, Cursor, Empty, PageSize, Payload, Title, WritePayload
+from handlers.training.exercises_names import same_name, search
+from rooms.names import user_room
+from storage.errors import Refusal
 from storage.records import Record
 from storage.training import exercises
-from storage.training.exercises import Exercise
+from storage.training.exercises import Equipment, Exercise, Measure, Muscle
+
+# Search ranks all of a user's exercises in memory.
+MAX_PERSONAL = 2000
+
+Muscles = Annotated[list[Muscle], Meta(max_length=10)]
+Aliases = Annotated[list[Annotated[str, Meta(max_length=50), ONE_LINE]], Meta(max_length=5)]
+
+
+class Exercises(Record):
+    exercises: list[Exercise]
+
+
+class ExercisePage(Exercises):
+    next: str | None
+
+
+class ExerciseNews(Record):
+    exercise: Exercise
+
+
+SAVED = event("exercise:saved", ExerciseNews, "A personal exercise was added, changed or deleted.")
 
 
 class SearchExercises(Payload):
@@ -17,11 +43,144 @@ class SearchExercises(Payload):
     limit: PageSize = 20
 
 
-class Exercises(Record):
-    exercises: list[Exercise]
-
-
 @read("exercise:search")
 async def search_exercises(call: Call, request: SearchExercises) -> Exercises:
-    """Exercises by name, the best match first."""
-    return Exercises(await exercises.search(call.db, request.query, request.limit))
+    """Exercises by name, short name, muscle or equipment, best first. Typos are forgiven."""
+    return Exercises(search(await exercises.choices(call.db), request.query)[: request.limit])
+
+
+class ListExercises(Payload):
+    muscle: Muscle | None = None
+    equipment: Equipment | None = None
+    measure: Measure | None = None
+    personal: bool | None = None
+    cursor: Cursor | None = None
+    limit: Annotated[int, Meta(ge=1, le=500)] = 500
+
+
+@read("exercise:list")
+async def list_exercises(call: Call, request: ListExercises) -> ExercisePage:
+    """The catalogue and the caller's own exercises, by name. `personal` picks one of the two."""
+    after = None if request.cursor is None else await _at_cursor(call, request.cursor)
+    filters = request.muscle, request.equipment, request.measure, request.personal
+    found = await exercises.page(call.db, *filters, after, request.limit + 1)
+    shown = found[: request.limit]
+    return ExercisePage(shown, shown[-1].id.hex if len(found) > len(shown) else None)
+
+
+class GetExercise(Payload):
+    exercise_id: UUID
+
+
+@read("exercise:get")
+async def get_exercise(call: Call, request: GetExercise) -> Exercise:
+    """One from the catalogue, one of the caller's, or one in a set that the caller may see."""
+    return await exercises.get(call.db, request.exercise_id)
+
+
+class CreateExercise(WritePayload):
+    name: Title
+    measure: Measure = "weight_reps"
+    muscles: Muscles = msgspec.field(default_factory=list)
+    equipment: Equipment = "other"
+    aliases: Aliases = msgspec.field(default_factory=list)
+    exercise_id: UUID | None = None
+
+
+@write("exercise:create")
+async def create_exercise(call: Call, request: CreateExercise) -> Exercise:
+    """Add a personal exercise. An `exerciseId` that the caller has added before returns that."""
+    exercise_id = request.exercise_id or uuid4()
+    stored = await exercises.find(call.db, exercise_id)
+    if stored and stored.owner_id == call.user_id:
+        return stored
+    exercise = Exercise(
+        exercise_id,
+        request.name.strip(),
+        list(dict.fromkeys(request.muscles)),
+        request.equipment,
+        request.measure,
+        request.aliases,
+        call.user_id,
+    )
+    own = await _own(call)
+    if len(own) >= MAX_PERSONAL:
+        raise Refusal("too_large", f"A user has {MAX_PERSONAL} personal exercises at most.")
+    # A phone that chose the id may have queued sets behind it, which a refusal would lose.
+    if request.exercise_id is None:
+        _check_name_is_free(exercise.name, own)
+    if not await exercises.insert_personal(call.db, [exercise]):
+        raise Refusal("conflict", "This exerciseId is taken.", "exerciseId")
+    _announce(call, exercise)
+    return exercise
+
+
+class UpdateExercise(WritePayload):
+    exercise_id: UUID
+    name: Title | None = None
+    measure: Measure | None = None
+    muscles: Muscles | None = None
+    equipment: Equipment | None = None
+    aliases: Aliases | None = None
+
+
+@write("exercise:update")
+async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
+    """Change a personal exercise. Records and volumes follow."""
+    old = await _get_own(call, request.exercise_id)
+    exercise = msgspec.structs.replace(
+        old,
+        name=(request.name or old.name).strip(),
+        measure=request.measure or old.measure,
+        muscles=old.muscles if request.muscles is None else list(dict.fromkeys(request.muscles)),
+        equipment=request.equipment or old.equipment,
+        aliases=old.aliases if request.aliases is None else request.aliases,
+    )
+    if same_name(exercise.name) != same_name(old.name):
+        _check_name_is_free(exercise.name, await _own(call))
+    if exercise != old:
+        await exercises.update(call.db, exercise)
+        _announce(call, exercise)
+    return exercise
+
+
+class DeleteExercise(WritePayload):
+    exercise_id: UUID
+
+
+@write("exercise:delete")
+async def delete_exercise(call: Call, request: DeleteExercise) -> Empty:
+    """Take a personal exercise out of lists and search. Its sets stay."""
+    exercise = await _get_own(call, request.exercise_id)
+    if not exercise.deleted:
+        exercise.deleted = True
+        await exercises.update(call.db, exercise)
+        _announce(call, exercise)
+    return Empty()
+
+
+async def _at_cursor(call: Call, cursor: str) -> Exercise:
+    try:
+        return await exercises.get(call.db, UUID(cursor))
+    except (ValueError, Refusal):
+        raise Refusal("invalid", "cursor must be a `next` from this list.", "cursor") from None
+
+
+async def _own(call: Call) -> list[Exercise]:
+    return [exercise for exercise in await exercises.choices(call.db) if exercise.owner_id]
+
+
+async def _get_own(call: Call, exercise_id: UUID) -> Exercise:
+    exercise = await exercises.get(call.db, exercise_id)
+    if exercise.owner_id != call.user_id:
+        raise Refusal("forbidden", "Only your own exercises can be changed.", "exerciseId")
+    return exercise
+
+
+def _check_name_is_free(name: str, own: list[Exercise]) -> None:
+    if same_name(name) in {same_name(exercise.name) for exercise in own}:
+        raise Refusal("conflict", "You already have an exercise with this name.", "name")
+
+
+def _announce(call: Call, exercise: Exercise) -> None:
+    call.announce([user_room(call.user_id)], SAVED, ExerciseNews(exercise), subject=exercise.id)

@@ -1,30 +1,136 @@
-"""The exercise catalogue."""
+"""The exercise catalogue, and personal exercises."""
 
+from collections.abc import Sequence
 from typing import Literal
 from uuid import UUID
 
+from storage.errors import Refusal
 from storage.postgres import Connection
-from storage.records import Record, fetch_all
+from storage.records import Record, fetch_all, fetch_one, fetch_optional
+
+Measure = Literal["weight_reps", "bodyweight", "assisted", "time", "distance"]
+Muscle = Literal[
+    "chest", "shoulders", "biceps", "triceps", "forearms", "lats", "upper_back", "traps", "neck",
+    "lower_back", "abs", "obliques", "glutes", "quads", "hamstrings", "adductors", "abductors",
+    "hip_flexors", "calves", "cardio",
+]  # fmt: skip
+Equipment = Literal[
+    "barbell", "dumbbell", "kettlebell", "ez_bar", "trap_bar", "smith_machine", "machine", "cable",
+    "band", "none", "other",
+]  # fmt: skip
 
 
 class Exercise(Record):
     id: UUID
     name: str
-    muscles: list[str]
-    equipment: str
-    measure: Literal["weight_reps", "bodyweight", "assisted", "time", "distance"]
+    muscles: list[Muscle]
+    equipment: Equipment
+    measure: Measure
+    aliases: list[str]
+    # None in the catalogue.
+    owner_id: UUID | None
+    deleted: bool = False
 
 
-async def search(db: Connection, query: str, limit: int) -> list[Exercise]:
-    """Exercises whose names hold every word of the query, the shortest names first."""
+_COLUMNS = "*, deleted_at IS NOT NULL AS deleted"
+# Not what the policies allow: those add other people's exercises, from the sets that they share.
+_CHOICES = "(owner_id IS NULL OR owner_id = caller())"
+
+
+async def choices(db: Connection, *, with_deleted: bool = False) -> list[Exercise]:
+    """The catalogue and the caller's own, by name."""
+    sql = f"""
+        SELECT {_COLUMNS} FROM exercises WHERE {_CHOICES} AND ($1 OR deleted_at IS NULL)
+        ORDER BY lower(name), id
+    """
+    return await fetch_all(db, Exercise, sql, with_deleted)
+
+
+async def page(
+    db: Connection,
+    muscle: Muscle | None,
+    equipment: Equipment | None,
+    measure: Measure | None,
+    personal: bool | None,
+    after: Exercise | None,
+    limit: int,
+) -> list[Exercise]:
     return await fetch_all(
         db,
         Exercise,
-        """
-        SELECT * FROM exercises
-        WHERE NOT EXISTS (SELECT FROM unnest($1::text[]) word WHERE strpos(lower(name), word) = 0)
-        ORDER BY length(name), name LIMIT $2
+        f"""
+        SELECT {_COLUMNS} FROM exercises
+        WHERE {_CHOICES} AND deleted_at IS NULL
+            AND ($1::text IS NULL OR $1 = ANY (muscles))
+            AND ($2::text IS NULL OR equipment = $2)
+            AND ($3::text IS NULL OR measure = $3)
+            AND ($4::boolean IS NULL OR (owner_id IS NOT NULL) = $4)
+            AND ($5::text IS NULL OR (lower(name), id) > (lower($5), $6))
+        ORDER BY lower(name), id LIMIT $7
         """,
-        query.lower().split(),
+        muscle,
+        equipment,
+        measure,
+        personal,
+        after and after.name,
+        after and after.id,
         limit,
     )
+
+
+async def find(db: Connection, exercise_id: UUID) -> Exercise | None:
+    sql = f"SELECT {_COLUMNS} FROM exercises WHERE id = $1"
+    return await fetch_optional(db, Exercise, sql, exercise_id)
+
+
+async def get(db: Connection, exercise_id: UUID) -> Exercise:
+    if exercise := await find(db, exercise_id):
+        return exercise
+    raise Refusal("not_found", "No such exercise.", "exerciseId")
+
+
+async def insert_personal(db: Connection, exercises: Sequence[Exercise]) -> int:
+    """Returns how many were added: one whose id is taken is not."""
+    status = await db.execute(
+        """
+        INSERT INTO exercises (id, owner_id, name, aliases, muscles, equipment, measure)
+        SELECT id, caller(), name, aliases, muscles, equipment, measure
+        FROM jsonb_populate_recordset(NULL::exercises, $1)
+        ON CONFLICT DO NOTHING
+        """,
+        exercises,
+    )
+    return int(status.rpartition(" ")[2])
+
+
+async def update(db: Connection, exercise: Exercise) -> None:
+    await db.execute(
+        """
+        UPDATE exercises SET name = $2, aliases = $3, muscles = $4, equipment = $5, measure = $6,
+            deleted_at = CASE WHEN $7 THEN coalesce(deleted_at, now()) END
+        WHERE id = $1
+        """,
+        exercise.id,
+        exercise.name,
+        exercise.aliases,
+        exercise.muscles,
+        exercise.equipment,
+        exercise.measure,
+        exercise.deleted,
+    )
+
+
+async def add_to_catalogue(
+    db: Connection,
+    name: str,
+    aliases: list[str],
+    muscles: list[Muscle],
+    equipment: Equipment,
+    measure: Measure,
+) -> Exercise:
+    """Needs the owner's rights."""
+    sql = f"""
+        INSERT INTO exercises (id, name, aliases, muscles, equipment, measure)
+        VALUES (catalogue_id($1), $1, $2, $3, $4, $5) RETURNING {_COLUMNS}
+    """
+    return await fetch_one(db, Exercise, sql, name, aliases, muscles, equipment, measure)

@@ -1,0 +1,69 @@
+"""`spotter admin catalogue`: the exercises that every user can choose from."""
+
+from typing import get_args
+
+import click
+
+from handlers.core.services import Services
+from handlers.training.exercises import CreateExercise
+from handlers.training.exercises_names import name_key, name_keys, search
+from rt.admin.group import admin, with_services
+from rt.dispatch.validation import validate
+from storage.errors import Refusal
+from storage.training import exercises
+from storage.training.exercises import Equipment, Exercise, Measure, Muscle
+
+
+@admin.group()
+def catalogue() -> None:
+    """List and add exercises."""
+
+
+@catalogue.command("list")
+@click.argument("query", default="")
+def list_entries(query: str) -> None:
+    """Print the catalogue, or what a search for QUERY finds, with tabs between the columns."""
+
+    async def load(services: Services) -> list[Exercise]:
+        async with services.database.transaction(None) as db:
+            return await exercises.choices(db)
+
+    for exercise in search(with_services(load), query):
+        _print(exercise)
+
+
+@catalogue.command()
+@click.argument("name")
+@click.option(
+    "--muscle",
+    "muscles",
+    type=click.Choice(get_args(Muscle)),
+    multiple=True,
+    required=True,
+    help="Repeat it, the main one first.",
+)
+@click.option("--equipment", type=click.Choice(get_args(Equipment)), required=True)
+@click.option("--measure", type=click.Choice(get_args(Measure)), default="weight_reps")
+@click.option("--alias", "aliases", multiple=True, help="A short or other name. Repeat it.")
+def add(name: str, muscles: list[str], equipment: str, measure: str, aliases: list[str]) -> None:
+    """Add an exercise for all tenants."""
+    fields = {"name": name.strip(), "equipment": equipment, "measure": measure}
+    lists = {"muscles": list(dict.fromkeys(muscles)), "aliases": list(aliases)}
+    new = validate({**fields, **lists}, CreateExercise)
+
+    async def insert(services: Services) -> Exercise:
+        async with services.database.transaction(None) as db:
+            taken = {key: e.name for e in await exercises.choices(db) for key in name_keys(e)}
+            for given in (new.name, *new.aliases):
+                if known := taken.get(name_key(given)):
+                    raise Refusal("conflict", f"The catalogue already has {given}, as {known}.")
+            return await exercises.add_to_catalogue(
+                db, new.name, new.aliases, new.muscles, new.equipment, new.measure
+            )
+
+    _print(with_services(insert))
+
+
+def _print(e: Exercise) -> None:
+    columns = [str(e.id), e.name, e.measure, e.equipment, ",".join(e.muscles), ",".join(e.aliases)]
+    click.echo("\t".join(columns))

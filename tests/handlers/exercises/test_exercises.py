@@ -1,0 +1,124 @@
+import asyncio
+import subprocess
+from collections import defaultdict
+
+import msgspec
+
+from handlers.training.exercises_names import name_keys
+from storage.training.exercises import Exercise
+from tests.support.deployment import bare_environment, spotter_command
+from tests.support.world import new_id, new_word, refused
+
+
+async def found(user, query):
+    return [e["name"] for e in (await user.call("exercise:search", query=query))["exercises"]]
+
+
+async def test_the_catalogue_is_paged_and_no_name_means_two_exercises(world):
+    user = await world.user()
+    listed, cursor = [], None
+    while True:
+        page = await user.call("exercise:list", limit=70, cursor=cursor)
+        listed += page["exercises"]
+        if not (cursor := page["next"]):
+            break
+    assert len({e["id"] for e in listed}) == len(listed) >= 200
+    assert all(e["muscles"] and e["ownerId"] is None for e in listed)
+    assert await user.call("exercise:get", exerciseId=listed[0]["id"]) == listed[0]
+
+    meanings = defaultdict(set)
+    for exercise in msgspec.convert(listed, list[Exercise]):
+        for key in name_keys(exercise):
+            meanings[key].add(exercise.name)
+    assert [names for names in meanings.values() if len(names) > 1] == []
+
+    assisted = await user.call("exercise:list", measure="assisted", muscle="lats")
+    assert [e["name"] for e in assisted["exercises"]] == ["Assisted Chin-Up", "Assisted Pull-Up"]
+    with refused("invalid", "cursor"):
+        await user.call("exercise:list", cursor="nonsense")
+
+
+async def test_search_forgives_typos_and_knows_short_names(world):
+    user = await world.user()
+    best = {
+        "RDL": "Romanian Deadlift",
+        "db rdl": "Dumbbell Romanian Deadlift",
+        "ohp": "Overhead Press",
+        "squat": "Back Squat",
+        "sqaut": "Back Squat",
+        "bench": "Bench Press",
+        "benchpress": "Bench Press",
+        "bnech pres": "Bench Press",
+        "dead lift": "Deadlift",
+        "dedlift": "Deadlift",
+        "romainian deadlfit": "Romanian Deadlift",
+        "pullups": "Pull-Up",
+        "lat pull down": "Lat Pulldown",
+        "lat puldown": "Lat Pulldown",
+        "dumbell curl": "Dumbbell Curl",
+        "bulg": "Bulgarian Split Squat",
+        "farmers walk": "Farmer's Carry",
+        "Bench Press (Barbell)": "Bench Press",
+    }
+    assert {query: (await found(user, query))[0] for query in best} == best
+    assert "Seated Calf Raise" in await found(user, "calves")
+    assert await found(user, "xylophone") == await found(user, "%") == []
+
+
+async def test_a_personal_exercise_is_private_until_a_set_of_it_is_shared(world):
+    a, b, _ = await world.pair()
+    own = await a.call("exercise:create", name="Tyre Flip", muscles=["glutes"], aliases=["TF"])
+    assert (await a.hear("exercise:saved"))["exercise"] == own
+    assert await found(a, "tire flip") == await found(a, "tf") == ["Tyre Flip"]
+    with refused("conflict", "name"):
+        await a.call("exercise:create", name=" tyre  FLIP")
+    assert await a.call("exercise:create", name="Other", exerciseId=own["id"]) == own
+    with refused("conflict", "exerciseId"):
+        await b.call("exercise:create", name="Other", exerciseId=own["id"])
+
+    workout = await a.call("workout:start")
+    await a.call("workout:log", workoutId=workout["id"], exerciseId=own["id"], reps=5, weightKg=90)
+    with refused("not_found"):
+        await b.call("exercise:get", exerciseId=own["id"])
+    await a.call("workout:update", workoutId=workout["id"], visibility="partners")
+    assert await b.call("exercise:get", exerciseId=own["id"]) == own
+    assert (await b.call("workout:get", workoutId=workout["id"]))["volumeKg"] == 450
+    assert await found(b, "tyre flip") == []
+    for exercise_id in (own["id"], await b.exercise_id()):
+        with refused("forbidden"):
+            await b.call("exercise:update", exerciseId=exercise_id, name="Mine")
+
+
+async def test_deleting_a_personal_exercise_keeps_its_sets(world):
+    user = await world.user()
+    exercise_id = new_id()
+    await user.call("exercise:create", exerciseId=exercise_id, name="Log Lift")
+    workout = await user.call("workout:start")
+    await user.call("workout:log", workoutId=workout["id"], exerciseId=exercise_id, reps=3)
+    changed = await user.call("exercise:update", exerciseId=exercise_id, name="Log Press")
+    assert (await user.call("exercise:list", personal=True))["exercises"] == [changed]
+
+    await user.call("exercise:delete", exerciseId=exercise_id)
+    assert (await user.call("exercise:list", personal=True))["exercises"] == []
+    assert await user.call("exercise:get", exerciseId=exercise_id) == {**changed, "deleted": True}
+    assert len((await user.call("workout:get", workoutId=workout["id"]))["sets"]) == 1
+
+
+async def test_an_administrator_lists_and_adds_catalogue_entries(world):
+    async def catalogue(*arguments):
+        deployment = world.deployment
+        env = {**bare_environment(), **deployment.env, "REQUIRE_VERIFIED_EMAIL": "false"}
+        command = spotter_command("admin", "catalogue", *arguments)
+        return await asyncio.to_thread(
+            subprocess.run, command, env=env, cwd=deployment.folder, capture_output=True, text=True
+        )
+
+    name, details = new_word("Lift "), ["--muscle", "traps", "--equipment", "barbell"]
+    added, taken = await asyncio.gather(
+        catalogue("add", name, *details, "--alias", "zzq"), catalogue("add", "rdl", *details)
+    )
+    assert added.stdout.split("\t")[1:] == [name, "weight_reps", "barbell", "traps", "zzq\n"]
+    assert taken.returncode == 1
+    assert "already has rdl, as Romanian Deadlift" in taken.stderr
+    assert (await catalogue("list", "zzq")).stdout == added.stdout
+    assert await found(await world.user(), "zzq") == [name]
