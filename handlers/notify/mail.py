@@ -1,54 +1,80 @@
-"""Sending mail: over SMTP, or into the mailbox under `spotter dev`."""
+"""Mail: enqueued with a write, then laid out and sent by the worker."""
 
-from email.message import EmailMessage
-from email.utils import formatdate
-from urllib.parse import unquote, urlsplit
 from uuid import UUID, uuid4
 
-import aiosmtplib
-
+from handlers.core.call import Work
 from handlers.core.declare import job
 from handlers.core.services import Services
-from handlers.core.settings import Settings
+from handlers.notify import resend, smtp
+from handlers.notify.choices import MailTopic
+from handlers.notify.layout import Mail, lay_out
+from handlers.notify.unsubscribe import Subscription, link
 from storage import mailbox
-from storage.records import Record
+from storage.jobs import PermanentFailure
+from storage.notify import recipients
 
 
-class Mail(Record):
-    # The same on every attempt, so that a receiver can drop a repeat.
-    id: UUID
-    to: str
-    subject: str
-    text: str
+async def mail_user(
+    work: Work,
+    user_id: UUID,
+    subject: str,
+    text: str,
+    *,
+    to: str | None = None,
+    action: tuple[str, str] | None = None,
+    unsubscribe: MailTopic | None = None,
+) -> None:
+    """`action` is a button's label and URL. With `unsubscribe`, the user can turn such mail off."""
+    # Fixed now if it can be: a link that proves one address must not follow the user to another.
+    if to is None and (recipient := await recipients.get(work.db, user_id)):
+        to = recipient.email
+    await _enqueue(work, Mail(uuid4(), to, subject, text, action, user_id, topic=unsubscribe))
+
+
+async def mail_address(
+    work: Work,
+    to: str,
+    subject: str,
+    text: str,
+    *,
+    action: tuple[str, str] | None = None,
+    tenant_id: UUID | None = None,
+) -> None:
+    """For someone without an account."""
+    await _enqueue(work, Mail(uuid4(), to, subject, text, action, tenant_id=tenant_id))
 
 
 def compose(to: str, subject: str, text: str) -> Mail:
     return Mail(uuid4(), to, subject, text)
 
 
+async def _enqueue(work: Work, mail: Mail) -> None:
+    if work.settings.mail_url or work.settings.dev_folder:
+        await work.enqueue(send_mail, mail)
+
+
 @job("mail:send")
 async def send_mail(services: Services, mail: Mail) -> None:
-    if folder := services.settings.dev_folder:
-        mailbox.put(folder, mail.id, mailbox.Letter(mail.to, mail.subject, mail.text))
+    to, tenant_id, unsubscribe_url = mail.to, mail.tenant_id, None
+    async with services.database.connection() as db:
+        if mail.user_id:
+            user = await recipients.get(db, mail.user_id)
+            if user is None or (mail.topic and (mail.topic in user.muted or not user.is_active)):
+                return
+            to, tenant_id = to or user.email, user.tenant_id
+            if mail.topic:
+                unsubscribe_url = link(services, Subscription(mail.user_id, mail.topic))
+        brand = await recipients.brand(db, tenant_id)
+    if to is None:
+        return
+
+    settings = services.settings
+    letter = lay_out(settings, mail, to, brand, unsubscribe_url)
+    if settings.dev_folder:
+        mailbox.put(settings.dev_folder, mail.id, mailbox.Letter(to, letter.subject, letter.text))
+    elif settings.mail_url.startswith("resend:"):
+        await resend.send(services, letter)
+    elif settings.mail_url:
+        await smtp.send(settings.mail_url, letter)
     else:
-        await _send_over_smtp(services.settings, mail)
-
-
-async def _send_over_smtp(settings: Settings, mail: Mail) -> None:
-    server, domain = urlsplit(settings.mail_url), urlsplit(settings.base_url).hostname
-    message = EmailMessage()
-    message["From"] = settings.mail_from or f"no-reply@{domain}"
-    message["To"] = mail.to
-    message["Subject"] = mail.subject
-    message["Date"] = formatdate(usegmt=True)
-    message["Message-ID"] = f"<{mail.id}@{domain}>"
-    message.set_content(mail.text)
-    await aiosmtplib.send(
-        message,
-        hostname=server.hostname,
-        port=server.port,
-        username=server.username and unquote(server.username),
-        password=server.password and unquote(server.password),
-        use_tls=server.scheme == "smtps",
-        timeout=20,
-    )
+        raise PermanentFailure("The worker has no MAIL_URL.")

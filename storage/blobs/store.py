@@ -1,0 +1,25 @@
+"""What every store can do. A failure is `unavailable`, and its cause is logged."""
+
+from typing import Protocol
+
+import structlog
+
+from storage.errors import Refusal, unavailable
+
+log = structlog.get_logger()
+
+
+class Store(Protocol):
+    async def put(self, key: str, data: bytes, content_type: str) -> str | None:
+        """Returns the URL at which the store itself serves it, if it does."""
+
+    async def get(self, key: str, url: str | None) -> bytes | None:
+        """`url` is what put() returned. None if there is no such file."""
+
+    async def delete(self, key: str) -> None:
+        """A file that is not there counts as deleted."""
+
+
+def store_failed(store: str, cause: str) -> Refusal:
+    log.warning("the file store failed", store=store, cause=cause)
+    return unavailable("The file store is out of reach, or refused the request.")

@@ -1,0 +1,1 @@
+"""The inbox, notification settings, pushes and clean-up."""
