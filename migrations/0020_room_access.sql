@@ -8,6 +8,7 @@ DECLARE
 BEGIN
     RETURN CASE split_part(room, ':', 1)
         WHEN 'workout' THEN (SELECT workout_access(w) FROM workouts w WHERE w.id = subject)
+        WHEN 'gym' THEN gym_access(subject)
     END;
 END $$;
 

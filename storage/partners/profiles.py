@@ -6,7 +6,7 @@ from typing import Literal
 from uuid import UUID
 
 from storage.postgres import Connection
-from storage.records import AnyCase, Record, fetch_one
+from storage.records import AnyCase, Record, fetch_one, fetch_optional
 
 
 class Gender(AnyCase):
@@ -129,3 +129,7 @@ async def set_location(
         accuracy,
         place_name,
     )
+
+
+async def location(db: Connection) -> Location | None:
+    return await fetch_optional(db, Location, "SELECT * FROM locations WHERE user_id = caller()")

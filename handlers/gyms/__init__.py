@@ -1,0 +1,1 @@
+"""Gyms, checking in, and the gym floor."""

@@ -1,0 +1,114 @@
+"""The gym's room: who is there, as each viewer may see them."""
+
+from collections import defaultdict
+from uuid import UUID
+
+import msgspec
+
+from handlers.core.call import Call, Work
+from handlers.core.declare import event
+from handlers.core.joining import room_state
+from rooms.names import user_room
+from storage.gyms import check_ins
+from storage.gyms.check_ins import Appearance, FloorMember
+from storage.records import Record
+
+
+class Floor(Record):
+    # In order of arrival.
+    members: list[FloorMember]
+
+
+class MemberNews(Record):
+    member: FloorMember
+
+
+class MemberLeft(Record):
+    user_id: UUID
+
+
+class CheckedOut(Record):
+    gym_id: UUID
+    reason: str
+
+
+MEMBER = event("gym:member", MemberNews, "Someone came into view, or changed. Replace their entry.")
+LEFT = event("gym:left", MemberLeft, "Someone is no longer to be seen on the floor.")
+CHECKED_OUT = event("gym:checked_out", CheckedOut, "The user's check-in is over.")
+
+
+def gym_room(gym_id: UUID) -> str:
+    return f"gym:{gym_id}"
+
+
+@room_state("gym")
+async def floor_state(call: Call, gym_id: UUID) -> Floor:
+    present = await check_ins.present(call.db, gym_id)
+    views = (_as_seen_by(call.user_id, someone.appearance) for someone in present)
+    return Floor([view for view in views if view])
+
+
+async def workout_changed(work: Work, user_id: UUID) -> None:
+    """Call after a workout of this user goes live, ends, is renamed or changes visibility."""
+    await refresh(work, user_id)
+
+
+async def part(work: Work, a: UUID, b: UUID) -> None:
+    """Call after a block, an unblock or a match between these two."""
+    await work.lock([user_room(a), user_room(b)])
+    await refresh(work, a)
+    await refresh(work, b)
+
+
+async def check_out(work: Work, user_id: UUID, reason: str = "checked_out") -> None:
+    """Does nothing if they are not checked in. For anyone but the caller it needs a system Work."""
+    if gym_id := await _lock_gym_of(work, user_id):
+        await check_ins.set_visible(work.db, user_id, False)
+        await _tell(work, gym_id, user_id)
+        await check_ins.delete(work.db, user_id)
+        await work.review_access(reason, users=[user_id])
+        work.quote(user_id)
+        work.announce([user_room(user_id)], CHECKED_OUT, CheckedOut(gym_id, reason))
+
+
+async def refresh(work: Work, user_id: UUID) -> int:
+    """Tells the floor what has changed about this user. Returns how many are checked in there."""
+    gym_id = await _lock_gym_of(work, user_id)
+    return await _tell(work, gym_id, user_id) if gym_id else 0
+
+
+async def _lock_gym_of(work: Work, user_id: UUID) -> UUID | None:
+    # A check-in changes only under its member's room, so this answer stays true.
+    await work.lock([user_room(user_id)])
+    if gym_id := await check_ins.gym_of(work.db, user_id):
+        await work.lock([gym_room(gym_id)])
+    return gym_id
+
+
+async def _tell(work: Work, gym_id: UUID, user_id: UUID) -> int:
+    """Only viewers whose view has changed hear, since an event says that its member is there."""
+    change = await check_ins.retell(work.db, user_id)
+    audiences: dict[FloorMember | None, set[UUID]] = defaultdict(set)
+    for viewer in change.viewers:
+        view = _as_seen_by(viewer, change.after)
+        if view != _as_seen_by(viewer, change.before):
+            audiences[view].add(viewer)
+    rooms = [gym_room(gym_id)]
+    for view, audience in audiences.items():
+        # Those who check in later need no listing: a replay starts at their own arrival.
+        others = change.viewers - audience
+        work.quote(user_id)
+        if view is None:
+            work.announce(rooms, LEFT, MemberLeft(user_id), hidden_from=others)
+        else:
+            subject = view.workout.id if view.workout else None
+            work.announce(rooms, MEMBER, MemberNews(view), subject=subject, hidden_from=others)
+    return len(change.viewers)
+
+
+def _as_seen_by(viewer: UUID, appearance: Appearance | None) -> FloorMember | None:
+    if appearance is None or viewer in appearance.kept_apart:
+        return None
+    if appearance.partners is None or viewer in appearance.partners:
+        return appearance.member
+    return msgspec.structs.replace(appearance.member, workout=None)

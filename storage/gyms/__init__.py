@@ -1,0 +1,1 @@
+"""SQL for gyms and check-ins."""
