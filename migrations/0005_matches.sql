@@ -1,5 +1,9 @@
 -- Who is whose partner, and who has blocked whom.
--- Undo: DROP POLICY partner ON profiles; drop the functions below; DROP TABLE blocks, matches.
+-- Undo: DROP POLICY partner ON profiles; drop the functions below; DROP TABLE blocks, matches;
+-- DROP DOMAIN parting.
+
+-- Why two people parted. Only `withdrawn`, a ban or a deletion of one of them, can be undone.
+CREATE DOMAIN parting AS text CHECK (VALUE IN ('unmatched', 'blocked', 'withdrawn'));
 
 CREATE TABLE matches (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
@@ -7,6 +11,7 @@ CREATE TABLE matches (
     user_b uuid NOT NULL REFERENCES users ON DELETE CASCADE,
     created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     ended_at timestamptz,
+    end_cause parting,
     CHECK (user_a < user_b),
     UNIQUE (user_a, user_b)
 );
@@ -15,6 +20,8 @@ CREATE INDEX ON matches (user_b);
 CREATE TABLE blocks (
     user_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
     blocked_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    -- As it was then: the blocker cannot read the profile any more.
+    name text,
     created_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (user_id, blocked_id)
 );
@@ -58,6 +65,7 @@ BEGIN ATOMIC
     FROM swipes mine JOIN swipes theirs ON theirs.user_id = target AND theirs.target_id = caller()
     WHERE mine.user_id = caller() AND mine.target_id = target
         AND mine.decision = 'yes' AND theirs.decision = 'yes' AND target <> ALL (kept_apart())
+        AND NOT EXISTS (SELECT FROM users WHERE id IN (caller(), target) AND status <> 'active')
     ON CONFLICT DO NOTHING
     RETURNING id;
 END;

@@ -1,9 +1,10 @@
 -- Conversations and their messages.
--- Undo: DROP TABLE messages, conversations; DROP FUNCTION message_json.
+-- Undo: drop the functions below; DROP TABLE messages, conversations.
 
--- Every message updates this row, so no column that changes is indexed and pages keep room.
+-- Every message updates this row, so no column that it changes is indexed and pages keep room.
 CREATE TABLE conversations (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    -- A conversation without a match never expires.
     match_id uuid UNIQUE REFERENCES matches ON DELETE CASCADE,
     user_a uuid NOT NULL REFERENCES users ON DELETE CASCADE,
     user_b uuid NOT NULL REFERENCES users ON DELETE CASCADE,
@@ -13,10 +14,17 @@ CREATE TABLE conversations (
     read_b integer NOT NULL DEFAULT 0,
     active_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     expires_at timestamptz,
+    -- What the members have been told. It is expires_at that stops messages.
+    stage text NOT NULL DEFAULT 'active' CHECK (stage IN ('active', 'expired', 'archived')),
+    archived_at timestamptz,
+    -- A closed conversation is hidden from its members, and kept as evidence for reports.
+    closed_at timestamptz,
+    close_cause parting,
     created_at timestamptz NOT NULL DEFAULT now()
 ) WITH (fillfactor = 70);
 CREATE INDEX ON conversations (user_a);
 CREATE INDEX ON conversations (user_b);
+CREATE INDEX ON conversations (stage) WHERE closed_at IS NULL;
 
 CREATE TABLE messages (
     conversation_id uuid NOT NULL REFERENCES conversations ON DELETE CASCADE,
@@ -31,10 +39,10 @@ CREATE TABLE messages (
 
 CALL protect('conversations', 'messages');
 
-GRANT SELECT, INSERT, UPDATE (last_number, read_a, read_b, active_at, expires_at) ON conversations
-TO spotter_app;
+GRANT SELECT, INSERT, UPDATE (last_number, read_a, read_b, active_at, expires_at, stage)
+ON conversations TO spotter_app;
 CREATE POLICY member ON conversations FOR SELECT TO spotter_app
-USING (caller() IN (user_a, user_b));
+USING (caller() IN (user_a, user_b) AND closed_at IS NULL);
 CREATE POLICY writer ON conversations FOR UPDATE TO spotter_app
 USING (caller() IN (user_a, user_b));
 CREATE POLICY matched ON conversations FOR INSERT TO spotter_app WITH CHECK (
@@ -56,3 +64,27 @@ RETURN json_build_object(
     'id', m.id, 'conversationId', m.conversation_id, 'senderId', m.sender_id, 'number', m.number,
     'body', m.body, 'clientId', m.client_id, 'sentAt', iso(m.sent_at)
 );
+
+-- Deletes a message and its copies, for its sender or a moderator, and returns it. The caller holds
+-- both members' rooms. Entrusted, because the log and the results are not for operations to change.
+CREATE FUNCTION erase_message(conversation uuid, wanted integer) RETURNS SETOF messages
+LANGUAGE plpgsql AS $$
+DECLARE
+    erased messages;
+BEGIN
+    DELETE FROM messages m USING users sender
+    WHERE m.conversation_id = conversation AND m.number = wanted AND sender.id = m.sender_id
+        AND (sender.id = caller() OR administers(sender.tenant_id))
+    RETURNING m.* INTO erased;
+    IF NOT FOUND THEN
+        RETURN;
+    END IF;
+    UPDATE room_events SET data = NULL
+    WHERE subject = erased.id AND room = ANY (ARRAY(
+        SELECT 'user:' || unnest(ARRAY[user_a, user_b]) FROM conversations WHERE id = conversation
+    ));
+    UPDATE remembered_results SET result = NULL, fingerprint = NULL
+    WHERE user_id = erased.sender_id AND client_id = erased.client_id AND subject = erased.id;
+    RETURN NEXT erased;
+END $$;
+CALL entrust('erase_message(uuid, integer)');

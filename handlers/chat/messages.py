@@ -1,5 +1,6 @@
 """Sending and reading messages."""
 
+from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
@@ -22,6 +23,8 @@ MessageNumber = Annotated[int, Meta(ge=1)]
 
 class NewMessage(Record):
     message: Message
+    # The conversation's, renewed by this message.
+    expires_at: datetime | None
 
 
 event("chat:message", NewMessage, "A message, to both members.")

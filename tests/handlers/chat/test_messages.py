@@ -14,7 +14,8 @@ async def test_a_message_reaches_both_and_nobody_else_and_stays_text(world):
     sent = await a.say(conversation, body)
     assert (sent["body"], sent["number"], sent["senderId"]) == (body, 1, a.id)
     for user in (a, b):
-        assert await user.hear("chat:message") == {"room": user.room, "seq": 2, "message": sent}
+        event = await user.hear("chat:message")
+        assert (event["room"], event["seq"], event["message"]) == (user.room, user.last_seq, sent)
     history = await b.call("chat:history", conversationId=conversation)
     assert history == {"messages": [sent], "hasMore": False}
     await world.settle(stranger)

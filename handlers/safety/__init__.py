@@ -1,0 +1,1 @@
+"""Keeping people safe: blocks, reports, moderation and a tenant's rules."""

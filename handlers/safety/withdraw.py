@@ -1,0 +1,31 @@
+"""What a ban or a deletion does to a user's relationships, and how that is undone."""
+
+from uuid import UUID
+
+from handlers.core.call import Work
+from handlers.safety.ties import ACCESS_ENDED, announce_ties
+from rooms.names import user_room
+from storage.safety import ties
+
+
+async def withdraw_user(work: Work, user_id: UUID, reason: str) -> None:
+    """Needs the owner's rights. Change the user's status first, in the same transaction."""
+    await _hold_everyone(work, user_id)
+    hosted = await ties.hosted_rooms(work.db, user_id)
+    await work.lock(hosted)
+    announce_ties(work, await ties.withdraw(work.db, user_id))
+    await work.review_access(reason, users=[user_id])
+    # Other people are not told why.
+    await work.review_access(ACCESS_ENDED, rooms=hosted)
+
+
+async def restore_user(work: Work, user_id: UUID) -> None:
+    """Undoes `withdraw_user`, once the user is active again."""
+    await _hold_everyone(work, user_id)
+    announce_ties(work, await ties.restore(work.db, user_id), restored=True)
+
+
+async def _hold_everyone(work: Work, user_id: UUID) -> None:
+    # A new match needs the user's room, so with that held the list is complete.
+    await work.lock([user_room(user_id)])
+    await work.lock(map(user_room, await ties.people_tied_to(work.db, user_id)))

@@ -1,0 +1,1 @@
+"""SQL for blocks, reports, bans and a tenant's rules."""
