@@ -1,0 +1,73 @@
+"""Taking in a profile picture, and handing it out."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from uuid import UUID, uuid4
+
+from handlers.core.call import Work
+from handlers.core.limits import Limit
+from handlers.core.services import Services
+from handlers.core.transactions import write_as_system
+from handlers.pictures import files
+from handlers.pictures.photo import Photo, replace_photo, url_of
+from rooms.names import user_room
+from storage.blobs import ledger
+from storage.errors import Refusal, unavailable
+
+MAX_BYTES = 10 * 1024 * 1024
+UPLOADS = Limit("picture uploads", 30, 3600)
+CONTENT_TYPE = "image/jpeg"
+
+# One at a time, since the largest take hundreds of megabytes to decode.
+_decoder = ThreadPoolExecutor(1, thread_name_prefix="pictures")
+# Each waits with its upload in memory. Any more are told to try again.
+MAX_WAITING = 32
+_waiting = 0
+
+
+async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo:
+    large, small = await _render_off_loop(upload)
+    # Whoever knows the URL can see the picture, so it must not be guessable.
+    stem = f"pictures/{uuid4()}"
+    picture = await files.save(services, user_id, "picture", f"{stem}.jpg", large, CONTENT_TYPE)
+    thumbnail = await files.save(
+        services, user_id, "thumbnail", f"{stem}-thumb.jpg", small, CONTENT_TYPE
+    )
+    settings = services.settings
+    photo = Photo(picture.key, url_of(settings, picture), url_of(settings, thumbnail))
+
+    async def put_to_use(work: Work) -> None:
+        await replace_photo(work, user_id, photo.url)
+        if not (await ledger.keep(work.db, picture) and await ledger.keep(work.db, thumbnail)):
+            raise Refusal("conflict", "The account's files were removed during the upload.")
+
+    await write_as_system(services, put_to_use, rooms=[user_room(user_id)])
+    return photo
+
+
+async def read_picture(services: Services, name: str) -> bytes:
+    blob = None
+    if name.isascii() and name.isprintable():
+        async with services.database.connection() as db:
+            blob = await ledger.find_shown(db, f"pictures/{name}")
+    if blob is None or (data := await files.read(services, blob)) is None:
+        raise Refusal("not_found", "There is no such picture.")
+    return data
+
+
+async def _render_off_loop(upload: bytes) -> tuple[bytes, bytes]:
+    global _waiting
+    if _waiting >= MAX_WAITING:
+        raise unavailable("Too many pictures are waiting to be resized.", retry_after_ms=5000)
+    _waiting += 1
+    try:
+        return await asyncio.get_running_loop().run_in_executor(_decoder, _render, upload)
+    finally:
+        _waiting -= 1
+
+
+def _render(upload: bytes) -> tuple[bytes, bytes]:
+    # Imported in this thread, so that neither start-up nor the loop waits for Pillow.
+    from storage.blobs.images import render
+
+    return render(upload)

@@ -1,0 +1,93 @@
+"""One attempt at a job, and what follows from its failure."""
+
+import asyncio
+import random
+from datetime import timedelta
+from typing import Any
+
+import msgspec
+import pgqueuer
+import structlog
+from pgqueuer.errors import RetryRequested
+
+from handlers.core.declare import Job, Schedule
+from handlers.core.fields import Empty
+from handlers.core.services import Services
+from storage.errors import Refusal
+from storage.jobs import JobFailure, PassingFailure, PermanentFailure
+
+log = structlog.get_logger()
+
+# With these waits, a job outlasts an outage of about eight hours.
+ATTEMPTS = 20
+FIRST_WAIT, LONGEST_WAIT = timedelta(seconds=1), timedelta(hours=1)
+# About a minute's worth, since a schedule's next run waits for this one to end.
+SCHEDULE_ATTEMPTS = 7
+TIME_LIMIT = timedelta(minutes=30)
+
+_SCHEDULE = "schedule:"
+
+
+def job_of(schedule: Schedule) -> Job[Empty]:
+    return Job(_SCHEDULE + schedule.name, Empty, lambda services, _: schedule.run(services))
+
+
+async def attempt(
+    services: Services, job: Job[Any], queued: pgqueuer.Job, let_go: asyncio.Event
+) -> None:
+    """pgqueuer stores what this raises, with its causes. So nothing from the job is passed on."""
+    number = queued.attempts + 1
+    structlog.contextvars.bind_contextvars(job=job.name, job_id=queued.id, attempt=number)
+    if request_id := (queued.headers or {}).get("request_id"):
+        structlog.contextvars.bind_contextvars(request_id=request_id)
+
+    running = asyncio.create_task(_run(services, job, queued.payload or b"{}"))
+    released = asyncio.create_task(let_go.wait())
+    await asyncio.wait(
+        (running, released), timeout=TIME_LIMIT.total_seconds(), return_when="FIRST_COMPLETED"
+    )
+    released.cancel()
+    running.cancel()
+    await asyncio.wait([running])
+    if running.cancelled() and let_go.is_set():
+        log.info("job handed back")
+        raise RetryRequested(reason="The worker let go of it.")
+    failure = PassingFailure("It ran out of time.") if running.cancelled() else running.result()
+    if failure is None:
+        if not job.name.startswith(_SCHEDULE):
+            log.info("job done")
+        return
+
+    most = SCHEDULE_ATTEMPTS if job.name.startswith(_SCHEDULE) else ATTEMPTS
+    if isinstance(failure, PassingFailure) and number < most:
+        wait = failure.wait + backoff(number)
+        log.warning("job will be retried", cause=str(failure), wait_s=round(wait.total_seconds()))
+        raise RetryRequested(wait, str(failure))
+    log.error("job failed, and is kept: see `spotter admin jobs`", cause=str(failure))
+    raise JobFailure(str(failure))
+
+
+def backoff(failures: int) -> timedelta:
+    """Spread out, so that jobs which failed together do not come back together."""
+    return min(FIRST_WAIT * (1 << (failures - 1)), LONGEST_WAIT) * random.uniform(0.75, 1.25)
+
+
+async def _run(services: Services, job: Job[Any], payload: bytes) -> JobFailure | None:
+    try:
+        decoded = msgspec.json.decode(payload, type=job.payload)
+    except msgspec.DecodeError:
+        return PermanentFailure("Its payload cannot be read.")
+    try:
+        await job.run(services, decoded)
+    except JobFailure as failure:
+        return failure
+    except Refusal as refusal:
+        if not refusal.error.retryable:
+            return PermanentFailure(f"It was refused as {refusal.code}.")
+        # An outage's message is ours alone, where other refusals may quote a user.
+        cause = str(refusal) if refusal.code == "unavailable" else "It met a rate limit."
+        return PassingFailure(cause, timedelta(milliseconds=refusal.error.retry_after_ms or 0))
+    except Exception as error:
+        log.exception("job raised an error")
+        return PassingFailure(f"It raised {type(error).__name__}.")
+    return None

@@ -1,0 +1,119 @@
+"""Profile pictures."""
+
+import asyncio
+import warnings
+
+from aiohttp import BadContentDispositionHeader, BadContentDispositionParam, BodyPartReader, web
+from aiohttp.http import HttpProcessingError
+
+from handlers.core.call import Call, Caller
+from handlers.core.services import Services
+from handlers.core.transactions import read_as, write_as
+from handlers.pictures import photo, uploads
+from handlers.pictures.photo import Photo
+from rt.dispatch.validation import validate
+from rt.http.bodies import read_json
+from rt.http.route import route
+from storage.errors import Refusal
+from storage.records import Record
+
+# Enough for the largest picture at half a megabit a second.
+UPLOAD_TIMEOUT = 180
+# For the form's boundaries and any other fields.
+FORM_ALLOWANCE = 64 * 1024
+
+# These would print the sender's file name.
+warnings.filterwarnings("ignore", category=BadContentDispositionHeader)
+warnings.filterwarnings("ignore", category=BadContentDispositionParam)
+
+
+class PhotoLink(Record):
+    photo_url: str = ""
+
+
+class PhotoSaved(Photo):
+    message: str = "Picture saved."
+
+
+class PhotoPath(Record):
+    path: str | None = None
+
+
+@route("PUT", "/api/users/setprofilepic", 201)
+async def set_picture(request: web.Request, services: Services, caller: Caller) -> PhotoSaved:
+    """Upload a JPEG, PNG, WebP or HEIC as the multipart field `file`, or send JSON `{photoUrl}`."""
+    await uploads.UPLOADS.spend(services, caller.user_id)
+    saved: Photo | None = None
+    if request.content_type == "multipart/form-data":
+        saved = await uploads.set_picture(services, caller.user_id, await _read_file(request))
+    elif request.content_type == "application/json":
+        url = validate(await read_json(request), PhotoLink).photo_url.strip()
+
+        async def link(call: Call) -> Photo | None:
+            await photo.set_photo_url(call, call.user_id, url)
+            return await photo.get_photo(call, call.user_id)
+
+        saved = await write_as(services, caller, link) if url else None
+    if saved is None:
+        raise _no_file()
+    return PhotoSaved(saved.path, saved.url, saved.thumbnail_url)
+
+
+@route("GET", "/api/users/getprofilepic")
+async def get_picture(services: Services, caller: Caller) -> Photo | web.Response:
+    """The caller's photo, or 204 if there is none."""
+    found = await read_as(services, caller, lambda call: photo.get_photo(call, call.user_id))
+    return found or web.Response(status=204)
+
+
+@route("DELETE", "/api/users/deleteprofilepic")
+async def delete_picture(services: Services, caller: Caller, body: PhotoPath) -> None:
+    """Remove the caller's photo. With `path`, only if that is the current one."""
+    await write_as(services, caller, lambda call: photo.delete_photo(call, call.user_id, body.path))
+
+
+@route("GET", "/api/pictures/{name}")
+async def show_picture(request: web.Request, services: Services) -> web.Response:
+    """A picture or its thumbnail. It needs no login, since an image view cannot send one."""
+    return web.Response(
+        body=await uploads.read_picture(services, request.match_info["name"]),
+        content_type=uploads.CONTENT_TYPE,
+        headers={
+            # A URL's picture never changes. Shared caches would go on serving a deleted one.
+            "Cache-Control": "private, max-age=604800, immutable",
+            "Cross-Origin-Resource-Policy": "cross-origin",
+        },
+    )
+
+
+async def _read_file(request: web.Request) -> bytes:
+    too_large = Refusal("too_large", f"file is {uploads.MAX_BYTES >> 20} MiB at most.", "file")
+    most = uploads.MAX_BYTES + FORM_ALLOWANCE
+    if (request.content_length or 0) > most:
+        raise too_large
+    try:
+        async with asyncio.timeout(UPLOAD_TIMEOUT):
+            form = await request.multipart()
+            while isinstance(part := await form.next(), BodyPartReader):
+                content = bytearray()
+                while not part.at_eof():
+                    content += await part.read_chunk(64 * 1024)
+                    if len(content) > uploads.MAX_BYTES or request.content.total_bytes > most:
+                        raise too_large
+                if part.name == "file":
+                    return bytes(content)
+    # aiohttp reports a malformed form in all these ways.
+    except (
+        OSError,
+        ValueError,
+        RuntimeError,
+        AssertionError,
+        HttpProcessingError,
+        web.RequestPayloadError,
+    ):
+        raise Refusal("invalid", "The form is malformed or did not arrive whole.", "file") from None
+    raise _no_file()
+
+
+def _no_file() -> Refusal:
+    return Refusal("invalid", "Send the multipart field file, or JSON with photoUrl.", "file")

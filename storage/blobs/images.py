@@ -1,0 +1,100 @@
+"""Turns an upload into JPEGs that hold nothing but pixels. Slow to import, and slow to run."""
+
+import warnings
+from contextlib import suppress
+from io import BytesIO
+from typing import NamedTuple
+
+import pi_heif
+from PIL import ExifTags, Image, ImageCms
+
+from storage.errors import Refusal
+
+FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
+MAX_PIXELS = 60_000_000
+PICTURE_SIDE, THUMBNAIL_SIDE = 1280, 256
+
+_UPRIGHT = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
+pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
+# Pillow warns of odd metadata, which is dropped, and of sizes that are refused below.
+warnings.filterwarnings("ignore", module=r"PIL\.")
+
+
+class Renditions(NamedTuple):
+    picture: bytes
+    thumbnail: bytes
+
+
+def render(upload: bytes) -> Renditions:
+    try:
+        picture = _decode(upload)
+    except Image.DecompressionBombError:
+        raise _too_many_pixels() from None
+    except (Refusal, MemoryError):
+        raise
+    except Exception:  # Decoders report damage with errors of many kinds.
+        message = "file must be an undamaged JPEG, PNG, WebP or HEIC picture."
+        raise Refusal("invalid", message, "file") from None
+    thumbnail = picture.copy()
+    thumbnail.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.LANCZOS)
+    return Renditions(_jpeg(picture), _jpeg(thumbnail))
+
+
+def _decode(upload: bytes) -> Image.Image:
+    with Image.open(BytesIO(upload), formats=FORMATS) as source:
+        # Only the header has been read so far.
+        if source.width * source.height > MAX_PIXELS:
+            raise _too_many_pixels()
+        source.draft(None, (PICTURE_SIDE, PICTURE_SIDE))  # A JPEG can be decoded smaller.
+        source.load()
+        image = _in_plain_mode(source)
+        image.thumbnail((PICTURE_SIDE, PICTURE_SIDE), Image.Resampling.LANCZOS)
+        # A new image has no metadata to carry along, and shows white where this one is clear.
+        clean = Image.new("RGB", image.size, "white")
+        mask = image.getchannel("A") if image.mode == "RGBA" else None
+        clean.paste(_in_srgb(image, source.info.get("icc_profile")), mask=mask)
+        turn = _turn(source)
+    return clean if turn is None else clean.transpose(turn)
+
+
+def _in_plain_mode(image: Image.Image) -> Image.Image:
+    if image.mode.startswith("I"):  # 16-bit grey, which convert() would clip to white.
+        return image.point(lambda value: value / 257).convert("L")
+    mode = "RGBA" if image.has_transparency_data else "RGB"
+    return image if image.mode in (mode, "CMYK") else image.convert(mode)
+
+
+def _in_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
+    """The profile is dropped too, and without it an iPhone's colours would look washed out."""
+    if profile:
+        with suppress(ImageCms.PyCMSError):
+            target = ImageCms.createProfile("sRGB")
+            converted = ImageCms.profileToProfile(image, BytesIO(profile), target, outputMode="RGB")
+            return converted or image
+    return image.convert("RGB")
+
+
+def _turn(image: Image.Image) -> Image.Transpose | None:
+    """HEIC is turned as it is decoded, and then reports that it is upright."""
+    with suppress(Exception):  # Damaged metadata does not spoil the picture.
+        return _UPRIGHT.get(image.getexif().get(ExifTags.Base.Orientation, 1))
+    return None
+
+
+def _jpeg(image: Image.Image) -> bytes:
+    output = BytesIO()
+    image.save(output, "JPEG", quality=85, progressive=True)
+    return output.getvalue()
+
+
+def _too_many_pixels() -> Refusal:
+    return Refusal("too_large", f"file is {MAX_PIXELS // 10**6} megapixels at most.", "file")
