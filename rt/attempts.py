@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -43,13 +44,17 @@ async def attempt(
 
     running = asyncio.create_task(_run(services, job, queued.payload or b"{}"))
     released = asyncio.create_task(let_go.wait())
-    await asyncio.wait(
-        (running, released), timeout=TIME_LIMIT.total_seconds(), return_when="FIRST_COMPLETED"
-    )
+    timed_out = False
+    # pgqueuer cancels jobs when its scheduler fails, and deletes those that let the cancel through.
+    with suppress(asyncio.CancelledError):
+        ended, _ = await asyncio.wait(
+            (running, released), timeout=TIME_LIMIT.total_seconds(), return_when="FIRST_COMPLETED"
+        )
+        timed_out = not ended
     released.cancel()
-    running.cancel()
+    was_cut_short = running.cancel()
     await asyncio.wait([running])
-    if running.cancelled() and let_go.is_set():
+    if running.cancelled() and was_cut_short and not timed_out:
         log.info("job handed back")
         raise RetryRequested(reason="The worker let go of it.")
     failure = PassingFailure("It ran out of time.") if running.cancelled() else running.result()

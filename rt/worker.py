@@ -51,7 +51,7 @@ async def work_until(services: Services, stop: asyncio.Event) -> None:
 async def _run_queue(services: Services, stop: asyncio.Event) -> None:
     connection = await connect(services.settings.database_url)
     queue = pgqueuer.PgQueuer.from_asyncpg_connection(connection)
-    # Jobs end through this and are never cancelled: pgqueuer deletes a cancelled job.
+    # Hands running jobs back to the queue.
     let_go = asyncio.Event()
     for job in JOBS.values():
         _register(queue, services, job, let_go)
@@ -65,6 +65,7 @@ async def _run_queue(services: Services, stop: asyncio.Event) -> None:
 
     async def relay_stop() -> None:
         await stop.wait()
+        log.info("stopping")
         queue.shutdown.set()
         await asyncio.sleep(STOP_GRACE)
         let_go.set()

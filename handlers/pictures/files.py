@@ -72,7 +72,7 @@ async def remove_files(services: Services, removal: Removal) -> None:
 
 @schedule("files:sweep", "17 * * * *")
 async def sweep_files(services: Services) -> None:
-    await remove_files(services, Removal())
+    await remove_files.run(services, Removal())
 
 
 def _open(services: Services, name: str) -> Store:

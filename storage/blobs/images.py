@@ -5,7 +5,7 @@ from contextlib import suppress
 from io import BytesIO
 from typing import NamedTuple
 
-import pi_heif
+import pi_heif  # type: ignore[import-untyped]
 from PIL import ExifTags, Image, ImageCms
 
 from storage.errors import Refusal

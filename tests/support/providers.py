@@ -1,4 +1,4 @@
-"""Loopback stand-ins for SMTP, Resend, Expo and Cloudinary, which enforce their documented rules."""
+"""Loopback stand-ins for SMTP, Resend, Expo and Cloudinary, with their documented rules."""
 
 import asyncio
 import email
