@@ -13,8 +13,8 @@ CAMERA = b"SecretCamera"
 def encode(image, kind, **options):
     output = BytesIO()
     if kind == "HEIF":
-        image.info["exif"] = options.pop("exif", None)
-        pillow_heif.from_pillow(image).save(output, enc_params={"preset": "ultrafast"}, **options)
+        # Writes the orientation as an iPhone does: in the container, and in the metadata too.
+        pillow_heif.encode(image.mode, image.size, image.tobytes(), output, **options)
     else:
         image.save(output, kind, **options)
     return output.getvalue()

@@ -90,7 +90,7 @@ async def test_a_token_lasts_as_long_as_its_login(rig):
     assert rig.bodies(phone) == ["both", "queued before the logout", "for its new owner"]
 
     with refused("invalid", "token"):
-        await register(other, "not a token")
+        await other.request("PUT", "/api/users/pushtoken", json={"token": "not a token"})
     await other.request("PUT", "/api/users/pushtoken", json={"token": None})
     assert other.token not in await rig.tokens()
 
