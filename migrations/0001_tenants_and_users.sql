@@ -63,12 +63,17 @@ CREATE TABLE tenants (
 INSERT INTO tenants (id, subdomain, name)
 VALUES ('00000000-0000-4000-8000-000000000001', 'public', 'Spotter');
 
+-- Nine random letters and digits, without those that are easily mistaken for each other.
+CREATE FUNCTION new_public_id() RETURNS text LANGUAGE sql
+RETURN left(translate(encode(sha256(uuid_send(gen_random_uuid())), 'base64'), '+/=0O1lI', ''), 9);
+
 CREATE TABLE users (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    public_id text COLLATE "C" NOT NULL UNIQUE DEFAULT new_public_id(),
     tenant_id uuid NOT NULL REFERENCES tenants,
     username text NOT NULL,
-    -- Kept in lower case.
-    email text NOT NULL CONSTRAINT users_email UNIQUE,
+    -- Kept in lower case. NULL for someone whose Google or Apple account came without one.
+    email text CONSTRAINT users_email UNIQUE,
     email_verified_at timestamptz,
     role text NOT NULL DEFAULT 'athlete'
         CHECK (role IN ('athlete', 'coach', 'tenant_admin', 'org_admin', 'system_admin')),
@@ -76,6 +81,9 @@ CREATE TABLE users (
     status text NOT NULL DEFAULT 'active'
         CHECK (status IN ('active', 'deactivated', 'banned', 'deleted')),
     status_changed_at timestamptz,
+    -- What Google or Apple did not supply, and the user must before getting a full login.
+    missing_fields text[] NOT NULL DEFAULT '{}',
+    first_login_at timestamptz,
     last_active_at timestamptz NOT NULL DEFAULT now(),
     time_zone text NOT NULL DEFAULT 'UTC',
     created_at timestamptz NOT NULL DEFAULT now()

@@ -1,9 +1,21 @@
--- Passwords, logins and mailed links. Operations have no access to any of them.
--- Undo: DROP TABLE links, logins, passwords.
+-- Ways of signing in, logins and mailed links. Operations have no access to any of them.
+-- Undo: DROP TABLE sign_in_codes, links, logins, identities, passwords.
 
 CREATE TABLE passwords (
     user_id uuid PRIMARY KEY REFERENCES users ON DELETE CASCADE,
     hash text NOT NULL
+);
+
+-- Google and Apple accounts. A user may have one of each.
+CREATE TABLE identities (
+    provider text NOT NULL CHECK (provider IN ('google', 'apple')),
+    subject text NOT NULL,
+    user_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    -- Apple's refresh token and the client id it belongs to, encrypted. Kept only to be revoked.
+    sealed_grant text,
+    created_at timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (provider, subject),
+    UNIQUE (user_id, provider)
 );
 
 -- One row for each device. Refresh tokens are derived from (id, generation) and never stored.
@@ -11,6 +23,11 @@ CREATE TABLE logins (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
     user_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
     key_thumbprint text,
+    method text NOT NULL DEFAULT 'password',
+    device text,
+    in_browser boolean NOT NULL DEFAULT false,
+    -- Good only for supplying the user's missing fields.
+    provisional boolean NOT NULL DEFAULT false,
     generation integer NOT NULL DEFAULT 1,
     created_at timestamptz NOT NULL DEFAULT now(),
     refreshed_at timestamptz NOT NULL DEFAULT now(),
@@ -31,4 +48,19 @@ CREATE TABLE links (
 );
 CREATE INDEX ON links (user_id);
 
-CALL protect('passwords', 'logins', 'links');
+-- One row for each attempt to sign in by code. The address may have no user yet.
+CREATE TABLE sign_in_codes (
+    id uuid PRIMARY KEY,
+    email text NOT NULL,
+    -- Where a new user goes.
+    tenant_id uuid NOT NULL REFERENCES tenants ON DELETE CASCADE,
+    -- Keyed with SECRET_KEY: a plain hash of six digits would hide nothing.
+    code_hash bytea NOT NULL,
+    guesses integer NOT NULL DEFAULT 0,
+    resends integer NOT NULL DEFAULT 0,
+    sent_at timestamptz NOT NULL DEFAULT now(),
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX ON sign_in_codes (expires_at);
+
+CALL protect('passwords', 'identities', 'logins', 'links', 'sign_in_codes');

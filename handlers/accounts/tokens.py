@@ -10,7 +10,8 @@ import jwt
 from handlers.accounts.dpop import OAuthRefusal
 from handlers.core.call import Caller
 from handlers.core.services import Services
-from storage.accounts.logins import Login
+from storage.accounts.logins import PROVISIONAL_LIFETIME, Login
+from storage.accounts.users import MissingField
 from storage.records import Record
 
 ACCESS_LIFETIME = 5 * 60
@@ -20,10 +21,14 @@ class Tokens(Record):
     # The same id twice: clients read `user` after a login and `userId` after a refresh.
     user: UUID
     user_id: UUID
-    access_token: str
-    refresh_token: str
-    token_type: Literal["DPoP", "Bearer"]
+    # In browser mode both tokens are null here, and travel as cookies.
+    access_token: str | None
+    # Null while `missingFields` is set.
+    refresh_token: str | None
+    token_type: Literal["DPoP", "Bearer", "Cookie"]
     expires_in: int
+    # Null, never empty, when nothing is missing: apps take [] for incomplete.
+    missing_fields: list[MissingField] | None = None
     message: str = "Signed in."
 
 
@@ -37,10 +42,13 @@ def invalid_token(message: str) -> OAuthRefusal:
 
 
 def issue(services: Services, login: Login) -> Tokens:
+    # A provisional login cannot refresh, so its one token lasts as long as it does.
+    lifetime = int(PROVISIONAL_LIFETIME.total_seconds()) if login.provisional else ACCESS_LIFETIME
+    refresh_token = _refresh_token(services, login.id, login.generation)
     claims: dict[str, object] = {
         "sub": str(login.user_id),
         "sid": str(login.id),
-        "exp": int(time.time()) + ACCESS_LIFETIME,
+        "exp": int(time.time()) + lifetime,
     }
     if login.key_thumbprint:
         claims["cnf"] = {"jkt": login.key_thumbprint}
@@ -48,9 +56,9 @@ def issue(services: Services, login: Login) -> Tokens:
         user=login.user_id,
         user_id=login.user_id,
         access_token=jwt.encode(claims, services.secret("access"), "HS256"),
-        refresh_token=_refresh_token(services, login.id, login.generation),
-        token_type="DPoP" if login.key_thumbprint else "Bearer",
-        expires_in=ACCESS_LIFETIME,
+        refresh_token=None if login.provisional else refresh_token,
+        token_type="Cookie" if login.in_browser else "DPoP" if login.key_thumbprint else "Bearer",
+        expires_in=lifetime,
     )
 
 

@@ -9,6 +9,7 @@ from rt.dispatch.dispatcher import Dispatcher
 from rt.http import dev, routes
 from rt.http.errors import answer_errors
 from rt.http.headers import add_headers
+from rt.http.request_ids import identify_request
 from rt.http.route import DISPATCHER, ROUTES
 
 for _module in pkgutil.iter_modules(routes.__path__, f"{routes.__name__}."):
@@ -16,7 +17,7 @@ for _module in pkgutil.iter_modules(routes.__path__, f"{routes.__name__}."):
 
 
 def create_app(dispatcher: Dispatcher) -> web.Application:
-    app = web.Application(middlewares=[add_headers, answer_errors])
+    app = web.Application(middlewares=[identify_request, add_headers, answer_errors])
     app[DISPATCHER] = dispatcher
     for route in ROUTES:
         app.router.add_route(route.method, route.path, route.serve)

@@ -9,6 +9,8 @@ from aiohttp.typedefs import Handler
 from handlers.accounts.dpop import ALGORITHMS, OAuthRefusal
 from rt.dispatch.failures import as_refusal
 from rt.http.bodies import json_response
+from rt.http.guards import UpgradeRequired
+from rt.http.scanners import turn_away
 from storage.errors import Code, Refusal
 
 STATUS: dict[Code, int] = {
@@ -29,6 +31,8 @@ STATUS: dict[Code, int] = {
 @web.middleware
 async def answer_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
+        if (turned_away := turn_away(request)) is not None:
+            return turned_away
         return await handler(request)
     except (web.HTTPNotFound, web.HTTPMethodNotAllowed):
         return error_response(Refusal("not_found", "No route has this method and path."))
@@ -50,6 +54,8 @@ def error_response(refusal: Refusal) -> web.Response:
     response = json_response(body, STATUS[refusal.code])
     if refusal.code == "unauthenticated":
         response.headers["WWW-Authenticate"] = f"DPoP {challenge}"
+    if isinstance(refusal, UpgradeRequired):
+        response.headers["x-min-version"] = refusal.version
     if refusal.error.retry_after_ms:
         response.headers["Retry-After"] = str(math.ceil(refusal.error.retry_after_ms / 1000))
     return response

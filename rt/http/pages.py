@@ -6,7 +6,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 _templates = Environment(
     loader=PackageLoader("rt.http"), autoescape=True, undefined=StrictUndefined
 )
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+)
 
 
 def page(template: str, status: int = 200, **values: object) -> web.Response:

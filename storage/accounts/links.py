@@ -9,7 +9,7 @@ from uuid import UUID
 from storage.postgres import Connection
 from storage.records import Record, fetch_optional
 
-Purpose = Literal["verify"]
+Purpose = Literal["verify", "reset", "change_email"]
 
 
 class Link(Record):
@@ -37,13 +37,13 @@ async def issue(
     return token
 
 
-async def lock(db: Connection, token: str, purpose: Purpose) -> Link | None:
+async def find(db: Connection, token: str, purpose: Purpose) -> Link | None:
     return await fetch_optional(
         db,
         Link,
         """
         SELECT user_id, email, used_at IS NOT NULL AS used, expires_at <= now() AS expired
-        FROM links WHERE token_hash = $1 AND purpose = $2 FOR UPDATE
+        FROM links WHERE token_hash = $1 AND purpose = $2
         """,
         _hash(token),
         purpose,
@@ -52,6 +52,14 @@ async def lock(db: Connection, token: str, purpose: Purpose) -> Link | None:
 
 async def mark_used(db: Connection, token: str) -> None:
     await db.execute("UPDATE links SET used_at = now() WHERE token_hash = $1", _hash(token))
+
+
+async def cancel(db: Connection, user_id: UUID, purpose: Purpose | None = None) -> None:
+    """Voids the user's unused links: all of them, or those for one purpose."""
+    sql = """
+        DELETE FROM links WHERE user_id = $1 AND purpose = coalesce($2, purpose) AND used_at IS NULL
+    """
+    await db.execute(sql, user_id, purpose)
 
 
 def _hash(token: str) -> bytes:

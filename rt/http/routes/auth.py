@@ -1,14 +1,21 @@
 """Signing up, in and out."""
 
+from uuid import UUID
+
 from aiohttp import web
 
-from handlers.accounts import logins, sign_up
-from handlers.accounts.logins import SignIn
+from handlers.accounts import codes, logins, sign_in, sign_up
+from handlers.accounts.codes import CodeSent, ResendCode, StartCode, VerifyCode
+from handlers.accounts.logins import Device, Logins
+from handlers.accounts.sign_in import SignIn
 from handlers.accounts.sign_up import SignUp
 from handlers.accounts.tokens import Tokens
+from handlers.core.call import Caller
 from handlers.core.services import Services
-from rt.http.pages import notice
-from rt.http.route import proof_of, route
+from rt.http import browser
+from rt.http.credentials import proof_of, refresh_token_of
+from rt.http.origins import require_allowed_origin
+from rt.http.route import route
 from storage.accounts.users import User
 from storage.records import Record
 
@@ -21,49 +28,88 @@ class Created(Said):
     user: User
 
 
-class LinkToken(Record):
-    token: str = ""
+class CsrfToken(Record):
+    token: str
 
 
-@route("POST", "/api/users/create", 201)
-async def create_user(services: Services, body: SignUp) -> Created:
+class OneLogin(Record):
+    login_id: UUID
+
+
+@route("POST", "/api/users/create", 201, from_app=True)
+async def create_user(services: Services, body: SignUp, network: str) -> Created:
     """Create an account, and mail a link that verifies its address."""
-    return Created("Account created.", await sign_up.sign_up(services, body))
-
-
-@route("GET", "/api/auth/verify")
-async def verify(services: Services, query: LinkToken) -> web.Response:
-    """The page behind the link in the verification mail."""
-    match await sign_up.verify_address(services, query.token):
-        case "verified":
-            return notice("Address verified", "You can go back to the app and sign in.")
-        case "already_verified":
-            return notice("Already verified", "This address is already verified. You can sign in.")
-        case "invalid":
-            return notice("This link is invalid or has expired", "Ask the app for a new one.", 401)
+    return Created("Account created.", await sign_up.sign_up(services, body, network))
 
 
 @route("POST", "/api/auth/login")
-async def login(request: web.Request, services: Services, body: SignIn) -> Tokens:
+async def login(
+    request: web.Request, services: Services, body: SignIn, device: Device, network: str
+) -> Tokens:
     """Sign in with a username or address. Send a `DPoP` proof or `DPoP-Key-Binding`."""
-    binding = request.headers.get("DPoP-Key-Binding")
-    key = await logins.key_to_bind(services, proof_of(request), binding)
-    return await logins.sign_in(services, body, key)
+    tokens = await sign_in.sign_in(services, body, device, network)
+    return browser.hand_over(request, services, tokens)
 
 
-@route("POST", "/api/auth/refresh")
+@route("POST", "/api/auth/code/start", from_app=True)
+async def start_code(services: Services, body: StartCode, network: str) -> CodeSent:
+    """Mail a six-digit code to an address, whether or not it has an account."""
+    return await codes.start(services, body, network)
+
+
+@route("POST", "/api/auth/code/resend", from_app=True)
+async def resend_code(services: Services, body: ResendCode, network: str) -> CodeSent:
+    """Mail a new code in place of the last: three times at most, 30 seconds apart."""
+    return await codes.resend(services, body.flow_id, network)
+
+
+@route("POST", "/api/auth/code/verify")
+async def verify_code(
+    request: web.Request, services: Services, body: VerifyCode, device: Device
+) -> Tokens:
+    """Sign in with the mailed code. An address without an account gets one."""
+    return browser.hand_over(request, services, await codes.verify(services, body, device))
+
+
+@route("POST", "/api/auth/refresh", from_app=True)
 async def refresh(request: web.Request, services: Services) -> Tokens:
-    """Trade the token in `x-refresh-token` for new ones. Send a `DPoP` proof."""
-    return await logins.refresh(services, _refresh_token(request), proof_of(request))
+    """Trade the token in `x-refresh-token` or the cookie for new ones. Apps send a `DPoP` proof."""
+    tokens = await logins.refresh(services, refresh_token_of(request, services), proof_of(request))
+    return browser.hand_over(request, services, tokens)
 
 
 @route("POST", "/api/auth/logout")
 async def logout(request: web.Request, services: Services) -> Said:
-    """End the login of the token in `x-refresh-token`, and close its sockets."""
-    await logins.sign_out(services, _refresh_token(request))
+    """End the login of the token in `x-refresh-token` or the cookie, and close its sockets."""
+    if token := refresh_token_of(request, services):
+        await logins.sign_out(services, token)
+    elif token := browser.token_in(request, services, browser.ACCESS):
+        # A provisional login has no refresh cookie.
+        await logins.sign_out_by_access(services, token)
+    browser.take_back(request)
     return Said("Signed out.")
 
 
-def _refresh_token(request: web.Request) -> str:
-    # Apps put "DPoP " or "Bearer " in front, or nothing.
-    return request.headers.get("x-refresh-token", "").strip().rpartition(" ")[2]
+@route("GET", "/api/csrf")
+async def get_csrf_token(request: web.Request, services: Services) -> CsrfToken:
+    """The token that a browser sends as `X-XSRF-TOKEN` with everything but a GET."""
+    require_allowed_origin(request, services.settings)
+    return CsrfToken(browser.csrf_token(request, services))
+
+
+@route("GET", "/api/auth/logins")
+async def list_logins(services: Services, caller: Caller) -> Logins:
+    """The caller's logins, the most recently refreshed first. There are 100 at most."""
+    return await logins.list_own(services, caller)
+
+
+@route("DELETE", "/api/auth/logins", 204)
+async def end_other_logins(services: Services, caller: Caller) -> None:
+    """End all of the caller's logins but this one."""
+    await logins.end_others(services, caller)
+
+
+@route("DELETE", "/api/auth/logins/{loginId}", 204)
+async def end_login(services: Services, caller: Caller, path: OneLogin) -> None:
+    """End one of the caller's logins, and close its sockets."""
+    await logins.end_own(services, caller, path.login_id)

@@ -1,0 +1,74 @@
+"""The mail that accounts send."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from handlers.core.call import Work
+from handlers.core.settings import Settings
+from handlers.notify.mail import mail_address, mail_user
+from storage.accounts import links
+from storage.accounts.links import Purpose
+from storage.accounts.users import Credentials
+from storage.errors import Refusal
+
+_LINKS: dict[Purpose, tuple[str, timedelta]] = {
+    "verify": ("/api/auth/verify", timedelta(days=1)),
+    "reset": ("/api/auth/resetpassword", timedelta(minutes=30)),
+    "change_email": ("/api/users/changeemail", timedelta(hours=1)),
+}
+
+
+def can_mail(settings: Settings) -> bool:
+    return bool(settings.mail_url or settings.dev_folder)
+
+
+def require_mail(settings: Settings) -> None:
+    if not can_mail(settings):
+        raise Refusal("forbidden", "This server sends no mail: it has no MAIL_URL.")
+
+
+async def send_verification(work: Work, account: Credentials) -> None:
+    text = (
+        f"Open the link within a day to verify this address for the account {account.username}. "
+        "If that account is not yours, do not open it."
+    )
+    await _send_link(work, account.user_id, account.email, "verify", "Verify your address", text)
+
+
+async def send_reset(work: Work, account: Credentials) -> None:
+    text = (
+        f"Open the link within 30 minutes to choose a new password for {account.username}. "
+        "If you did not ask for this, you need not do anything."
+    )
+    await _send_link(work, account.user_id, account.email, "reset", "Reset your password", text)
+
+
+async def send_confirmation(work: Work, account: Credentials, new_email: str) -> None:
+    text = (
+        f"Open the link within an hour to make this the address of the account {account.username}. "
+        "If that account is not yours, do not open it."
+    )
+    subject = "Confirm your new address"
+    await _send_link(work, account.user_id, new_email, "change_email", subject, text)
+
+
+async def send_code(work: Work, email: str, tenant_id: UUID, code: str) -> None:
+    text = f"Your code is {code}.\n\nEnter it in the app, and give it to nobody else."
+    await mail_address(work, email, "Your sign-in code", text, tenant_id=tenant_id)
+
+
+async def send_warning(work: Work, account: Credentials, subject: str, change: str) -> None:
+    """Tells the address that the account had before the change, if it was proved."""
+    if account.is_verified and can_mail(work.settings):
+        text = f"{change}\n\nIf that was not you, someone else can get into {account.username}."
+        await mail_user(work, account.user_id, subject, text, to=account.email)
+
+
+async def _send_link(
+    work: Work, user_id: UUID, to: str | None, purpose: Purpose, subject: str, text: str
+) -> None:
+    if to and can_mail(work.settings):
+        path, lifetime = _LINKS[purpose]
+        token = await links.issue(work.db, user_id, purpose, to, lifetime)
+        url = f"{work.settings.base_url}{path}?token={token}"
+        await mail_user(work, user_id, subject, text, to=to, action=(subject, url))
