@@ -2,11 +2,13 @@
 -- Undo: DROP POLICY planned ON exercises; DROP TABLE program_assignments, program_days, programs,
 -- templates, plan_entries, splits, plans; drop the functions below.
 
--- Whether this person may be shown to others. Entrusted, because only one's own row of users is
--- readable.
-CREATE FUNCTION is_active_athlete(athlete uuid) RETURNS boolean LANGUAGE sql STABLE
-RETURN EXISTS (SELECT FROM users WHERE id = athlete AND status = 'active');
-CALL entrust('is_active_athlete(uuid)');
+-- Whether this person is an active member of the caller's tenant. Entrusted, because only one's own
+-- row of users is readable.
+CREATE FUNCTION is_fellow_member(person uuid) RETURNS boolean LANGUAGE sql STABLE
+RETURN EXISTS (
+    SELECT FROM users WHERE id = person AND status = 'active' AND tenant_id = caller_tenant()
+);
+CALL entrust('is_fellow_member(uuid)');
 
 -- The people all of whose training the caller sees. Policies ask once for each statement.
 CREATE FUNCTION coached_athletes() RETURNS uuid[] LANGUAGE plpgsql STABLE AS $$
@@ -14,7 +16,7 @@ BEGIN
     RETURN ARRAY(
         SELECT athlete_id FROM coaching
         WHERE coach_id = caller() AND athlete_id <> ALL ((SELECT kept_apart())::uuid[])
-            AND is_active_athlete(athlete_id)
+            AND is_fellow_member(athlete_id)
     );
 END $$;
 
@@ -191,3 +193,6 @@ BEGIN
     RETURN EXISTS (SELECT FROM plan_entries WHERE exercise_id = exercise)
         OR EXISTS (SELECT FROM templates WHERE exercise = ANY (exercise_ids));
 END $$;
+
+CREATE POLICY planned ON exercises FOR SELECT TO spotter_app
+USING (CASE WHEN owner_id <> caller() THEN is_planned(id) END);

@@ -105,7 +105,7 @@ BEGIN
         since := CASE WHEN since IS NOT NULL THEN greatest(since, w.shared_at) END;
     END IF;
     since := least(since, coach_since(w.user_id));
-    IF since IS NULL OR w.user_id = ANY (kept_apart()) OR NOT is_active_athlete(w.user_id) THEN
+    IF since IS NULL OR w.user_id = ANY (kept_apart()) OR NOT is_fellow_member(w.user_id) THEN
         RETURN NULL;
     END IF;
     RETURN since;
@@ -150,7 +150,7 @@ CREATE POLICY viewer ON cheers FOR SELECT TO spotter_app
 USING (
     user_id = caller()
     OR may_see_workout(workout_id) AND user_id <> ALL ((SELECT kept_apart())::uuid[])
-        AND is_active_athlete(user_id)
+        AND is_fellow_member(user_id)
 );
 CREATE POLICY cheerer ON cheers FOR INSERT TO spotter_app
 WITH CHECK (user_id = caller() AND may_see_workout(workout_id));

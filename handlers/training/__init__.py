@@ -1,1 +1,1 @@
-"""Exercises and live workouts."""
+"""Exercises, plans, workouts and their review."""

@@ -4,7 +4,20 @@ from collections.abc import Collection
 from uuid import UUID
 
 from handlers.core.call import Call
+from handlers.core.declare import event
+from rooms.names import user_room
+from storage.records import Record
 from storage.training import personal_records, versions
+
+
+class HistoryChange(Record):
+    # Null stands for all of them.
+    exercise_ids: list[UUID] | None
+
+
+CHANGED = event(
+    "history:changed", HistoryChange, "Past sets changed. Records and tracking may have too."
+)
 
 
 async def history_changed(call: Call, exercise_ids: Collection[UUID] | None = None) -> None:
@@ -14,3 +27,5 @@ async def history_changed(call: Call, exercise_ids: Collection[UUID] | None = No
     """
     await personal_records.rebuild(call.db, exercise_ids)
     await versions.advance(call.db, call.user_id)
+    change = HistoryChange(None if exercise_ids is None else sorted(exercise_ids))
+    call.announce([user_room(call.user_id)], CHANGED, change)

@@ -1,117 +1,43 @@
-"""Live workouts: start, log, finish and watch."""
+"""Stored workouts: getting, listing, editing and deleting them."""
 
-from typing import Annotated
-from uuid import UUID, uuid4
+from datetime import date
+from uuid import UUID
 
-from msgspec import Meta
+import msgspec
+from msgspec import UNSET, UnsetType
 
+from handlers.core import cursors
 from handlers.core.call import Call
-from handlers.core.declare import event, hot_write, read, write
-from handlers.core.fields import Payload, Time, Title, WritePayload, plausible_time
-from handlers.core.joining import room_state
-from rooms.names import user_room, workout_room
+from handlers.core.declare import event, read, write
+from handlers.core.fields import (
+    Cursor,
+    PageSize,
+    Payload,
+    Time,
+    Title,
+    WritePayload,
+    check_time_zone,
+    plausible_time,
+)
+from handlers.training.athletes import local_date
+from handlers.training.changes import (
+    MOST_PARTNERS,
+    WorkoutNews,
+    WorkoutRef,
+    lock_own,
+    spread,
+    store,
+)
+from handlers.training.fields import ALL_DATES, Exertion, Load, Notes, check_range, with_changes
+from handlers.training.history import history_changed
+from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import workouts
-from storage.training.workouts import Set, SetKind, Visibility, Workout, WorkoutWithSets
+from storage.training import deletions, people, workouts
+from storage.training.workouts import Category, Visibility, Workout, WorkoutWithSets
 
-
-class WorkoutNews(Record):
-    workout: Workout
-
-
-class SetNews(Record):
-    set: Set
-
-
-STARTED = event("workout:started", WorkoutNews, "The user started a workout, on any device.")
 UPDATED = event("workout:updated", WorkoutNews, "A workout's details changed.")
-FINISHED = event("workout:finished", WorkoutNews, "The workout is over.")
-event("workout:set", SetNews, "A set was logged.")
-
-
-class StartWorkout(WritePayload):
-    workout_id: UUID | None = None
-    name: Title | None = None
-    visibility: Visibility = "private"
-    started_at: Time | None = None
-
-    def __post_init__(self) -> None:
-        self.started_at = plausible_time("startedAt", self.started_at)
-
-
-@write("workout:start")
-async def start_workout(call: Call, request: StartWorkout) -> Workout:
-    """Start a workout. A `workoutId` that the caller has started before returns that workout."""
-    workout_id = request.workout_id or uuid4()
-    is_new = await workouts.insert(
-        call.db, workout_id, request.name, request.visibility, request.started_at
-    )
-    if not await workouts.is_own(call.db, workout_id):
-        raise Refusal("conflict", "This workoutId is taken.", "workoutId")
-    workout = await workouts.get(call.db, workout_id)
-    if is_new:
-        call.announce([user_room(call.user_id)], STARTED, WorkoutNews(workout), subject=workout.id)
-    return workout
-
-
-@hot_write("workout:log", Set)
-class LogSet(WritePayload):
-    """Log a set. A `setId` that is already stored returns that set."""
-
-    workout_id: UUID
-    exercise_id: UUID
-    set_id: UUID | None = None
-    kind: SetKind = "normal"
-    reps: Annotated[int, Meta(ge=0, le=10_000)] | None = None
-    weight_kg: Annotated[float, Meta(ge=0, le=2000)] | None = None
-    distance_m: Annotated[float, Meta(ge=0, le=2_000_000)] | None = None
-    duration_s: Annotated[float, Meta(ge=0, le=7 * 24 * 3600)] | None = None
-    rpe: Annotated[float, Meta(ge=0, le=10)] | None = None
-    completed_at: Time | None = None
-
-    def __post_init__(self) -> None:
-        self.completed_at = plausible_time("completedAt", self.completed_at)
-
-
-class FinishWorkout(WritePayload):
-    workout_id: UUID
-    finished_at: Time | None = None
-
-    def __post_init__(self) -> None:
-        self.finished_at = plausible_time("finishedAt", self.finished_at)
-
-
-@write("workout:finish")
-async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
-    """Finish a workout, and get its summary. Finishing it again changes nothing."""
-    workout = await _lock_own(call, request.workout_id)
-    if workout.finished_at:
-        return workout
-    if request.finished_at and request.finished_at < workout.started_at:
-        raise Refusal("invalid", "finishedAt is before the workout's start.", "finishedAt")
-    await workouts.finish(call.db, workout.id, request.finished_at)
-    workout = await workouts.get(call.db, workout.id)
-    call.announce([workout.room], FINISHED, WorkoutNews(workout), subject=workout.id)
-    return workout
-
-
-class UpdateWorkout(WritePayload):
-    workout_id: UUID
-    visibility: Visibility | None = None
-
-
-@write("workout:update")
-async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
-    """Change who may see a workout. Watchers who no longer may are sent out of its room."""
-    workout = await _lock_own(call, request.workout_id)
-    if request.visibility is None or request.visibility == workout.visibility:
-        return workout
-    await workouts.set_visibility(call.db, workout.id, request.visibility)
-    await call.review_access("visibility", rooms=[workout.room])
-    workout = await workouts.get(call.db, workout.id)
-    call.announce([workout.room], UPDATED, WorkoutNews(workout), subject=workout.id)
-    return workout
+DELETED = event("workout:deleted", WorkoutRef, "A workout was discarded or deleted.")
 
 
 class GetWorkout(Payload):
@@ -124,15 +50,113 @@ async def get_workout(call: Call, request: GetWorkout) -> WorkoutWithSets:
     return await workouts.get_with_sets(call.db, request.workout_id)
 
 
-@room_state("workout")
-async def workout_state(call: Call, workout_id: UUID) -> WorkoutWithSets:
-    return await workouts.get_with_sets(call.db, workout_id)
+class ListWorkouts(Payload):
+    user_id: UUID | None = None
+    first: date | None = msgspec.field(default=None, name="from")
+    last: date | None = msgspec.field(default=None, name="to")
+    cursor: Cursor | None = None
+    limit: PageSize = 20
+
+    def __post_init__(self) -> None:
+        check_range(self.first, self.last)
 
 
-async def _lock_own(call: Call, workout_id: UUID) -> Workout:
-    # Only its athlete changes a workout, and the call holds their room, so this read stays true.
-    workout = await workouts.get(call.db, workout_id)
-    if workout.user_id != call.user_id:
-        raise Refusal("forbidden", "Only its athlete can change a workout.", "workoutId")
-    await call.lock([workout_room(workout_id)])
-    return workout
+class Workouts(Record):
+    workouts: list[Workout]
+    next: str | None
+
+
+@read("workout:list")
+async def list_workouts(call: Call, request: ListWorkouts) -> Workouts:
+    """The caller's workouts, newest first, or those of another user's that they may see."""
+    if request.user_id and not await people.is_known(call.db, request.user_id):
+        raise Refusal("not_found", "No such user.", "userId")
+    dates = request.first or ALL_DATES[0], request.last or ALL_DATES[1]
+    before = cursors.decode(request.cursor)
+    user_id = request.user_id or call.user_id
+    rows = await workouts.newest(call.db, user_id, dates, before, request.limit + 1)
+    return Workouts(*cursors.page(rows, request.limit, lambda row: (row.started_at, row.id)))
+
+
+class UpdateWorkout(WritePayload):
+    workout_id: UUID
+    visibility: Visibility | UnsetType | None = UNSET
+    name: Title | UnsetType | None = UNSET
+    notes: Notes | UnsetType | None = UNSET
+    category: Category | UnsetType = UNSET
+    training_load: Load | UnsetType | None = UNSET
+    perceived_exertion: Exertion | UnsetType | None = UNSET
+    started_at: Time | UnsetType = UNSET
+    finished_at: Time | UnsetType = UNSET
+    tz: str | None = None
+
+    def __post_init__(self) -> None:
+        check_time_zone(self.tz)
+        self.visibility = self.visibility or UNSET
+        if self.started_at is not UNSET:
+            self.started_at = plausible_time("startedAt", self.started_at) or UNSET
+        if self.finished_at is not UNSET:
+            self.finished_at = plausible_time("finishedAt", self.finished_at) or UNSET
+
+
+@write("workout:update")
+async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
+    """Edit a workout's details. Watchers who may no longer see it are sent out of its room."""
+    before = await lock_own(call, request.workout_id)
+    changed = with_changes(before, request)
+    if request.finished_at is not UNSET:
+        if before.finished_at is None:
+            raise Refusal("conflict", "Finish it with workout:finish first.", "finishedAt")
+        changed.auto_closed = False
+    if changed.finished_at and changed.finished_at < changed.started_at:
+        field = "startedAt" if request.finished_at is UNSET else "finishedAt"
+        raise Refusal("invalid", "The workout would finish before its start.", field)
+    if request.tz or changed.started_at != before.started_at:
+        changed.time_zone = request.tz or before.time_zone
+        changed.local_date = local_date(changed.started_at, changed.time_zone)
+    after = await store(call, before, changed, UPDATED)
+    if after.started_at != before.started_at:
+        moved = await workouts.get_with_sets(call.db, after.id)
+        await history_changed(call, {each.exercise_id for each in moved.sets})
+    return after
+
+
+class DeleteWorkout(WritePayload):
+    workout_id: UUID
+
+
+@write("workout:delete")
+async def delete_workout(call: Call, request: DeleteWorkout) -> WorkoutRef:
+    """Delete a workout with its sets, for good. Deleting it again changes nothing."""
+    return await _delete(call, request.workout_id, even_if_finished=True)
+
+
+@write("workout:discard")
+async def discard_workout(call: Call, request: DeleteWorkout) -> WorkoutRef:
+    """Delete a workout instead of finishing it. One that another device has finished is kept."""
+    return await _delete(call, request.workout_id, even_if_finished=False)
+
+
+async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> WorkoutRef:
+    deleted = WorkoutRef(workout_id, call.user_id)
+    if not await workouts.is_own(call.db, workout_id) and await deletions.was_deleted(
+        call.db, workout_id
+    ):
+        return deleted
+    await lock_own(call, workout_id)
+    workout = await workouts.get_with_sets(call.db, workout_id)
+    if workout.finished_at and not workout.auto_closed and not even_if_finished:
+        raise Refusal("conflict", "This workout is finished. Use workout:delete.", "workoutId")
+    await workouts.delete(call.db, workout_id)
+    await deletions.note(call.db, workout_id)
+
+    own_rooms = [workout.room, user_room(call.user_id)]
+    followers = await people.followers(call.db, MOST_PARTNERS)
+    subjects = [workout_id, *(each.id for each in workout.sets)]
+    await deletions.erase_copies(call.db, subjects, [*own_rooms, *map(user_room, followers)])
+    call.announce(own_rooms, DELETED, deleted)
+    await call.review_access("deleted", rooms=[workout.room])
+    await spread(call, workout, None)
+    if workout.sets:
+        await history_changed(call, {each.exercise_id for each in workout.sets})
+    return deleted

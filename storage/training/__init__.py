@@ -1,1 +1,1 @@
-"""SQL for exercises and workouts."""
+"""SQL for exercises, plans, workouts and their review."""

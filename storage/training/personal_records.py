@@ -2,14 +2,11 @@
 
 from collections.abc import Collection
 from datetime import date
-from typing import Literal
 from uuid import UUID
 
 from storage.postgres import Connection
 from storage.records import Record, fetch_all
-from storage.training.sets import Set
-
-RecordMetric = Literal["weight", "one_rep_max", "reps", "duration", "distance"]
+from storage.training.sets import RecordMetric, Set
 
 
 class PersonalRecord(Record):
@@ -22,23 +19,26 @@ class PersonalRecord(Record):
 
 
 async def of_user(
-    db: Connection, user_id: UUID, exercise_ids: Collection[UUID] | None = None
+    db: Connection, user_id: UUID, metric: RecordMetric | None, exercise_id: UUID | None = None
 ) -> list[PersonalRecord]:
     # The subqueries keep this to a few lookups for each record, however long the history is.
     return await fetch_all(
         db,
         PersonalRecord,
         """
-        SELECT r.*, (SELECT name FROM exercises WHERE id = r.exercise_id), held.*
+        SELECT r.exercise_id, r.metric, r.value, held.*,
+            (SELECT name FROM exercises WHERE id = r.exercise_id)
         FROM personal_records r, LATERAL (
             SELECT set_json(s) AS set, (SELECT local_date FROM workouts WHERE id = s.workout_id)
             FROM sets s WHERE s.id = r.set_id LIMIT 1
         ) held
-        WHERE r.user_id = $1 AND ($2::uuid[] IS NULL OR r.exercise_id = ANY ($2))
+        WHERE r.user_id = $1 AND r.metric = coalesce($2, r.metric)
+            AND r.exercise_id = coalesce($3, r.exercise_id)
         ORDER BY name, r.exercise_id, r.metric
         """,
         user_id,
-        exercise_ids,
+        metric,
+        exercise_id,
     )
 
 

@@ -1,12 +1,17 @@
 """Sets. One at a time, they are written by the SQL function log_set()."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from storage.records import Record
+from storage.errors import Refusal
+from storage.postgres import Connection
+from storage.records import Record, fetch_optional
+from storage.room_log import Announcement
 
 SetKind = Literal["normal", "warmup", "drop", "failure"]
+RecordMetric = Literal["weight", "one_rep_max", "reps", "duration", "distance"]
 
 
 class Set(Record):
@@ -26,3 +31,60 @@ class Set(Record):
     notes: str | None
     superset_group: int | None
     completed_at: datetime
+
+
+class BeatenRecord(Record):
+    metric: RecordMetric
+    value: float
+    # None for the exercise's first set.
+    previous: float | None
+
+
+async def log_many(
+    db: Connection, payloads: Sequence[object]
+) -> list[Refusal | list[Announcement]]:
+    """Runs workout:log for each payload in turn. Gives each one's refusal, or its news."""
+    rows = await db.fetch(
+        """
+        SELECT done.refusal, done.announcements
+        FROM jsonb_array_elements($1) WITH ORDINALITY p, log_set(p.value, '{}') done
+        ORDER BY p.ordinality
+        """,
+        payloads,
+    )
+    return [
+        Refusal.from_sql(refusal) if refusal else [Announcement(*each) for each in news or ()]
+        for refusal, news in rows
+    ]
+
+
+async def find(db: Connection, set_id: UUID) -> Set | None:
+    return await fetch_optional(db, Set, "SELECT * FROM sets WHERE id = $1", set_id)
+
+
+async def update(db: Connection, changed: Set) -> None:
+    await db.execute(
+        """
+        UPDATE sets SET exercise_id = $2, kind = $3, reps = $4, weight_kg = $5, weight_lb = $6,
+            distance_m = $7, duration_s = $8, calories = $9, rpe = $10, notes = $11,
+            superset_group = $12, completed_at = $13
+        WHERE id = $1
+        """,
+        changed.id,
+        changed.exercise_id,
+        changed.kind,
+        changed.reps,
+        changed.weight_kg,
+        changed.weight_lb,
+        changed.distance_m,
+        changed.duration_s,
+        changed.calories,
+        changed.rpe,
+        changed.notes,
+        changed.superset_group,
+        changed.completed_at,
+    )
+
+
+async def delete(db: Connection, set_id: UUID) -> None:
+    await db.execute("DELETE FROM sets WHERE id = $1", set_id)

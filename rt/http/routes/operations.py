@@ -6,6 +6,7 @@ from handlers.core.call import Caller
 from rt.dispatch.dispatcher import find_operation, prepare
 from rt.http.bodies import read_json
 from rt.http.route import DISPATCHER, route
+from storage import cache
 from storage.errors import Refusal
 
 
@@ -20,7 +21,9 @@ async def call_operation(request: web.Request, caller: Caller) -> web.Response:
     is_keyed = key is not None and operation.writes
     if is_keyed and isinstance(payload, dict) and payload.setdefault("clientId", key) != key:
         raise Refusal("invalid", "Idempotency-Key and clientId must be the same.", "clientId")
+    cache.outcome.set(None)
     answer = await request.app[DISPATCHER].run(caller, prepare(operation, payload))
     if isinstance(answer, Refusal):
         raise answer
-    return web.Response(text=answer, content_type="application/json")
+    headers = {"X-Cache": outcome} if (outcome := cache.outcome.get()) else None
+    return web.Response(text=answer, content_type="application/json", headers=headers)

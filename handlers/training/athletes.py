@@ -1,0 +1,47 @@
+"""Whose training a call is about, and which day it is for them."""
+
+from datetime import UTC, date, datetime
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from handlers.core.call import Call, Caller
+from handlers.core.fields import Payload, check_time_zone
+from storage.errors import Refusal
+from storage.training import people
+
+
+class AboutAthlete(Payload, kw_only=True):
+    # The caller if left out. Otherwise someone whom the caller coaches.
+    user_id: UUID | None = None
+    tz: str | None = None
+
+    def __post_init__(self) -> None:
+        check_time_zone(self.tz)
+
+
+async def athlete(call: Call, user_id: UUID | None) -> UUID:
+    if user_id is None or user_id == call.user_id:
+        return call.user_id
+    if not await people.is_coached(call.db, user_id):
+        raise Refusal("not_found", "The caller coaches no such athlete.", "userId")
+    return user_id
+
+
+async def today(call: Call, user_id: UUID, tz: str | None) -> date:
+    """A coach cannot read the athlete's account, so their last workout says where they are."""
+    if tz is None and user_id != call.user_id:
+        tz = await people.zone_of_last_workout(call.db, user_id)
+    return local_date(now(), tz or await people.own_zone(call.db))
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def local_date(at: datetime, tz: str) -> date:
+    return at.astimezone(ZoneInfo(tz)).date()
+
+
+def on_behalf_of(user_id: UUID) -> Caller:
+    """For background work that should see and do only what the athlete could. It has no login."""
+    return Caller(user_id, UUID(int=0))

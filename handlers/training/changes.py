@@ -1,0 +1,109 @@
+"""What every change to a workout goes through: its lock, and telling those who follow it."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from handlers.core.call import Call
+from handlers.core.declare import EventType, event, job
+from handlers.core.services import Services
+from handlers.core.transactions import write_as
+from handlers.gyms import floor
+from handlers.notify.push import push_user
+from handlers.training.athletes import now, on_behalf_of
+from rooms.names import user_room
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import people, versions, workouts
+from storage.training.workouts import Workout
+
+# Going live locks each of their rooms, so it tells this many of the newest partners at most.
+MOST_PARTNERS = 1000
+# A workout that reaches the server later than this is no reason to make a phone ring.
+WORTH_A_PUSH = timedelta(minutes=30)
+
+
+class WorkoutNews(Record):
+    workout: Workout
+
+
+class LiveWorkout(Record):
+    workout: Workout
+    athlete_name: str
+
+
+class WorkoutRef(Record):
+    workout_id: UUID
+    user_id: UUID
+
+
+LIVE = event("workout:live", LiveWorkout, "A partner or an athlete is training. Join its room.")
+ENDED = event("workout:ended", WorkoutRef, "A workout is no longer there to be watched live.")
+
+
+async def lock_own(call: Call, workout_id: UUID) -> Workout:
+    # Only its athlete changes a workout, and the call holds their room, so this read stays true.
+    workout = await workouts.get(call.db, workout_id)
+    if workout.user_id != call.user_id:
+        raise Refusal("forbidden", "Only its athlete can change a workout.", "workoutId")
+    await call.lock([workout.room])
+    return workout
+
+
+async def store(
+    call: Call, before: Workout, changed: Workout, news: EventType[WorkoutNews]
+) -> Workout:
+    """Saves a locked workout's details, and tells everyone concerned."""
+    if changed == before:
+        return before
+    after = await workouts.update(call.db, changed)
+    if after.visibility != before.visibility:
+        await call.review_access("visibility", rooms=[after.room])
+    call.announce([after.room], news, WorkoutNews(after), subject=after.id)
+    await spread(call, before, after)
+    return after
+
+
+async def spread(call: Call, before: Workout | None, after: Workout | None) -> None:
+    """Passes a start, a change or a deletion on to the cache, followers and the gym floor."""
+    await versions.advance(call.db, call.user_id)
+    told, to_tell = await _audience(call, before), await _audience(call, after)
+    if before:
+        ended = told - to_tell
+        if before.finished_at is None and (after is None or after.finished_at):
+            ended.add(call.user_id)
+        call.announce(map(user_room, ended), ENDED, WorkoutRef(before.id, call.user_id))
+    if after and (newcomers := to_tell - told):
+        live = LiveWorkout(after, await own_name(call))
+        call.announce(map(user_room, newcomers), LIVE, live, subject=after.id)
+        if before is None and now() - after.started_at < WORTH_A_PUSH:
+            delay = call.settings.workout_push_delay
+            await call.enqueue(push_live, WorkoutRef(after.id, call.user_id), delay=delay)
+    await floor.workout_changed(call, call.user_id)
+
+
+@job("workout_live_push")
+async def push_live(services: Services, started: WorkoutRef) -> None:
+    """Runs after a pause, so that a replayed outbox or a start by mistake rings no phone."""
+
+    async def push(call: Call) -> None:
+        if not await workouts.is_own(call.db, started.workout_id):
+            return
+        workout = await workouts.get(call.db, started.workout_id)
+        title, data = f"{await own_name(call)} is training", {"workoutId": workout.id}
+        body, collapse = workout.name or "Watch it live.", f"live:{call.user_id}"
+        for user_id in await _audience(call, workout):
+            await push_user(call, user_id, "workout", title, body, data=data, collapse=collapse)
+
+    await write_as(services, on_behalf_of(started.user_id), push)
+
+
+async def own_name(call: Call) -> str:
+    return (await people.names(call.db, [call.user_id]))[call.user_id]
+
+
+async def _audience(call: Call, workout: Workout | None) -> set[UUID]:
+    # A match or a block needs the athlete's room, which this call holds.
+    if workout is None or not workout.is_live:
+        return set()
+    most_partners = 0 if workout.visibility == "private" else MOST_PARTNERS
+    return set(await people.followers(call.db, most_partners))

@@ -1,0 +1,82 @@
+"""Fields that the training operations share."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Annotated, TypeVar
+from uuid import UUID
+
+import msgspec
+from msgspec import UNSET, Meta
+
+from handlers.core.call import Call
+from handlers.core.fields import Payload
+from storage.errors import Refusal
+from storage.training import plans
+from storage.training.plans import PlannedExercise
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+KG_PER_LB = 0.45359237
+ALL_DATES = date(1969, 12, 31), date(2200, 1, 1)
+
+Reps = Annotated[int, Meta(ge=0, le=10_000)]
+Kilograms = Annotated[float, Meta(ge=0, le=2000)]
+Pounds = Annotated[float, Meta(ge=0, le=4400)]
+Metres = Annotated[float, Meta(ge=0, le=2_000_000)]
+Seconds = Annotated[float, Meta(ge=0, le=7 * 24 * 3600)]
+Calories = Annotated[float, Meta(ge=0, le=100_000)]
+Exertion = Annotated[float, Meta(ge=0, le=10)]
+Load = Annotated[int, Meta(ge=0, le=1_000_000)]
+RestSeconds = Annotated[int, Meta(ge=0, le=3600)]
+SupersetGroup = Annotated[int, Meta(ge=0, le=10_000)]
+SetNotes = Annotated[str, Meta(max_length=2000)]
+Notes = Annotated[str, Meta(max_length=10_000)]
+
+
+def kilograms(weight_lb: float, weight_kg: float | None) -> float:
+    """Unrounded, so that converting back gives the pounds that were typed."""
+    converted = round(weight_lb * KG_PER_LB, 10)
+    if weight_kg is not None and abs(weight_kg - converted) > 0.05:
+        raise Refusal("invalid", "weightKg and weightLb differ. Send one of them.", "weightLb")
+    return converted
+
+
+def check_date(field: str, day: date | None) -> None:
+    if day and not ALL_DATES[0] < day < ALL_DATES[1]:
+        raise Refusal("invalid", f"{field} must be from 1970 to 2199.", field)
+
+
+def check_range(first: date | None, last: date | None) -> None:
+    check_date("from", first)
+    check_date("to", last)
+    if first and last and last < first:
+        raise Refusal("invalid", "to is before from.", "to")
+
+
+def with_changes(stored: S, request: Payload) -> S:
+    """Takes over each field that both have, unless the request left it out."""
+    given = msgspec.structs.asdict(request)
+    changes = {name: given[name] for name in stored.__struct_fields__ if name in given}
+    return msgspec.structs.replace(stored, **{k: v for k, v in changes.items() if v is not UNSET})
+
+
+class ExerciseTarget(Payload):
+    exercise_id: UUID
+    # The target reps of each set. 0 is a set without a target, such as a hold or a run.
+    sets: Annotated[list[Reps], Meta(min_length=1, max_length=100)]
+    rest_s: RestSeconds | None = None
+    superset_group: SupersetGroup | None = None
+    notes: SetNotes | None = None
+
+
+Targets = Annotated[list[ExerciseTarget], Meta(max_length=100)]
+
+
+async def planned_exercises(
+    call: Call, field: str, targets: Sequence[ExerciseTarget]
+) -> list[PlannedExercise]:
+    known = await plans.exercise_names(call.db, [target.exercise_id for target in targets])
+    for index, target in enumerate(targets):
+        if target.exercise_id not in known:
+            raise Refusal("not_found", "No such exercise.", f"{field}[{index}].exerciseId")
+    return [PlannedExercise(**msgspec.structs.asdict(target)) for target in targets]

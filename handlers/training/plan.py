@@ -1,0 +1,94 @@
+"""The one active plan of splits."""
+
+from collections.abc import Hashable, Iterable
+from typing import Annotated
+from uuid import UUID, uuid4
+
+from msgspec import Meta
+
+from handlers.core.call import Call
+from handlers.core.declare import event, read, write
+from handlers.core.fields import Payload, Title, WritePayload
+from handlers.training.athletes import AboutAthlete, athlete
+from handlers.training.caching import cached
+from handlers.training.fields import Targets, planned_exercises
+from rooms.names import user_room
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import plans, versions
+from storage.training.plans import Plan
+
+
+class ActivePlan(Record):
+    plan: Plan | None
+
+
+CHANGED = event("plan:changed", ActivePlan, "The user saved or deleted their plan.")
+
+
+@read("plan:get")
+async def get_plan(call: Call, request: AboutAthlete) -> ActivePlan:
+    """The active plan, or null. Cached."""
+    user_id = await athlete(call, request.user_id)
+
+    async def load() -> ActivePlan:
+        return ActivePlan(await plans.active(call.db, user_id))
+
+    return await cached(call, "plan", user_id, ActivePlan, load)
+
+
+class SplitDraft(Payload):
+    name: Title
+    exercises: Targets
+    # To rename a split, or to choose a new one's id. Without it, a split is known by its name.
+    id: UUID | None = None
+
+
+class SavePlan(WritePayload):
+    splits: Annotated[list[SplitDraft], Meta(min_length=1, max_length=50)]
+    name: Title | None = None
+
+    def __post_init__(self) -> None:
+        _refuse_repeats("splits[{}].name", (split.name for split in self.splits))
+        _refuse_repeats("splits[{}].id", (split.id for split in self.splits))
+        for index, split in enumerate(self.splits):
+            field = f"splits[{index}].exercises[{{}}].exerciseId"
+            _refuse_repeats(field, (target.exercise_id for target in split.exercises))
+
+
+def _refuse_repeats(field: str, values: Iterable[Hashable]) -> None:
+    seen = set()
+    for index, value in enumerate(values):
+        if value is not None and value in seen:
+            raise Refusal("invalid", f"{field.format(index)} comes twice.", field.format(index))
+        seen.add(value)
+
+
+@write("plan:save")
+async def save_plan(call: Call, request: SavePlan) -> ActivePlan:
+    """Save the whole plan. Splits and their exercises keep their ids, also when they come back."""
+    claimed = {split.id for split in request.splits}
+    known: dict[str, UUID] = {}
+    for stored in await plans.splits_named(call.db, [split.name for split in request.splits]):
+        if stored.id not in claimed:
+            known.setdefault(stored.name, stored.id)
+    await plans.reset(call.db, request.name)
+    for index, split in enumerate(request.splits):
+        entries = await planned_exercises(call, f"splits[{index}].exercises", split.exercises)
+        split_id = split.id or known.get(split.name) or uuid4()
+        if not await plans.put_split(call.db, split_id, split.name, index, entries):
+            raise Refusal("conflict", "This id is taken.", f"splits[{index}].id")
+    return await _announce(call)
+
+
+@write("plan:delete")
+async def delete_plan(call: Call, request: WritePayload) -> ActivePlan:
+    """Delete the plan. Its workouts stay."""
+    return await _announce(call) if await plans.deactivate(call.db) else ActivePlan(None)
+
+
+async def _announce(call: Call) -> ActivePlan:
+    await versions.advance(call.db, call.user_id)
+    active = ActivePlan(await plans.active(call.db, call.user_id))
+    call.announce([user_room(call.user_id)], CHANGED, active)
+    return active

@@ -1,0 +1,208 @@
+"""Programs: weeks of templates, assigned to an athlete."""
+
+from datetime import date
+from typing import Annotated
+from uuid import UUID, uuid4
+
+from msgspec import Meta
+
+from handlers.core import cursors
+from handlers.core.call import Call
+from handlers.core.declare import event, read, write
+from handlers.core.fields import (
+    Cursor,
+    Empty,
+    PageSize,
+    Payload,
+    Title,
+    WritePayload,
+    check_time_zone,
+)
+from handlers.training.athletes import athlete, today
+from handlers.training.fields import Notes, check_date
+from rooms.names import user_room
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import programs, templates
+from storage.training.programs import Assignment, Program, ProgramSummary
+
+MOST_PROGRAMS = 1000
+
+Week = Annotated[int, Meta(ge=1, le=104)]
+
+
+class AssignmentNews(Record):
+    assignment: Assignment
+
+
+class AssignmentRef(Record):
+    assignment_id: UUID
+
+
+class ProgramRef(Record):
+    program_id: UUID
+
+
+ASSIGNED = event("program:assigned", AssignmentNews, "The user has a program to follow.")
+UNASSIGNED = event("program:unassigned", AssignmentRef, "An assignment was withdrawn.")
+UPDATED = event("program:updated", ProgramRef, "A program that the user follows has changed.")
+DELETED = event("program:deleted", ProgramRef, "A program is gone, with its assignments.")
+
+
+class DayDraft(Payload):
+    week: Week
+    day: Annotated[int, Meta(ge=1, le=7)]
+    template_id: UUID
+
+
+class SaveProgram(WritePayload):
+    name: Title
+    days: Annotated[list[DayDraft], Meta(min_length=1, max_length=1500)]
+    program_id: UUID | None = None
+    description: Notes | None = None
+    # The last week of `days`, unless given.
+    duration_weeks: Week | None = None
+
+
+@write("program:save")
+async def save_program(call: Call, request: SaveProgram) -> Program:
+    """Create a program, or replace the one with this `programId`. Its athletes are told."""
+    program_id = request.program_id or uuid4()
+    if await programs.find(call.db, program_id):
+        await _require_own(call, program_id)
+    elif await programs.count_written(call.db) >= MOST_PROGRAMS:
+        raise Refusal("too_large", f"One person writes {MOST_PROGRAMS} programs at most.")
+    weeks = request.duration_weeks or max(day.week for day in request.days)
+    usable = await templates.in_library(call.db, {day.template_id for day in request.days})
+    for index, day in enumerate(request.days):
+        if day.week > weeks:
+            raise Refusal("invalid", "This week is past durationWeeks.", f"days[{index}].week")
+        if day.template_id not in usable:
+            raise Refusal("not_found", "No such template.", f"days[{index}].templateId")
+    days = sorted(((d.week, d.day, d.template_id) for d in request.days), key=lambda d: d[:2])
+    if not await programs.put(call.db, program_id, request.name, request.description, weeks, days):
+        raise Refusal("conflict", "This programId is taken.", "programId")
+    followers = await programs.followers(call.db, program_id)
+    call.announce(map(user_room, followers), UPDATED, ProgramRef(program_id))
+    return await _get(call, program_id)
+
+
+class GetProgram(Payload):
+    program_id: UUID
+
+
+@read("program:get")
+async def get_program(call: Call, request: GetProgram) -> Program:
+    """A program that the caller wrote, or that they or one of their athletes follows."""
+    return await _get(call, request.program_id)
+
+
+class ListPrograms(Payload):
+    cursor: Cursor | None = None
+    limit: PageSize = 50
+
+
+class Programs(Record):
+    programs: list[ProgramSummary]
+    next: str | None
+
+
+@read("program:list")
+async def list_programs(call: Call, request: ListPrograms) -> Programs:
+    """The programs that the caller wrote, newest first."""
+    rows = await programs.written(call.db, cursors.decode(request.cursor), request.limit + 1)
+    return Programs(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
+
+
+class DeleteProgram(WritePayload):
+    program_id: UUID
+
+
+@write("program:delete")
+async def delete_program(call: Call, request: DeleteProgram) -> Empty:
+    """Delete a program and its assignments. Workouts that followed it stay."""
+    await _require_own(call, request.program_id)
+    followers = await programs.followers(call.db, request.program_id)
+    await programs.delete(call.db, request.program_id)
+    call.announce(map(user_room, followers), DELETED, ProgramRef(request.program_id))
+    return Empty()
+
+
+class AssignProgram(WritePayload):
+    program_id: UUID
+    user_id: UUID | None = None
+    # Day 1 of week 1. The athlete's today, unless given.
+    start_date: date | None = None
+    tz: str | None = None
+
+    def __post_init__(self) -> None:
+        check_date("startDate", self.start_date)
+        check_time_zone(self.tz)
+
+
+@write("program:assign")
+async def assign_program(call: Call, request: AssignProgram) -> Assignment:
+    """Assign one of the caller's programs to themselves, or to an athlete whom they coach."""
+    rooms = [user_room(await athlete(call, request.user_id))]
+    await call.lock(rooms)
+    user_id = await athlete(call, request.user_id)  # It may have ended while the lock was awaited.
+    await _require_own(call, request.program_id)
+    start = request.start_date or await today(call, user_id, request.tz)
+    assignment_id, is_new = await programs.assign(call.db, request.program_id, user_id, start)
+    assignment = await _get_assignment(call, assignment_id)
+    call.quote(user_id)
+    if is_new:
+        call.announce(rooms, ASSIGNED, AssignmentNews(assignment), subject=assignment.id)
+    return assignment
+
+
+class UnassignProgram(WritePayload):
+    assignment_id: UUID
+
+
+@write("program:unassign")
+async def unassign_program(call: Call, request: UnassignProgram) -> Empty:
+    """End an assignment, as its athlete or as their coach."""
+    assignment = await _get_assignment(call, request.assignment_id)
+    rooms = [user_room(assignment.user_id)]
+    await call.lock(rooms)
+    await _get_assignment(call, assignment.id)
+    await programs.unassign(call.db, assignment.id)
+    call.announce(rooms, UNASSIGNED, AssignmentRef(assignment.id))
+    return Empty()
+
+
+class ListAssignments(Payload):
+    user_id: UUID | None = None
+    cursor: Cursor | None = None
+    limit: PageSize = 10
+
+
+class Assignments(Record):
+    assignments: list[Assignment]
+    next: str | None
+
+
+@read("program:assignments")
+async def list_assignments(call: Call, request: ListAssignments) -> Assignments:
+    """An athlete's programs, newest first, with each day's date and the workout that did it."""
+    user_id, before = await athlete(call, request.user_id), cursors.decode(request.cursor)
+    rows = await programs.assignments(call.db, user_id, before, request.limit + 1)
+    return Assignments(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
+
+
+async def _get(call: Call, program_id: UUID) -> Program:
+    if program := await programs.find(call.db, program_id):
+        return program
+    raise Refusal("not_found", "No such program.", "programId")
+
+
+async def _require_own(call: Call, program_id: UUID) -> None:
+    if (await _get(call, program_id)).author_id != call.user_id:
+        raise Refusal("forbidden", "Only its author can do this to a program.", "programId")
+
+
+async def _get_assignment(call: Call, assignment_id: UUID) -> Assignment:
+    if assignment := await programs.find_assignment(call.db, assignment_id):
+        return assignment
+    raise Refusal("not_found", "No such assignment.", "assignmentId")

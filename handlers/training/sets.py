@@ -1,0 +1,221 @@
+"""Logging, editing and deleting sets, and resting between them."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Any
+from uuid import UUID
+
+import msgspec
+from msgspec import UNSET, UnsetType
+
+from handlers.core.call import Call
+from handlers.core.declare import EventType, event, hot_write, write
+from handlers.core.fields import Payload, Time, WritePayload, plausible_time
+from handlers.training.athletes import now
+from handlers.training.changes import lock_own
+from handlers.training.fields import (
+    Calories,
+    Exertion,
+    Kilograms,
+    Metres,
+    Pounds,
+    Reps,
+    RestSeconds,
+    Seconds,
+    SetNotes,
+    SupersetGroup,
+    kilograms,
+    with_changes,
+)
+from handlers.training.history import history_changed
+from rooms.names import user_room
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import deletions, plans, sets, workouts
+from storage.training.sets import BeatenRecord, RecordMetric, Set, SetKind
+from storage.training.workouts import Rest, Workout
+
+
+class SetNews(Record, omit_defaults=True):
+    set: Set
+    # The earlier personal records that it beats, if any.
+    records: list[RecordMetric] = msgspec.field(default_factory=list)
+
+
+class RecordNews(Record):
+    set: Set
+    records: list[BeatenRecord]
+
+
+class SetRef(Record):
+    workout_id: UUID
+    set_id: UUID
+
+
+class RestNews(Record):
+    workout_id: UUID
+    rest: Rest | None
+
+
+LOGGED = event("workout:set", SetNews, "A set was logged. It ends any rest.")
+RECORD = event("record:new", RecordNews, "The user's set is a personal record.")
+UPDATED = event("set:updated", SetNews, "A set was edited.")
+DELETED = event("set:deleted", SetRef, "A set was deleted.")
+RESTING = event("workout:rest", RestNews, "A rest timer was started, or stopped if null.")
+
+_LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD}
+
+
+class NewSet(Payload):
+    exercise_id: UUID
+    set_id: UUID | None = None
+    kind: SetKind = "normal"
+    reps: Reps | None = None
+    weight_kg: Kilograms | None = None
+    weight_lb: Pounds | None = None
+    distance_m: Metres | None = None
+    duration_s: Seconds | None = None
+    calories: Calories | None = None
+    rpe: Exertion | None = None
+    notes: SetNotes | None = None
+    superset_group: SupersetGroup | None = None
+    completed_at: Time | None = None
+
+    def settle(self) -> None:
+        """For its payload's __post_init__, which knows where in the payload this set stands."""
+        self.completed_at = plausible_time("completedAt", self.completed_at)
+        if self.weight_lb is not None:
+            self.weight_kg = kilograms(self.weight_lb, self.weight_kg)
+
+
+@hot_write("workout:log", Set)
+class LogSet(WritePayload):
+    """Log a set. A `setId` that is already stored returns that set."""
+
+    workout_id: UUID
+    exercise_id: UUID
+    set_id: UUID | None = None
+    kind: SetKind = "normal"
+    reps: Reps | None = None
+    weight_kg: Kilograms | None = None
+    weight_lb: Pounds | None = None
+    distance_m: Metres | None = None
+    duration_s: Seconds | None = None
+    calories: Calories | None = None
+    rpe: Exertion | None = None
+    notes: SetNotes | None = None
+    superset_group: SupersetGroup | None = None
+    completed_at: Time | None = None
+
+    def __post_init__(self) -> None:
+        self.completed_at = plausible_time("completedAt", self.completed_at)
+        if self.weight_lb is not None:
+            self.weight_kg = kilograms(self.weight_lb, self.weight_kg)
+
+
+async def log_together(
+    call: Call, workout: Workout, new_sets: Mapping[int, NewSet], default_time: datetime
+) -> None:
+    """As workout:log would, one by one. The keys are their places in the payload's `sets`."""
+    shared = {"workoutId": workout.id, "completedAt": default_time}
+    payloads = [shared | msgspec.to_builtins(each) for each in new_sets.values()]
+    for index, outcome in zip(new_sets, await sets.log_many(call.db, payloads), strict=True):
+        if not isinstance(outcome, Refusal):
+            for news in outcome:
+                kind = _LOG_NEWS[news.name]
+                data = msgspec.json.decode(news.data, type=kind.data)
+                call.announce([news.room], kind, data, subject=news.subject)
+        elif (outcome.code, outcome.error.field) != ("not_found", "setId"):  # Deleted since.
+            field = f"sets[{index}].{outcome.error.field}"
+            raise Refusal(outcome.code, outcome.error.message, field)
+
+
+class UpdateSet(WritePayload):
+    workout_id: UUID
+    set_id: UUID
+    exercise_id: UUID | UnsetType = UNSET
+    kind: SetKind | UnsetType = UNSET
+    reps: Reps | UnsetType | None = UNSET
+    weight_kg: Kilograms | UnsetType | None = UNSET
+    weight_lb: Pounds | UnsetType | None = UNSET
+    distance_m: Metres | UnsetType | None = UNSET
+    duration_s: Seconds | UnsetType | None = UNSET
+    calories: Calories | UnsetType | None = UNSET
+    rpe: Exertion | UnsetType | None = UNSET
+    notes: SetNotes | UnsetType | None = UNSET
+    superset_group: SupersetGroup | UnsetType | None = UNSET
+    completed_at: Time | UnsetType = UNSET
+
+    def __post_init__(self) -> None:
+        if self.completed_at is not UNSET:
+            self.completed_at = plausible_time("completedAt", self.completed_at) or UNSET
+        # The two are one weight, so setting or clearing either replaces both.
+        kg = None if self.weight_kg is UNSET else self.weight_kg
+        if isinstance(self.weight_lb, float):
+            self.weight_kg = kilograms(self.weight_lb, kg)
+        elif self.weight_lb is None or self.weight_kg is not UNSET:
+            self.weight_kg, self.weight_lb = kg, None
+
+
+@write("set:update")
+async def update_set(call: Call, request: UpdateSet) -> Set:
+    """Edit a set. A field that is left out stays, and null clears it."""
+    workout = await lock_own(call, request.workout_id)
+    before = await sets.find(call.db, request.set_id)
+    if before is None or before.workout_id != workout.id:
+        raise Refusal("not_found", "No such set.", "setId")
+    after = with_changes(before, request)
+    if after == before:
+        return before
+    if not await plans.exercise_names(call.db, [after.exercise_id]):
+        raise Refusal("not_found", "No such exercise.", "exerciseId")
+    await sets.update(call.db, after)
+    await history_changed(call, {before.exercise_id, after.exercise_id})
+    call.announce([workout.room], UPDATED, SetNews(after), subject=after.id)
+    return after
+
+
+class DeleteSet(WritePayload):
+    workout_id: UUID
+    set_id: UUID
+
+
+@write("set:delete")
+async def delete_set(call: Call, request: DeleteSet) -> SetRef:
+    """Delete a set for good, even one that another device has yet to send."""
+    workout = await lock_own(call, request.workout_id)
+    stored = await sets.find(call.db, request.set_id)
+    if stored and stored.workout_id != workout.id:
+        raise Refusal("not_found", "No such set.", "setId")
+    await deletions.note(call.db, request.set_id)
+    deleted = SetRef(workout.id, request.set_id)
+    if stored:
+        await sets.delete(call.db, stored.id)
+        await deletions.erase_copies(call.db, [stored.id], [workout.room, user_room(call.user_id)])
+        await history_changed(call, {stored.exercise_id})
+        call.announce([workout.room], DELETED, deleted)
+    return deleted
+
+
+class StartRest(WritePayload):
+    workout_id: UUID
+    duration_s: RestSeconds
+    started_at: Time | None = None
+
+    def __post_init__(self) -> None:
+        self.started_at = plausible_time("startedAt", self.started_at)
+
+
+@write("workout:rest")
+async def start_rest(call: Call, request: StartRest) -> RestNews:
+    """Start a rest timer that watchers see. `durationS: 0` stops it, as does the next set."""
+    workout = await lock_own(call, request.workout_id)
+    rest = None
+    if request.duration_s and workout.finished_at is None:
+        started_at = request.started_at or now()
+        rest = Rest(started_at, started_at + timedelta(seconds=request.duration_s))
+    news = RestNews(workout.id, rest)
+    if rest != workout.rest:
+        await workouts.update(call.db, msgspec.structs.replace(workout, rest=rest))
+        call.announce([workout.room], RESTING, news, subject=workout.id)
+    return news

@@ -1,0 +1,28 @@
+"""Training's part of bootstrap."""
+
+from handlers.core.call import Call
+from handlers.training.athletes import AboutAthlete
+from handlers.training.plan import get_plan
+from handlers.training.tracking import Tracking, get_tracking
+from storage.records import Record
+from storage.training import workouts
+from storage.training.plans import Plan
+from storage.training.workouts import Workout
+
+MOST_OPEN = 20
+
+
+class WorkoutSnapshot(Record):
+    plan: Plan | None
+    # The user's unfinished workouts, newest first. Join a room to get its sets.
+    open: list[Workout]
+
+
+async def workout_snapshot(call: Call) -> WorkoutSnapshot:
+    active = await get_plan(call, AboutAthlete())
+    unfinished = await workouts.unfinished(call.db, [call.user_id], MOST_OPEN)
+    return WorkoutSnapshot(active.plan, unfinished)
+
+
+async def tracking_snapshot(call: Call) -> Tracking:
+    return await get_tracking(call, AboutAthlete())

@@ -1,0 +1,155 @@
+"""Starting a workout from a split, a template or nothing."""
+
+from datetime import timedelta
+from typing import Annotated
+from uuid import UUID, uuid4
+
+import msgspec
+from msgspec import Meta
+
+from handlers.core.call import Call
+from handlers.core.declare import event, read, write
+from handlers.core.fields import (
+    Payload,
+    Time,
+    Title,
+    WritePayload,
+    check_time_zone,
+    plausible_time,
+)
+from handlers.training.athletes import athlete, local_date, now
+from handlers.training.changes import spread
+from handlers.training.fields import Notes
+from rooms.names import user_room
+from storage.accounts import users
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import deletions, people, plans, templates, tracking, workouts
+from storage.training.plans import PlannedExercise
+from storage.training.tracking import Performance
+from storage.training.workouts import Category, NewWorkout, Visibility, Workout
+
+# A start that is older than this comes from an outbox, and nobody is told to come and watch.
+STILL_LIVE = timedelta(hours=4)
+
+
+class StartWorkout(WritePayload):
+    workout_id: UUID | None = None
+    name: Title | None = None
+    visibility: Visibility = "private"
+    started_at: Time | None = None
+    tz: str | None = None
+    split_id: UUID | None = None
+    template_id: UUID | None = None
+    category: Category | None = None
+    notes: Notes | None = None
+
+    def __post_init__(self) -> None:
+        self.started_at = plausible_time("startedAt", self.started_at)
+        check_time_zone(self.tz)
+        if self.split_id and self.template_id:
+            raise Refusal("invalid", "Give splitId or templateId, not both.", "templateId")
+
+
+class StartedWorkout(Workout):
+    planned: list[PlannedExercise]
+    # Last time's numbers, for the planned exercises that have been done before.
+    previous: list[Performance]
+
+
+class StartNews(Record):
+    workout: StartedWorkout
+
+
+STARTED = event("workout:started", StartNews, "The user started a workout, on any device.")
+
+
+@write("workout:start")
+async def start_workout(call: Call, request: StartWorkout) -> StartedWorkout:
+    """Start a workout. A `workoutId` that the caller has started before returns that workout."""
+    workout_id, is_new = await create(call, request, may_go_live=True)
+    workout = await workouts.get_with_sets(call.db, workout_id)
+    exercise_ids = {entry.exercise_id for entry in workout.planned}
+    position = workout.started_at, workout.id
+    previous = await tracking.performances(call.db, call.user_id, exercise_ids, position, 1)
+    details = {name: getattr(workout, name) for name in Workout.__struct_fields__}
+    started = StartedWorkout(**details, planned=workout.planned, previous=previous)
+    if is_new:
+        call.announce([user_room(call.user_id)], STARTED, StartNews(started), subject=workout_id)
+        await spread(call, None, Workout(**details))
+    return started
+
+
+async def create(call: Call, request: StartWorkout, *, may_go_live: bool) -> tuple[UUID, bool]:
+    """The workout's id, and whether it is new."""
+    workout_id = request.workout_id or uuid4()
+    if request.workout_id:
+        if await workouts.is_own(call.db, workout_id):
+            return workout_id, False
+        if await deletions.was_deleted(call.db, workout_id):
+            raise Refusal("not_found", "This workout has been deleted.", "workoutId")
+    started_at = request.started_at or now()
+    is_recent = now() - started_at < STILL_LIVE
+    zone = request.tz or await people.own_zone(call.db)
+    if request.tz and is_recent:
+        await users.set_time_zone(call.db, zone)
+    new = NewWorkout(
+        id=workout_id,
+        name=request.name,
+        notes=request.notes,
+        category=request.category or "strength",
+        visibility=request.visibility,
+        started_at=started_at,
+        time_zone=zone,
+        local_date=local_date(started_at, zone),
+        went_live=may_go_live and is_recent,
+        split_id=None,
+        template_id=None,
+        planned=[],
+    )
+    if not await workouts.insert(call.db, await _with_routine(call, request, new)):
+        raise Refusal("conflict", "This workoutId is taken.", "workoutId")
+    return workout_id, True
+
+
+async def _with_routine(call: Call, request: StartWorkout, new: NewWorkout) -> NewWorkout:
+    if request.split_id and (split := await plans.own_split(call.db, request.split_id)):
+        return msgspec.structs.replace(
+            new, name=new.name or split.name, split_id=request.split_id, planned=split.exercises
+        )
+    if request.template_id and (template := await templates.find(call.db, request.template_id)):
+        return msgspec.structs.replace(
+            new,
+            name=new.name or template.name,
+            category=request.category or template.category,
+            template_id=template.id,
+            planned=msgspec.convert(msgspec.to_builtins(template.exercises), list[PlannedExercise]),
+        )
+    # With the phone's own id it may have been queued, and its sets matter more than its origin.
+    if request.workout_id is None and request.split_id:
+        raise Refusal("not_found", "No such split.", "splitId")
+    if request.workout_id is None and request.template_id:
+        raise Refusal("not_found", "No such template.", "templateId")
+    return new
+
+
+class GetPrevious(Payload):
+    exercise_ids: Annotated[list[UUID], Meta(max_length=100)]
+    # Look before this workout, usually the one in progress.
+    workout_id: UUID | None = None
+    user_id: UUID | None = None
+
+
+class Previous(Record):
+    previous: list[Performance]
+
+
+@read("workout:previous")
+async def get_previous(call: Call, request: GetPrevious) -> Previous:
+    """Last time's numbers, for each of these exercises that has been done before."""
+    user_id, before = await athlete(call, request.user_id), None
+    if request.workout_id:
+        workout = await workouts.get(call.db, request.workout_id)
+        before = workout.started_at, workout.id
+    exercise_ids = set(request.exercise_ids)
+    return Previous(await tracking.performances(call.db, user_id, exercise_ids, before, 1))

@@ -1,0 +1,126 @@
+"""The last 45 days, an exercise's history, and personal records."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import partial
+from typing import TypeVar
+from uuid import UUID
+
+from handlers.core import cursors
+from handlers.core.call import Call
+from handlers.core.declare import read
+from handlers.core.fields import Cursor, PageSize, Payload
+from handlers.training.athletes import AboutAthlete, athlete, today
+from handlers.training.caching import cached
+from storage.errors import Refusal
+from storage.records import Record
+from storage.training import personal_records, plans, tracking
+from storage.training.personal_records import PersonalRecord
+from storage.training.tracking import Entry, Performance, SplitDays
+
+K = TypeVar("K")
+
+WINDOW = timedelta(days=45)
+# Over 40 exercises on each of its days.
+MOST_ENTRIES = 2000
+
+
+class Analysis(Record):
+    """Of all history."""
+
+    unique_days: int
+    last_workout_date: date | None
+    most_frequent_split: SplitDays | None
+    split_days: list[SplitDays]
+    # The heaviest set of each exercise, and of all.
+    records: list[PersonalRecord]
+    heaviest: PersonalRecord | None
+
+
+class Tracking(Record):
+    today: date
+    since: date
+    entries: list[Entry]
+    # These hold positions in `entries`, so that each entry travels once.
+    by_date: dict[date, list[int]]
+    by_exercise: dict[UUID, list[int]]
+    by_split: dict[UUID, list[int]]
+    analysis: Analysis
+
+
+@read("tracking:get")
+async def get_tracking(call: Call, request: AboutAthlete) -> Tracking:
+    """Today and the 45 local days before it, by date, exercise and split. Cached."""
+    user_id = await athlete(call, request.user_id)
+    day = await today(call, user_id, request.tz)
+    load = partial(_load, call, user_id, day)
+    return await cached(call, "tracking", user_id, Tracking, load, day)
+
+
+async def _load(call: Call, user_id: UUID, day: date) -> Tracking:
+    # No upper end: after flying west, the last workout's date can be tomorrow's.
+    entries = await tracking.entries(call.db, user_id, day - WINDOW, MOST_ENTRIES)
+    return Tracking(
+        today=day,
+        since=day - WINDOW,
+        entries=entries,
+        by_date=_positions(entries, lambda entry: entry.local_date),
+        by_exercise=_positions(entries, lambda entry: entry.exercise_id),
+        by_split=_positions(entries, lambda entry: entry.split_id),
+        analysis=await _analyse(call, user_id),
+    )
+
+
+def _positions(entries: list[Entry], key_of: Callable[[Entry], K | None]) -> dict[K, list[int]]:
+    positions: dict[K, list[int]] = {}
+    for position, entry in enumerate(entries):
+        if (key := key_of(entry)) is not None:
+            positions.setdefault(key, []).append(position)
+    return positions
+
+
+async def _analyse(call: Call, user_id: UUID) -> Analysis:
+    unique_days, last_date = await tracking.days_trained(call.db, user_id)
+    splits = await tracking.split_days(call.db, user_id)
+    records = await personal_records.of_user(call.db, user_id, "weight")
+    heaviest = max(records, key=lambda r: (r.value, r.set.reps or 0, r.local_date), default=None)
+    return Analysis(unique_days, last_date, next(iter(splits), None), splits, records, heaviest)
+
+
+class ListRecords(Payload):
+    user_id: UUID | None = None
+    exercise_id: UUID | None = None
+
+
+class Records(Record):
+    records: list[PersonalRecord]
+
+
+@read("record:list")
+async def list_records(call: Call, request: ListRecords) -> Records:
+    """Personal records, by exercise and metric, each with the set that holds it."""
+    user_id = await athlete(call, request.user_id)
+    return Records(await personal_records.of_user(call.db, user_id, None, request.exercise_id))
+
+
+class GetHistory(Payload):
+    exercise_id: UUID
+    user_id: UUID | None = None
+    cursor: Cursor | None = None
+    limit: PageSize = 10
+
+
+class History(Record):
+    history: list[Performance]
+    next: str | None
+
+
+@read("exercise:history")
+async def get_history(call: Call, request: GetHistory) -> History:
+    """An exercise's sets, workout by workout, newest first."""
+    user_id, wanted = await athlete(call, request.user_id), [request.exercise_id]
+    if not await plans.exercise_names(call.db, wanted):
+        raise Refusal("not_found", "No such exercise.", "exerciseId")
+    before = cursors.decode(request.cursor)
+    rows = await tracking.performances(call.db, user_id, wanted, before, request.limit + 1)
+    return History(*cursors.page(rows, request.limit, lambda r: (r.started_at, r.workout_id)))

@@ -1,0 +1,157 @@
+"""Sums over a user's training. They go by each workout's own local date."""
+
+from datetime import date
+from typing import Literal
+from uuid import UUID
+
+from storage.postgres import Connection
+from storage.records import Record, fetch_all
+from storage.training.workouts import TRAINED, WORKING_SET, Category
+
+Bucket = Literal["day", "week", "month", "year"]
+Metric = Literal[
+    "volume",
+    "sets",
+    "reps",
+    "max_weight",
+    "one_rep_max",
+    "distance",
+    "calories",
+    "workouts",
+    "duration",
+    "load",
+    "exertion",
+]
+
+_OF_SETS: dict[Metric, str] = {
+    "volume": f"sum(s.weight_kg * s.reps) FILTER (WHERE {WORKING_SET})",
+    "sets": "nullif(count(*) FILTER (WHERE s.kind <> 'warmup'), 0)",
+    "reps": "sum(s.reps) FILTER (WHERE s.kind <> 'warmup')",
+    "max_weight": f"max(s.weight_kg) FILTER (WHERE s.reps IS DISTINCT FROM 0 AND {WORKING_SET})",
+    "one_rep_max": f"max(one_rep_max(s.weight_kg, s.reps)) FILTER (WHERE {WORKING_SET})",
+    "distance": "sum(s.distance_m)",
+    "calories": "sum(s.calories)",
+}
+_OF_WORKOUTS: dict[Metric, str] = {
+    "workouts": "count(*)",
+    "duration": "sum(extract(epoch FROM w.finished_at - w.started_at))",
+    "load": "sum(w.training_load)",
+    "exertion": "avg(w.perceived_exertion)",
+}
+_WORKOUTS = "w.user_id = $1 AND w.local_date BETWEEN $2 AND $3"
+_WEEK = "date_trunc('week', w.local_date::timestamp)::date"
+# The fence makes it a lookup for each workout, whatever the planner believes about this user.
+_SETS_OF_WORKOUT = "LATERAL (SELECT * FROM sets WHERE workout_id = w.id OFFSET 0) s"
+
+
+class Point(Record):
+    # The first day of its bucket.
+    date: date
+    value: float
+
+
+class WeekLoad(Record):
+    week_start: date
+    load: int
+    workouts: int
+    duration_s: float
+    perceived_exertion: float | None
+
+
+class VolumeShare(Record):
+    """A week's working sets of one exercise in one category of workout."""
+
+    week_start: date
+    category: Category
+    muscles: list[str]
+    volume_kg: float
+    sets: int
+
+
+class Goal(Record):
+    split_id: UUID
+    split_name: str
+    exercise_id: UUID
+    name: str
+    planned: int
+    actual: float
+    adherence_pct: float | None
+
+
+async def points(
+    db: Connection,
+    user_id: UUID,
+    dates: tuple[date, date],
+    metric: Metric,
+    bucket: Bucket,
+    exercise_id: UUID | None,
+    muscle: str | None,
+) -> list[Point]:
+    wanted = """
+        ($5::uuid IS NULL OR s.exercise_id = $5)
+        AND ($6::text IS NULL OR (SELECT $6 = ANY (muscles) FROM exercises WHERE id = s.exercise_id))
+    """
+    if metric in _OF_SETS:
+        value, source = _OF_SETS[metric], f"{_SETS_OF_WORKOUT} WHERE {wanted}"
+    else:
+        value = _OF_WORKOUTS[metric]
+        source = f"""
+            LATERAL (SELECT) one WHERE {TRAINED} AND (
+                $5::uuid IS NULL AND $6::text IS NULL
+                OR EXISTS (SELECT FROM {_SETS_OF_WORKOUT} WHERE {wanted})
+            )
+        """
+    sql = f"""
+        SELECT date_trunc($4, w.local_date::timestamp)::date AS date,
+            round(({value})::numeric, 2) AS value
+        FROM workouts w, {source} AND {_WORKOUTS}
+        GROUP BY 1 HAVING {value} IS NOT NULL ORDER BY 1
+    """
+    return await fetch_all(db, Point, sql, user_id, *dates, bucket, exercise_id, muscle)
+
+
+async def weekly_load(db: Connection, user_id: UUID, dates: tuple[date, date]) -> list[WeekLoad]:
+    sql = f"""
+        SELECT {_WEEK} AS week_start, coalesce(sum(training_load), 0) AS load, count(*) AS workouts,
+            coalesce({_OF_WORKOUTS["duration"]}, 0) AS duration_s,
+            round(avg(perceived_exertion), 1) AS perceived_exertion
+        FROM workouts w WHERE {_WORKOUTS} AND ({TRAINED} OR training_load IS NOT NULL)
+        GROUP BY 1 ORDER BY 1
+    """
+    return await fetch_all(db, WeekLoad, sql, user_id, *dates)
+
+
+async def volume_shares(
+    db: Connection, user_id: UUID, dates: tuple[date, date]
+) -> list[VolumeShare]:
+    sql = f"""
+        SELECT {_WEEK} AS week_start, w.category,
+            (SELECT muscles FROM exercises WHERE id = s.exercise_id),
+            coalesce(sum(s.weight_kg * s.reps), 0) AS volume_kg, count(*) AS sets
+        FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_WORKOUTS} AND {WORKING_SET}
+        GROUP BY 1, 2, s.exercise_id ORDER BY 1
+    """
+    return await fetch_all(db, VolumeShare, sql, user_id, *dates)
+
+
+async def goals(db: Connection, user_id: UUID) -> list[Goal]:
+    """For each exercise of the plan, the mean reps that a workout from its split had of it."""
+    sql = f"""
+        WITH done AS (
+            SELECT split_id, exercise_id, avg(reps) AS actual FROM (
+                SELECT w.split_id, s.exercise_id, sum(s.reps) AS reps
+                FROM workouts w, {_SETS_OF_WORKOUT}
+                WHERE w.user_id = $1 AND w.split_id IS NOT NULL AND s.kind <> 'warmup'
+                GROUP BY w.id, w.split_id, s.exercise_id
+            ) entries WHERE reps IS NOT NULL GROUP BY 1, 2
+        )
+        SELECT p.split_id, split.name AS split_name, p.exercise_id, planned,
+            (SELECT name FROM exercises WHERE id = p.exercise_id), round(actual, 2) AS actual,
+            round(100 * actual / nullif(planned, 0), 2) AS adherence_pct
+        FROM plan_entries p JOIN splits split ON split.id = p.split_id
+        JOIN done ON (done.split_id, done.exercise_id) = (p.split_id, p.exercise_id),
+        LATERAL (SELECT coalesce(sum(reps), 0) AS planned FROM unnest(p.sets) reps) target
+        WHERE p.user_id = $1 AND p.is_active AND split.is_active
+        ORDER BY split.position, p.position
+    """
+    return await fetch_all(db, Goal, sql, user_id)
