@@ -46,6 +46,21 @@ BEGIN ATOMIC
     ON CONFLICT (user_id) DO UPDATE SET version = excluded.version;
 END;
 
+-- Cached answers hold exercises' names and muscles. Entrusted, because a coach's exercise or the
+-- catalogue's is in other people's answers.
+CREATE FUNCTION exercise_changed() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM training_changed(user_id) FROM (
+        SELECT user_id FROM sets WHERE exercise_id = NEW.id
+        UNION SELECT user_id FROM plan_entries WHERE exercise_id = NEW.id ORDER BY user_id
+    ) athletes;
+    RETURN NULL;
+END $$;
+CALL entrust('exercise_changed()');
+CREATE TRIGGER outdate_caches AFTER UPDATE ON exercises FOR EACH ROW
+WHEN ((OLD.name, OLD.muscles, OLD.measure) IS DISTINCT FROM (NEW.name, NEW.muscles, NEW.measure))
+EXECUTE FUNCTION exercise_changed();
+
 -- Epley up to 5 reps, Brzycki up to 10, O'Conner up to 12. More reps say too little.
 CREATE FUNCTION one_rep_max(weight numeric, reps integer) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

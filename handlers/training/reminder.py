@@ -65,5 +65,6 @@ async def _remind(services: Services, today: Mapping[str, date], tenant_id: UUID
             await push_user(work, user_id, "reminder", "Time to train", body, collapse="reminder")
         return len(user_ids)
 
-    while today and await write_as_system(services, batch):
-        pass
+    reminded = BATCH if today else 0
+    while reminded:
+        reminded = await write_as_system(services, batch)

@@ -89,7 +89,9 @@ async def points(
 ) -> list[Point]:
     wanted = """
         ($5::uuid IS NULL OR s.exercise_id = $5)
-        AND ($6::text IS NULL OR (SELECT $6 = ANY (muscles) FROM exercises WHERE id = s.exercise_id))
+        AND (
+            $6::text IS NULL OR (SELECT $6 = ANY (muscles) FROM exercises WHERE id = s.exercise_id)
+        )
     """
     if metric in _OF_SETS:
         value, source = _OF_SETS[metric], f"{_SETS_OF_WORKOUT} WHERE {wanted}"

@@ -1,11 +1,7 @@
 import asyncio
 
+from tests.handlers.training.helpers import log
 from tests.support.world import eventually, new_id, new_word, refused
-
-
-async def log(user, workout, exercise="Back Squat", **fields):
-    exercise_id = await user.exercise_id(exercise)
-    return await user.call("workout:log", workoutId=workout["id"], exerciseId=exercise_id, **fields)
 
 
 async def test_a_partner_watches_from_a_snapshot_to_the_finish(world):
