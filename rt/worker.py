@@ -16,7 +16,6 @@ from handlers.registry import JOBS, SCHEDULES
 from rooms.background import in_background
 from rt.attempts import attempt, job_of
 from rt.signals import stop_requested
-from storage import jobs
 from storage.postgres import connect
 
 log = structlog.get_logger()
@@ -111,5 +110,5 @@ def _register_schedule(
     # Not clean_old: each start would then forget a run that is due.
     @queue.schedule(schedule.name, schedule.cron)
     async def enqueue(due: pgqueuer.models.Schedule) -> None:
-        async with services.database.connection() as db:
-            await jobs.enqueue(db, job.name, b"{}", timedelta(0), once=job.name)
+        # On the queue's own connection, so that a busy pool cannot cost a run.
+        await queue.qm.queries.enqueue(job.name, b"{}", dedupe_key=job.name, on_conflict="skip")

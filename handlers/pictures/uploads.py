@@ -1,7 +1,9 @@
 """Taking in a profile picture, and handing it out."""
 
 import asyncio
+from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
 from uuid import UUID, uuid4
 
 from handlers.core.call import Work
@@ -20,13 +22,26 @@ CONTENT_TYPE = "image/jpeg"
 
 # One at a time, since the largest take hundreds of megabytes to decode.
 _decoder = ThreadPoolExecutor(1, thread_name_prefix="pictures")
-# Each waits with its upload in memory. Any more are told to try again.
-MAX_WAITING = 32
-_waiting = 0
+# On one node. Each upload is held in memory, and one slow sender must not take every place.
+AT_ONCE, AT_ONCE_PER_USER = 32, 4
+_uploading: list[UUID] = []
+
+
+@asynccontextmanager
+async def admitted(services: Services, user_id: UUID) -> AsyncIterator[None]:
+    """Enter before reading the upload."""
+    if len(_uploading) >= AT_ONCE or _uploading.count(user_id) >= AT_ONCE_PER_USER:
+        raise unavailable("Too many pictures are being uploaded at once.", retry_after_ms=5000)
+    _uploading.append(user_id)
+    try:
+        await UPLOADS.spend(services, user_id)
+        yield
+    finally:
+        _uploading.remove(user_id)
 
 
 async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo:
-    large, small = await _render_off_loop(upload)
+    large, small = await asyncio.get_running_loop().run_in_executor(_decoder, _render, upload)
     # Whoever knows the URL can see the picture, so it must not be guessable.
     stem = f"pictures/{uuid4()}"
     picture = await files.save(services, user_id, "picture", f"{stem}.jpg", large, CONTENT_TYPE)
@@ -53,17 +68,6 @@ async def read_picture(services: Services, name: str) -> bytes:
     if blob is None or (data := await files.read(services, blob)) is None:
         raise Refusal("not_found", "There is no such picture.")
     return data
-
-
-async def _render_off_loop(upload: bytes) -> tuple[bytes, bytes]:
-    global _waiting
-    if _waiting >= MAX_WAITING:
-        raise unavailable("Too many pictures are waiting to be resized.", retry_after_ms=5000)
-    _waiting += 1
-    try:
-        return await asyncio.get_running_loop().run_in_executor(_decoder, _render, upload)
-    finally:
-        _waiting -= 1
 
 
 def _render(upload: bytes) -> tuple[bytes, bytes]:

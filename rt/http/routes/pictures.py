@@ -42,10 +42,10 @@ class PhotoPath(Record):
 @route("PUT", "/api/users/setprofilepic", 201)
 async def set_picture(request: web.Request, services: Services, caller: Caller) -> PhotoSaved:
     """Upload a JPEG, PNG, WebP or HEIC as the multipart field `file`, or send JSON `{photoUrl}`."""
-    await uploads.UPLOADS.spend(services, caller.user_id)
     saved: Photo | None = None
     if request.content_type == "multipart/form-data":
-        saved = await uploads.set_picture(services, caller.user_id, await _read_file(request))
+        async with uploads.admitted(services, caller.user_id):
+            saved = await uploads.set_picture(services, caller.user_id, await _read_file(request))
     elif request.content_type == "application/json":
         url = validate(await read_json(request), PhotoLink).photo_url.strip()
 

@@ -100,9 +100,22 @@ async def test_a_refused_upload_changes_nothing(world):
         await upload(world.phone(), snapshot())
 
 
-async def test_a_full_queue_of_pictures_says_try_again(world, monkeypatch):
-    monkeypatch.setattr(uploads, "MAX_WAITING", 0)
+async def test_a_stalled_upload_holds_up_its_sender_alone(world, monkeypatch):
+    monkeypatch.setattr(uploads, "AT_ONCE_PER_USER", 1)
+    go_on = asyncio.Event()
+
+    async def slow_form():
+        yield b'--b\r\nContent-Disposition: form-data; name="file"\r\n\r\n'
+        await go_on.wait()
+        yield snapshot() + b"\r\n--b--\r\n"
+
     async with world.deployment.local_node():
-        user = await world.user(-1, connect=False)
+        slow, other = await world.user(-1, connect=False), await world.user(-1, connect=False)
+        headers = {"Content-Type": "multipart/form-data; boundary=b"}
+        stalled = asyncio.create_task(slow.request("PUT", SET, data=slow_form(), headers=headers))
+        await eventually(lambda: uploads._uploading)
         with refused("unavailable"):
-            await upload(user, snapshot())
+            await upload(slow, snapshot())
+        assert await upload(other, snapshot())
+        go_on.set()
+        assert (await stalled)["path"] != (await upload(slow, snapshot()))["path"]
