@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint chaos bench
 
 run: .venv/.run
 	$(BIN)/spotter dev $(ARGS)
 
 test: .venv/.test
 	$(BIN)/pytest $(ARGS)
+
+chaos: .venv/.test
+	$(BIN)/python -m tests.chaos.run $(ARGS)
+
+bench: .venv/.test
+	$(BIN)/python -m bench.compare $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -1,0 +1,70 @@
+"""The Python peer: python-socketio as it comes, with its Redis manager, on aiohttp and uvloop."""
+
+import asyncio
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+import asyncpg
+import socketio
+import uvloop
+from aiohttp import web
+from redis.asyncio import BlockingConnectionPool, Redis
+
+SEND, LOG = (Path(__file__).with_name(name).read_text() for name in ("send.sql", "log.sql"))
+
+
+async def serve() -> None:
+    pool = await asyncpg.create_pool(os.environ["DATABASE_URL"], min_size=10, max_size=10)
+    redis = Redis.from_pool(BlockingConnectionPool.from_url(os.environ["REDIS_URL"]))
+    manager = socketio.AsyncRedisManager(
+        os.environ["REDIS_URL"], redis_options={"max_connections": 2000}
+    )
+    server = socketio.AsyncServer(async_mode="aiohttp", client_manager=manager, always_connect=True)
+    users: dict[str, UUID] = {}
+
+    async def connect(sid: str, environ: object, auth: dict[str, str]) -> None:
+        ids = await redis.getdel(f"ticket:{hashlib.sha256(auth['ticket'].encode()).hexdigest()}")
+        assert isinstance(ids, bytes)
+        users[sid] = UUID(bytes=ids[:16])
+        await server.enter_room(sid, f"user:{users[sid]}")
+        await server.emit("ready", {"userId": str(users[sid])}, to=sid, ignore_queue=True)
+
+    async def announce(rows: list[asyncpg.Record], name: str, field: str) -> dict[str, object]:
+        data = json.loads(rows[0]["json"])
+        for room, seq, _ in rows:
+            if room:
+                await server.emit(name, {"room": room, "seq": seq, field: data}, to=room)
+        return {"ok": True, "data": data}
+
+    async def send(sid: str, request: dict[str, Any]) -> dict[str, object]:
+        values = (request[name] for name in ("conversationId", "body", "clientId"))
+        return await announce(
+            await pool.fetch(SEND, users[sid], *values), "chat:message", "message"
+        )
+
+    async def log(sid: str, request: dict[str, Any]) -> dict[str, object]:
+        names = ("workoutId", "exerciseId", "reps", "weightKg", "clientId")
+        rows = await pool.fetch(LOG, users[sid], *(request[name] for name in names))
+        return await announce(rows, "workout:set", "set")
+
+    async def join(sid: str, request: dict[str, str]) -> dict[str, object]:
+        await server.enter_room(sid, request["room"])
+        return {"ok": True, "data": {}}
+
+    handlers = {"connect": connect, "chat:send": send, "workout:log": log, "room:join": join}
+    for name, handler in handlers.items():
+        server.on(name, handler)
+    app = web.Application()
+    server.attach(app)
+    runner = web.AppRunner(app, access_log=None)
+    await runner.setup()
+    await web.TCPSite(runner, "127.0.0.1", int(os.environ["PORT"]), backlog=4096).start()
+    await asyncio.Event().wait()
+
+
+if __name__ == "__main__":
+    uvloop.run(serve())
