@@ -94,6 +94,7 @@ class Deployment:
             "PUBLIC_BASE_URL": ",".join(self.urls),
             "HOST": "127.0.0.1",
             "RATE_LIMITS": "false",
+            "SHUTDOWN_NOTICE": "off",
             **{name: str(value) for name, value in env.items()},
         }
         self.dev_folder = None if "MAIL_URL" in env else folder
@@ -118,6 +119,16 @@ class Deployment:
         for child in self.nodes:
             child.wait_until_ready()
         return self
+
+    async def start_async(self):
+        """Keeps the loop turning, for a proxy that the nodes connect through."""
+        for child in self.nodes + self.workers:
+            child.start()
+        for child in self.nodes:
+            await asyncio.to_thread(child.wait_until_ready)
+
+    async def stop_async(self):
+        await asyncio.to_thread(self.stop)
 
     def stop(self):
         for child in self.nodes + self.workers:

@@ -116,12 +116,13 @@ class User(Phone):
 
 
 class World:
-    def __init__(self, deployment):
+    def __init__(self, deployment, redis_url=None):
         self.deployment = deployment
         self.http = aiohttp.ClientSession(
             connector=aiohttp.TCPConnector(limit=0), cookie_jar=aiohttp.DummyCookieJar()
         )
-        self.redis = Redis.from_url(deployment.env["REDIS_URL"], protocol=2)
+        redis_url = redis_url or deployment.env["REDIS_URL"].replace("+cluster", "")
+        self.redis = Redis.from_url(redis_url, protocol=2)
         self.sockets = []
 
     def phone(self, node=0, username=None):

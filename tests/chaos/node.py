@@ -1,0 +1,33 @@
+"""The `spotter` command, with ways to go wrong on purpose.
+
+SIGUSR1 makes it die between its next commit and publish. BREAK=gap_filling makes it skip gaps.
+"""
+
+import os
+import signal
+
+from rooms.hub import Hub
+from rooms.room import Room
+from rt.cli import main
+from storage.room_log import Event
+
+publish, receive = Hub.publish, Room.receive
+
+
+def die_before_publishing(hub, messages):
+    if any(isinstance(message, Event) for message in messages):
+        os._exit(1)
+    publish(hub, messages)
+
+
+def skip_gaps(room, event):
+    if room.seq is not None:
+        room.seq = max(room.seq, event.seq - 1)
+    receive(room, event)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGUSR1, lambda *_: setattr(Hub, "publish", die_before_publishing))
+    if os.environ.get("BREAK") == "gap_filling":
+        Room.receive = skip_gaps
+    main()

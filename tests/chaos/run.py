@@ -1,0 +1,161 @@
+"""The fault suite: three nodes, a worker and many phones, on servers of their own.
+
+python -m tests.chaos.run [--writes 100000] [--faults 100] [--phones 200] [--seed 1]
+"""
+
+import argparse
+import asyncio
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from random import Random
+
+import uvloop
+
+from geo.grid import snap
+from handlers.accounts import dpop, tokens
+from handlers.core.services import open_services
+from rt.embedded.stack import running_stack
+from storage.accounts import logins, users
+from storage.partners import profiles
+from storage.partners.profiles import Gender, PartnerGender, Preferences
+from tests.chaos.checker import check
+from tests.chaos.faults import Faults
+from tests.chaos.phone import ChaosPhone
+from tests.support.deployment import Deployment, create_migrated_database
+from tests.support.proxy import Proxy
+from tests.support.world import World, eventually
+
+# Each phone is dealt the others of its group, so a stranger is someone from another.
+GROUP = 10
+FORGET_RESULTS = """
+    CREATE FUNCTION forget() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+    CREATE TRIGGER forget BEFORE INSERT ON remembered_results FOR EACH ROW EXECUTE FUNCTION forget()
+"""
+
+
+@dataclass
+class Outcome:
+    acknowledged: int
+    delivered: int
+    faults: Counter
+    problems: list
+
+
+async def run(
+    folder, *, phones, writes, faults, seed, only=None, broken=None, say=lambda line: None
+):
+    """`broken` is gap_filling or retry_detection, to show that the checker notices."""
+    async with AsyncExitStack() as cleanup:
+        stack = cleanup.enter_context(running_stack(folder))
+        proxy = await cleanup.enter_async_context(Proxy(stack.redis_url))
+        world = await _deploy(stack, folder, proxy, broken, cleanup)
+        crowd = await _sign_everyone_in(world, phones, seed)
+        lives = [asyncio.create_task(phone.live()) for phone in crowd]
+        cleanup.callback(lambda: [life.cancel() for life in lives])
+
+        def acknowledged():
+            for life in lives:
+                if life.done():
+                    life.result()
+            return sum(len(phone.writes) - len(phone.outbox) for phone in crowd)
+
+        await eventually(lambda: all(phone.conversations for phone in crowd), within=120)
+        injector, done = Faults(world, proxy, crowd, Random(seed)), Counter()
+        rounds = injector.schedule(faults, only)
+        for number, together in enumerate(rounds, 1):
+            say(f"{acknowledged():>7} writes; {' + '.join(fault.__name__ for fault in together)}")
+            await asyncio.gather(*(fault() for fault in together))
+            done.update(fault.__name__ for fault in together)
+            # Writes must flow again, unaided, before the next round.
+            goal = max(acknowledged() + phones, writes * number // len(rounds))
+            await eventually(lambda goal=goal: acknowledged() >= goal, within=120)
+
+        for phone in crowd:
+            phone.writing = False
+        with suppress(TimeoutError):  # The checker then says what is missing.
+            await eventually(lambda: _is_quiet(world, crowd), within=60)
+        problems = await check(world, crowd)
+        logs = world.deployment.logs().splitlines()
+        problems += [f"logged: {line}" for line in logs if "unexpected failure" in line]
+        delivered = sum(len(heard) for phone in crowd for heard in phone.heard.values())
+        return Outcome(acknowledged(), delivered, done, problems)
+
+
+async def _deploy(stack, folder, proxy, broken, cleanup):
+    (folder / "logs").mkdir()
+    template = await create_migrated_database(stack)
+    env = {"REDIS_URL": proxy.url, "BREAK": broken or ""}
+    deployment = Deployment(stack, template, folder / "logs", nodes=3, **env)
+    for node in deployment.nodes:
+        node.command[node.command.index("rt")] = "tests.chaos.node"
+    world = World(deployment, redis_url=stack.redis_url)
+    cleanup.push_async_callback(deployment.stop_async)
+    cleanup.push_async_callback(world.close)
+    if broken == "retry_detection":
+        db = await world.connect_sql()
+        await db.execute(FORGET_RESULTS)
+        await db.close()
+    await deployment.start_async()
+    return world
+
+
+async def _sign_everyone_in(world, count, seed):
+    """Straight into the database: hashing hundreds of passwords would prove nothing here."""
+    urls = world.deployment.urls[:-1]
+    crowd = [ChaosPhone(world.http, urls, Random(f"{seed}/{n}"), pause=0.6) for n in range(count)]
+    async with (
+        open_services(world.deployment.settings()) as services,
+        services.database.transaction(None, timeout=120) as db,
+    ):
+        exercise_id = await db.fetchval("SELECT id::text FROM exercises WHERE name = 'Back Squat'")
+        for n, phone in enumerate(crowd):
+            name = f"phone{n}"
+            user_id = await users.insert(
+                db, "public", name, f"{name}@example.com", name, Gender.OTHER
+            )
+            await db.execute("SELECT set_config('spotter.caller', $1, true)", str(user_id))
+            await profiles.update(db, {"birth_date": date(1990, 1, 1), "skill_level": "pro"})
+            wants = Preferences([f"group{n // GROUP}"], PartnerGender.ANY, "match", 20)
+            await profiles.set_preferences(db, wants)
+            await profiles.set_location(db, *snap(48, 11), None, None)
+            login = await logins.insert(db, user_id, dpop.thumbprint(phone.key.jwk))
+            issued = tokens.issue(services, login)
+            phone.user_id, phone.exercise_id = str(user_id), exercise_id
+            phone.access_token, phone.refresh_token = issued.access_token, issued.refresh_token
+            phone.partner, phone.stranger = crowd[n ^ 1], crowd[(n + GROUP) % count]
+    return crowd
+
+
+async def _is_quiet(world, crowd):
+    await asyncio.sleep(0.5)
+    if any(phone.outbox for phone in crowd):
+        return False
+    heads = dict(await world.sql("SELECT name, seq FROM rooms"))
+    return all(seq == heads[room] for phone in crowd for room, seq in phone.positions.items())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in {"phones": 200, "writes": 100_000, "faults": 100, "seed": 1}.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    began = time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        outcome = uvloop.run(run(Path(folder), **vars(parser.parse_args()), say=print))
+    print(*(f"{count:>4} {name}" for name, count in sorted(outcome.faults.items())), sep="\n")
+    print(*outcome.problems[:50], sep="\n")
+    print(
+        f"{outcome.acknowledged} writes acknowledged, {outcome.delivered} events delivered, "
+        f"{outcome.faults.total()} faults, {len(outcome.problems)} problems, "
+        f"in {time.monotonic() - began:.0f} s"
+    )
+    sys.exit(bool(outcome.problems))
+
+
+if __name__ == "__main__":
+    main()
