@@ -2,22 +2,25 @@
 
 import asyncio
 import os
+from bisect import bisect_right
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
-from contextlib import asynccontextmanager, suppress
-from typing import Any
+from contextlib import AsyncExitStack, asynccontextmanager
 
 import msgspec
 import structlog
+from redis.crc import key_slot
 
 from rooms import metrics
-from rooms.link import Link
+from rooms.background import every, in_background
 from rooms.messages import Message
-from storage.redis import KeyStore
+from rooms.shard import Shard
+from storage.errors import Refusal
+from storage.redis import KeyStore, SlotRange
 
 log = structlog.get_logger()
 
-# A join goes ahead after this long. The position check then covers what the bus misses.
-SUBSCRIBE_TIMEOUT = 1.0
+# How soon a cluster's failover is followed.
+TOPOLOGY_INTERVAL = 1.0
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(list[Message]).decode
@@ -27,61 +30,77 @@ class Bus:
     """Promises nothing: a publish can be lost, late or out of order."""
 
     def __init__(self, keys: KeyStore, receive: Callable[[Sequence[Message]], None]) -> None:
+        self._keys = keys
         self._receive = receive
         # Marks this node's publishes, which it has already delivered itself.
         self._origin = os.urandom(8)
-        self._rooms: set[str] = set()
-        self._unconfirmed: dict[str, asyncio.Event] = {}
-        self._publisher = Link(keys.dedicated_connection)
-        self._subscriber = Link(keys.dedicated_connection, self._on_reply, self._resubscribe)
+        self._layout: list[SlotRange] = []
+        self._first_slots = [0]
+        # One for each range of slots. On a cluster, this one only holds rooms until they are known.
+        self._shards = [Shard(keys, None, self._on_message)]
+        self._connections = AsyncExitStack()
 
     @property
     def connected(self) -> bool:
-        return self._publisher.connected and self._subscriber.connected
+        return all(shard.connected for shard in self._shards)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        async with self._publisher.running(), self._subscriber.running():
-            yield
+        async with self._connections:
+            if not self._keys.is_cluster:
+                await self._connections.enter_async_context(self._shards[0].running())
+                yield
+                return
+            try:
+                await self._follow_cluster()
+            except Refusal:
+                log.warning("the Redis cluster is out of reach")
+            async with in_background(every(TOPOLOGY_INTERVAL, self._follow_cluster)):
+                yield
 
     def publish(self, messages: Iterable[Message]) -> None:
         by_room: dict[str, list[Message]] = {}
         for message in messages:
             by_room.setdefault(message.room, []).append(message)
         for room, batch in by_room.items():
-            if not self._publisher.send("PUBLISH", room, self._origin + _encode(batch)):
+            if not self._shard(room).publish(room, self._origin + _encode(batch)):
                 metrics.BUS_DROPPED.inc()
 
     async def subscribe(self, room: str) -> None:
-        if room not in self._rooms:
-            self._rooms.add(room)
-            if self._subscriber.send("SUBSCRIBE", room):
-                self._unconfirmed[room] = asyncio.Event()
-        if confirmed := self._unconfirmed.get(room):
-            with suppress(TimeoutError):
-                async with asyncio.timeout(SUBSCRIBE_TIMEOUT):
-                    await confirmed.wait()
+        await self._shard(room).subscribe(room)
 
     def unsubscribe(self, room: str) -> None:
-        self._rooms.discard(room)
-        self._confirm(room)
-        self._subscriber.send("UNSUBSCRIBE", room)
+        self._shard(room).unsubscribe(room)
 
-    def _resubscribe(self) -> None:
-        for room in self._rooms:
-            self._subscriber.send("SUBSCRIBE", room)
+    def _shard(self, room: str) -> Shard:
+        if len(self._shards) == 1:
+            return self._shards[0]
+        return self._shards[bisect_right(self._first_slots, key_slot(room.encode())) - 1]
 
-    def _confirm(self, room: str) -> None:
-        if confirmed := self._unconfirmed.pop(room, None):
-            confirmed.set()
+    async def _follow_cluster(self) -> None:
+        """Starts afresh when slots have moved. The log supplies what is lost meanwhile."""
+        layout = await self._keys.slot_ranges()
+        if not layout or layout == self._layout:
+            return
+        rooms = [room for shard in set(self._shards) for room in shard.rooms]
+        owners = {span.owner: Shard(self._keys, span.owner, self._on_message) for span in layout}
+        self._layout = layout
+        self._first_slots = [span.first for span in layout]
+        self._shards = [owners[span.owner] for span in layout]
+        for room in rooms:
+            self._shard(room).rooms.add(room)
+        await self._connections.aclose()
+        await asyncio.gather(
+            *(self._connections.enter_async_context(shard.running()) for shard in owners.values())
+        )
 
-    def _on_reply(self, reply: Any) -> None:
-        if reply[0] == b"subscribe":
-            self._confirm(reply[1].decode())
-        elif reply[0] == b"message" and not reply[2].startswith(self._origin):
-            try:
-                messages = _decode(reply[2][len(self._origin) :])
-            except msgspec.DecodeError:
-                log.warning("unreadable bus message", room=reply[1].decode())
-            else:
-                self._receive(messages)
+    def _on_message(self, message: bytes) -> None:
+        metrics.BUS_RECEIVED.inc()
+        if message.startswith(self._origin):
+            return
+        try:
+            messages = _decode(message[len(self._origin) :])
+        except msgspec.DecodeError:
+            log.warning("unreadable bus message")
+        else:
+            self._receive(messages)

@@ -1,6 +1,7 @@
 """The connection pool. Nothing is set on a session, so identity never outlasts a transaction."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import TYPE_CHECKING, TypeAlias
@@ -10,6 +11,7 @@ import asyncpg
 import msgspec
 import structlog
 
+from storage import metrics
 from storage.errors import StartupError, unavailable
 
 if TYPE_CHECKING:
@@ -40,7 +42,9 @@ OUTAGES = (
 async def connect(url: str) -> asyncpg.Connection:
     """One direct connection, for commands. A failure tells the operator what to check."""
     try:
-        connection: asyncpg.Connection = await asyncpg.connect(url, timeout=10)
+        connection: asyncpg.Connection = await asyncpg.connect(
+            url, timeout=10, statement_cache_size=0
+        )
     except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         cause = str(error) or "no answer"
         raise StartupError(f"DATABASE_URL: cannot connect to Postgres: {cause}") from error
@@ -67,9 +71,15 @@ class Database:
         self.pool = pool
 
     @classmethod
-    async def open(cls, url: str, size: int) -> "Database":
+    async def open(cls, url: str, size: int, *, pgbouncer: bool = False) -> "Database":
         pool = await asyncpg.create_pool(
-            url, min_size=1, max_size=size, init=_set_codecs, reset=_skip_reset
+            url,
+            min_size=1,
+            max_size=size,
+            init=_set_codecs,
+            reset=_skip_reset,
+            # PgBouncer may give each transaction another server, which has prepared nothing.
+            statement_cache_size=0 if pgbouncer else 500,
         )
         return cls(pool)
 
@@ -81,11 +91,14 @@ class Database:
     @asynccontextmanager
     async def connection(self, timeout: float = WORK_TIMEOUT) -> AsyncIterator[Connection]:
         """A connection with the owner's rights. Outages leave here as `unavailable`."""
+        asked_at = time.monotonic()
         try:
             connection = await self.pool.acquire(timeout=ACQUIRE_TIMEOUT)
         except (*OUTAGES, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
             log.warning("no database connection", cause=type(error).__name__)
             raise unavailable("The database is busy or out of reach.") from error
+        finally:
+            metrics.POOL_WAIT.observe(time.monotonic() - asked_at)
         # Cancelling a query needs the server's cooperation. Cutting the connection does not.
         deadline = asyncio.get_running_loop().call_later(timeout, _cut, connection)
         try:

@@ -1,53 +1,82 @@
-"""Redis, for what may be lost: short-lived keys and the bus."""
+"""Redis, for what may be lost: short-lived keys and the bus. One server, or a cluster."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Any, NamedTuple, cast
 
-from redis.asyncio import BlockingConnectionPool, Redis
-from redis.asyncio.connection import AbstractConnection
+from redis.asyncio import ConnectionPool, Redis, RedisCluster
+from redis.asyncio.connection import AbstractConnection, parse_url
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
-from redis.exceptions import ConnectionError, RedisError
+from redis.exceptions import ConnectionError, RedisClusterException, RedisError
 
 from storage.errors import unavailable
 
 TIMEOUT = 2.0
-OUTAGES = (RedisError, OSError)
+MAX_CONNECTIONS = 32
+OUTAGES = (RedisError, RedisClusterException, OSError)
+
+Address = tuple[str, int]
+
+
+class SlotRange(NamedTuple):
+    first: int
+    last: int
+    owner: Address
 
 
 class KeyStore:
+    """Keep each command and transaction to one key, so that it works on a cluster too."""
+
     def __init__(self, url: str) -> None:
-        # A burst waits its turn, where the default pool would refuse it. The one retry replaces
-        # a connection that died while idle.
-        self._pool = BlockingConnectionPool.from_url(
-            url,
-            max_connections=32,
-            timeout=None,
-            protocol=2,
-            socket_timeout=None,
-            retry=Retry(NoBackoff(), 1, (ConnectionError,)),
-        )
-        self._client = Redis.from_pool(self._pool)
+        scheme, _, rest = url.partition("://")
+        self.is_cluster = scheme.endswith("+cluster")
+        self._url = f"{scheme.removesuffix('+cluster')}://{rest}"
+        # The one retry replaces a connection that died while idle.
+        retry = Retry(NoBackoff(), 1, (ConnectionError,))
+        if self.is_cluster:
+            # A timeout of its own makes the client look for the slot's new owner.
+            cluster = RedisCluster.from_url(
+                self._url, protocol=2, retry=retry, socket_timeout=TIMEOUT / 2
+            )
+            self._client = cast(Redis, cluster)
+        else:
+            self._client = Redis.from_url(self._url, protocol=2, retry=retry, socket_timeout=None)
+        # A burst waits its turn here, where the client's pool would refuse it.
+        self._turns = asyncio.Semaphore(MAX_CONNECTIONS)
 
     @asynccontextmanager
     async def client(self) -> AsyncIterator[Redis]:
         """Outages leave here as `unavailable`."""
         try:
-            async with asyncio.timeout(TIMEOUT):
+            async with asyncio.timeout(TIMEOUT), self._turns:
                 yield self._client
         except OUTAGES as error:
             raise unavailable("Redis did not answer.") from error
 
-    def dedicated_connection(self) -> AbstractConnection:
-        """A connection outside the pool, not yet opened."""
-        connection: AbstractConnection = self._pool.make_connection()  # type: ignore[no-untyped-call]
+    def dedicated_connection(self, address: Address | None = None) -> AbstractConnection:
+        """A connection outside the pool, not yet opened. `address` names a cluster's node."""
+        options: dict[str, Any] = {**parse_url(self._url), "protocol": 2, "socket_timeout": None}
+        if address:
+            options["host"], options["port"] = address
+        connection: AbstractConnection = ConnectionPool(**options).make_connection()  # type: ignore[no-untyped-call]
         return connection
+
+    async def slot_ranges(self) -> list[SlotRange]:
+        """Which primary of the cluster holds which slots."""
+        async with self.client() as redis:
+            cluster = cast(RedisCluster, redis)
+            slots = await cluster.execute_command("CLUSTER SLOTS", target_nodes=cluster.RANDOM)
+        return sorted(SlotRange(*span, tuple(nodes["primary"])) for span, nodes in slots.items())
 
     async def first_use(self, key: str, seconds: int) -> bool:
         """True for exactly one caller in the cluster within `seconds`."""
+        # The mark tells our own retry from somebody else's use.
+        mark = os.urandom(8)
         async with self.client() as redis:
-            return bool(await redis.set(key, b"", nx=True, ex=seconds))
+            return await redis.set(key, mark, nx=True, ex=seconds, get=True) in (None, mark)
 
     async def put(self, key: str, value: bytes, seconds: int) -> None:
         async with self.client() as redis:
@@ -62,7 +91,7 @@ class KeyStore:
     async def count(self, key: str, seconds: int) -> tuple[int, int]:
         """Adds one within a window. Returns the count, and the milliseconds that it has left."""
         async with self.client() as redis:
-            pipeline = redis.pipeline()
+            pipeline = redis.pipeline(transaction=False)
             pipeline.incr(key)
             pipeline.expire(key, seconds, nx=True)
             pipeline.pttl(key)

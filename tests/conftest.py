@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from handlers.core.services import open_services
@@ -14,8 +15,10 @@ from rt.embedded.stack import running_stack
 from tests.support.deployment import Deployment, create_migrated_database, run_sync
 from tests.support.world import World
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-hypothesis_settings.load_profile("seeded")
+_RELAXED = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
+hypothesis_settings.register_profile("seeded", derandomize=True, **_RELAXED)
+hypothesis_settings.register_profile("long", max_examples=10_000, **_RELAXED)
+hypothesis_settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -32,7 +32,9 @@ class Services:
 async def open_services(settings: Settings) -> AsyncIterator[Services]:
     await require_current(settings.database_url)
     async with AsyncExitStack() as stack:
-        database = await Database.open(settings.database_url, settings.database_pool_size)
+        database = await Database.open(
+            settings.database_url, settings.database_pool_size, pgbouncer=settings.pgbouncer
+        )
         stack.push_async_callback(database.close)
         keys = KeyStore(settings.redis_url)
         stack.push_async_callback(keys.close)

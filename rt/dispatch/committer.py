@@ -3,13 +3,18 @@
 import asyncio
 import random
 from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
 from handlers.core.hot_options import hot_options
 from handlers.core.services import Services
+from rooms.background import in_background
 from rt.dispatch.failures import as_refusal
+from rt.load import shed
 from storage import hot_writes
 from storage.errors import Refusal, unavailable
 from storage.hot_writes import HotWrite
+from storage.postgres import Database
 
 Answer = str | Refusal
 
@@ -42,15 +47,26 @@ class Committer:
         self._waiting: deque[_Group] = deque()
         self._has_work = asyncio.Event()
 
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        # A connection of its own, so that chat goes on while sign-ins or reports fill the pool.
+        settings = self._services.settings
+        self._database = await Database.open(settings.database_url, 1, pgbouncer=settings.pgbouncer)
+        try:
+            async with in_background(self._run()):
+                yield
+        finally:
+            await self._database.close()
+
     def submit(self, writes: list[HotWrite]) -> asyncio.Future[list[Answer]]:
         group = _Group(writes, self._loop)
         if len(self._waiting) >= MAX_WAITING_GROUPS:
-            self._give_up(group, unavailable("This node has too many writes waiting."))
+            self._give_up(group, shed("This node has too many writes waiting."))
         else:
             self._enqueue(group)
         return group.done
 
-    async def run(self) -> None:
+    async def _run(self) -> None:
         while await self._has_work.wait():
             self._has_work.clear()
             while batch := self._next_batch():
@@ -78,7 +94,7 @@ class Committer:
 
     async def _commit(self, writes: list[HotWrite]) -> list[Answer | None]:
         try:
-            async with self._services.database.connection() as db:
+            async with self._database.connection() as db:
                 answers, events = await hot_writes.run(db, writes, self._options)
         except Exception as error:
             if isinstance(error, Refusal) or len(writes) == 1:

@@ -1,8 +1,10 @@
 """Runs an operation as its declaration says, whichever transport asked."""
 
-from collections.abc import Awaitable, Sequence
+import time
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import msgspec
 
@@ -13,9 +15,12 @@ from handlers.core.joining import Membership
 from handlers.core.services import Services
 from handlers.core.transactions import read_as, write_as
 from handlers.registry import OPERATIONS
+from rooms.background import in_background
+from rt import metrics
 from rt.dispatch.committer import Answer, Committer
 from rt.dispatch.failures import as_refusal
 from rt.dispatch.validation import quotable, validate
+from rt.load import Load
 from storage.accounts import users
 from storage.errors import Refusal
 from storage.hot_writes import HotWrite
@@ -38,7 +43,11 @@ def find_operation(name: str) -> Operation:
 
 
 def prepare(operation: Operation, raw: object) -> Request:
-    payload = validate(raw, operation.payload)
+    try:
+        payload = validate(raw, operation.payload)
+    except Refusal as refusal:
+        metrics.ERRORS.labels(operation.name, refusal.code).inc()
+        raise
     if not operation.writes:
         return Request(operation, payload)
     json = canonical_json(payload)
@@ -48,35 +57,56 @@ def prepare(operation: Operation, raw: object) -> Request:
 class Dispatcher:
     def __init__(self, services: Services) -> None:
         self.services = services
-        self.committer = Committer(services)
+        self.load = Load()
+        self._committer = Committer(services)
 
-    def commit_together(
-        self, caller: Caller, requests: Sequence[Request]
-    ) -> Awaitable[list[Answer]]:
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[Self]:
+        async with self._committer.running(), in_background(self.load.watch_loop()):
+            yield self
+
+    async def commit_together(self, caller: Caller, requests: Sequence[Request]) -> list[Answer]:
         """Runs hot writes in the order given."""
+        began = time.monotonic()
         writes = [
             HotWrite(r.operation.name, caller.user_id, msgspec.Raw(r.json), r.fingerprint)
             for r in requests
         ]
-        return self.committer.submit(writes)
+        answers = await self._committer.submit(writes)
+        for request, answer in zip(requests, answers, strict=True):
+            _count(request, answer, began)
+        return answers
 
     async def run(
         self, caller: Caller, request: Request, membership: Membership | None = None
     ) -> Answer:
         """The result as JSON, or the refusal. It never raises."""
-        operation = request.operation
+        if request.operation.kind == "hot_write":
+            return (await self.commit_together(caller, [request]))[0]
+        began = time.monotonic()
         try:
-            if operation.handler is None:
-                return (await self.commit_together(caller, [request]))[0]
-            if operation.kind == "write":
-                return await write_as(self.services, caller, partial(_write_once, request))
-            if operation.kind == "read":
-                return to_json(await read_as(self.services, caller, partial(_handle, request)))
-            if membership is None:
-                raise Refusal("invalid", f"{operation.name} needs a socket.")
-            return to_json(await operation.handler(membership, request.payload))
+            answer: Answer = await self._run(caller, request, membership)
         except Exception as error:
-            return as_refusal(error, operation.name)
+            answer = as_refusal(error, request.operation.name)
+        _count(request, answer, began)
+        return answer
+
+    async def _run(self, caller: Caller, request: Request, membership: Membership | None) -> str:
+        operation = request.operation
+        if operation.kind == "write":
+            return await write_as(self.services, caller, partial(_write_once, request))
+        if operation.kind == "read":
+            return to_json(await read_as(self.services, caller, partial(_handle, request)))
+        if membership is None:
+            raise Refusal("invalid", f"{operation.name} needs a socket.")
+        assert operation.handler
+        return to_json(await operation.handler(membership, request.payload))
+
+
+def _count(request: Request, answer: Answer, began: float) -> None:
+    metrics.latency(request.operation.name).observe(time.monotonic() - began)
+    if isinstance(answer, Refusal):
+        metrics.ERRORS.labels(request.operation.name, answer.code).inc()
 
 
 async def _write_once(request: Request, call: Call) -> str:

@@ -68,6 +68,8 @@ def _environment(stack: Stack, ports: Sequence[int]) -> dict[str, str]:
         "REDIS_URL": stack.redis_url,
         "SECRET_KEY": stack.secret_key,
         "HOST": "127.0.0.1",
+        "PGBOUNCER": "false",
+        "SHUTDOWN_NOTICE": "off",
         "PORT": str(ports[0]),
         # A tunnel's or an emulator's address can be added this way.
         "PUBLIC_BASE_URL": ",".join([*origins, env.get("PUBLIC_BASE_URL", "")]),

@@ -7,13 +7,14 @@ from aiohttp import web
 
 from rt.http.bodies import read_body
 from rt.http.origins import require_allowed_origin
+from rt.load import shed
 from rt.socket.aiohttp_internals import take_over
 from rt.socket.codecs import JSON, MSGPACK, Codec
 from rt.socket.polling import Polling
 from rt.socket.sessions import Sessions
 from rt.socket.transport import MAX_FRAME_BYTES, TOO_BIG
 from rt.socket.websocket import WebSocket
-from storage.errors import Refusal
+from storage.errors import Refusal, unavailable
 
 PATHS: dict[str, Codec] = {"/socket.io": JSON, "/socket.io-msgpack": MSGPACK}
 # python-engineio's client drops the connection when one poll brings more.
@@ -41,6 +42,8 @@ class SocketEndpoint:
         polling = self._polls.get(query.get("sid", ""))
         if "sid" in query and polling is None:
             raise Refusal("invalid", "This node has no such socket. Connect again.", "sid")
+        if polling is None:
+            self._require_room()
         codec = PATHS[request.path.rstrip("/")]
 
         if query["transport"] == "websocket":
@@ -58,6 +61,13 @@ class SocketEndpoint:
             raise
         await polling.post(body)
         return _text(b"ok")
+
+    def _require_room(self) -> None:
+        dispatcher = self._sessions.dispatcher
+        if dispatcher.load.draining:
+            raise unavailable("This node is shutting down.")
+        if len(self._sessions.open) >= dispatcher.services.settings.max_sockets:
+            raise shed("This node holds all the sockets that it may.")
 
     async def _accept_websocket(
         self, request: web.Request, codec: Codec, polling: Polling | None

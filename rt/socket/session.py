@@ -10,6 +10,7 @@ from msgspec import Meta
 from handlers.accounts import tickets
 from handlers.core.joining import Membership, Seq
 from rooms.messages import Push
+from rt import load
 from rt.dispatch.committer import Answer
 from rt.dispatch.failures import as_refusal
 from rt.dispatch.lane import BURST, Lane
@@ -25,7 +26,14 @@ from rt.socket.codecs import (
     Packet,
 )
 from rt.socket.engine import EngineSocket
-from rt.socket.transport import MAX_FRAME_BYTES, NORMAL, POLICY, PROTOCOL_ERROR, Transport
+from rt.socket.transport import (
+    GOING_AWAY,
+    MAX_FRAME_BYTES,
+    NORMAL,
+    POLICY,
+    PROTOCOL_ERROR,
+    Transport,
+)
 from storage.errors import Refusal
 from storage.records import Record, to_json
 
@@ -49,6 +57,7 @@ class Session(EngineSocket):
         "_inbox",
         "_inbox_bytes",
         "_lane",
+        "_leaving",
         "_membership",
         "_sessions",
         "id",
@@ -69,14 +78,11 @@ class Session(EngineSocket):
         self._inbox_bytes = 0
         self._membership: Membership | None = None
         self._lane: Lane | None = None
+        self._leaving = False
 
     @property
     def signed_in(self) -> bool:
         return self._lane is not None
-
-    @property
-    def busy(self) -> bool:
-        return self._inbox is not None
 
     def push(self, push: Push) -> None:
         codec = self._codec
@@ -86,12 +92,17 @@ class Session(EngineSocket):
         self.send(packet)
 
     def dismiss(self, last_words: Push) -> None:
-        if self._inbox:
-            self._inbox.clear()
+        self._drop_waiting()
         if self.signed_in:
             self.push(last_words)
             self.send(self._codec.encode(DISCONNECT))
         self.close(NORMAL, last_words.name)
+
+    def close_when_idle(self) -> None:
+        """Finishes the calls that have arrived. Later ones get no answer, and are sent again."""
+        self._leaving = True
+        if self._inbox is None:
+            self.close(GOING_AWAY, "shutting down")
 
     def tick(self) -> None:
         super().tick()
@@ -102,6 +113,8 @@ class Session(EngineSocket):
             self.close(POLICY, "unauthenticated")
 
     def on_message(self, message: bytes, binary: bool) -> None:
+        if self._leaving:
+            return
         if binary != self._codec.binary:
             # On a JSON socket, binary is the attachment of a call that is refused as a whole.
             if not binary:
@@ -111,8 +124,8 @@ class Session(EngineSocket):
             self._inbox = deque()
             self._sessions.spawn(self._serve(self._inbox))
         self._inbox.append(message)
-        self._inbox_bytes += len(message)
-        if len(self._inbox) > MAX_WAITING_CALLS or self._inbox_bytes > MAX_WAITING_BYTES:
+        is_full = self._count_waiting(len(message))
+        if is_full or len(self._inbox) > MAX_WAITING_CALLS:
             self.set_paused(True)
 
     def on_closed(self) -> None:
@@ -124,7 +137,7 @@ class Session(EngineSocket):
         try:
             while inbox:
                 message = inbox.popleft()
-                self._inbox_bytes -= len(message)
+                self._count_waiting(-len(message))
                 await self._handle(message)
                 if not inbox:
                     self.set_paused(False)
@@ -136,7 +149,22 @@ class Session(EngineSocket):
         except Exception as error:
             self.close(PROTOCOL_ERROR, as_refusal(error, "socket").code)
         finally:
-            self._inbox, self._inbox_bytes = None, 0
+            self._drop_waiting()
+            self._inbox = None
+            if self._leaving:
+                self.close_when_idle()
+
+    def _count_waiting(self, size: int) -> bool:
+        """True if this socket, or the whole node, has too many bytes waiting."""
+        node = self._sessions.dispatcher.load
+        node.waiting_bytes += size
+        self._inbox_bytes += size
+        return self._inbox_bytes > MAX_WAITING_BYTES or node.waiting_bytes > load.MAX_WAITING_BYTES
+
+    def _drop_waiting(self) -> None:
+        if self._inbox:
+            self._inbox.clear()
+            self._count_waiting(-self._inbox_bytes)
 
     async def _handle(self, message: bytes) -> None:
         if self._lane is None:
@@ -199,8 +227,7 @@ class Session(EngineSocket):
     async def _hang_up(self, code: int, reason: str) -> None:
         if self._lane:
             await self._lane.flush()
-        if self._inbox:
-            self._inbox.clear()
+        self._drop_waiting()
         self.close(code, reason)
 
     def _leave_rooms(self) -> None:

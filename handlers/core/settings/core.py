@@ -1,12 +1,13 @@
 """Settings of the process and its two servers."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
 from msgspec import Meta
 
-from handlers.core.settings.kinds import Count, Flag, Origins
+from handlers.core.settings.kinds import Count, Duration, Flag, Lifetime, Origins
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -15,7 +16,14 @@ class CoreSettings:
         str, Meta(pattern=r"^postgres(ql)?://", description="postgresql://USER:PASSWORD@HOST/NAME")
     ]
     database_pool_size: Count = 10
-    redis_url: Annotated[str, Meta(pattern=r"^(rediss?|unix)://", description="redis://HOST:PORT")]
+    pgbouncer: Flag = False
+    redis_url: Annotated[
+        str,
+        Meta(
+            pattern=r"^(rediss?(\+cluster)?|unix)://",
+            description="redis://HOST:PORT, or redis+cluster://HOST:PORT",
+        ),
+    ]
     secret_key: Annotated[
         str, Meta(min_length=32, description="32 or more random characters: openssl rand -hex 32")
     ]
@@ -24,7 +32,11 @@ class CoreSettings:
     port: Annotated[int, Meta(ge=1, le=65535, description="a port from 1 to 65535")] = 8000
     allowed_origins: Origins = ()
     rate_limits: Flag = True
+    max_sockets: Count = 50_000
     max_sockets_per_user: Count = 10
+    metrics_token: str = ""
+    shutdown_notice: Lifetime = timedelta(seconds=1)
+    shutdown_timeout: Duration = timedelta(seconds=15)
 
     # Passed by `spotter dev` on the command line, and never read from the environment.
     dev_folder: Path | None = None

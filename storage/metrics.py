@@ -1,0 +1,7 @@
+"""Prometheus metrics of storage."""
+
+from prometheus_client import Histogram
+
+SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
+
+POOL_WAIT = Histogram("spotter_pool_wait_seconds", "Waiting for a connection", buckets=SECONDS)
