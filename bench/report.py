@@ -83,9 +83,11 @@ def chart(rows: Sequence[Row], peer: str) -> str:
         colour = "#1f8a5b" if ratio >= 1 else "#c4502e"
         parts += [
             f'<text x="{left}" y="{y + 6}">{row.title}</text>',
-            f'<rect x="{left}" y="{y + 13}" width="{ratio * unit:.0f}" height="20" fill="{colour}"/>',
+            f'<rect x="{left}" y="{y + 13}" width="{ratio * unit:.0f}" height="20" '
+            f'fill="{colour}"/>',
             f'<path d="M{left + unit:.0f} {y + 10}v26" stroke="#1c2430" stroke-width="2"/>',
-            f'<text x="{left + max(ratio, 1) * unit + 8:.0f}" y="{y + 28}">{ratio:.2f}&#215;</text>',
+            f'<text x="{left + max(ratio, 1) * unit + 8:.0f}" y="{y + 28}">'
+            f"{ratio:.2f}&#215;</text>",
         ]
     parts.append(
         f'<text x="{left + unit:.0f}" y="{height - 18}" text-anchor="middle">{peer}</text>'
