@@ -83,9 +83,9 @@ async def logout(request: web.Request, services: Services) -> Said:
     """End the login of the token in `x-refresh-token` or the cookie, and close its sockets."""
     if token := refresh_token_of(request, services):
         await logins.sign_out(services, token)
-    elif token := browser.token_in(request, services, browser.ACCESS):
+    elif access_token := browser.token_in(request, services, browser.ACCESS):
         # A provisional login has no refresh cookie.
-        await logins.sign_out_by_access(services, token)
+        await logins.sign_out_by_access(services, access_token)
     browser.take_back(request)
     return Said("Signed out.")
 

@@ -205,6 +205,18 @@ async def test_single_device_keeps_only_the_newest_login(world):
     assert len(alive) == 1
 
 
+async def test_the_stalest_login_gives_way_to_the_hundred_and_first(world):
+    user = await world.user()
+    await world.sql(
+        "INSERT INTO logins (user_id, expires_at) "
+        "SELECT $1, now() + interval '1 day' FROM generate_series(1, 99)",
+        user.id,
+    )
+    newest = await world.device(user, connect=False)
+    assert await user.hear("login:ended") == {"reason": "replaced"}
+    assert len(await logins_of(newest)) == 100
+
+
 async def test_the_first_login_alone_brings_a_welcome(world):
     user = await unverified(world)
     await world.http.get(await mailed_link(world, user.email, "/verify"))
