@@ -69,7 +69,10 @@ class KeyStore:
         async with self.client() as redis:
             cluster = cast(RedisCluster, redis)
             slots = await cluster.execute_command("CLUSTER SLOTS", target_nodes=cluster.RANDOM)
-        return sorted(SlotRange(*span, tuple(nodes["primary"])) for span, nodes in slots.items())
+        return sorted(
+            SlotRange(first, last, tuple(nodes["primary"]))
+            for (first, last), nodes in slots.items()
+        )
 
     async def first_use(self, key: str, seconds: int) -> bool:
         """True for exactly one caller in the cluster within `seconds`."""

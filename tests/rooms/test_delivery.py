@@ -2,9 +2,16 @@ import asyncio
 import json
 import socket as sockets
 
+import pytest
+
 from rooms import hub
 from rt.demo.socket import Socket
 from tests.support.world import eventually, new_id, refused
+
+
+@pytest.fixture(autouse=True)
+def rooms_start_empty(world):
+    world.welcomes = False
 
 
 def seqs(user, room=None):

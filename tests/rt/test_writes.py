@@ -120,6 +120,7 @@ async def test_a_held_room_stalls_nobody_else_and_nothing_overtakes(world, monke
 
 async def test_a_write_that_breaks_its_batch_fails_alone(deploy):
     world = deploy(nodes=1)
+    world.welcomes = False
     a, b, conversation = await world.pair(nodes=(0, 0))
     await world.sql("ALTER TABLE messages ADD CHECK (body <> 'poison')")
     bodies = ["one", "poison", "two"]
@@ -132,6 +133,7 @@ async def test_a_write_that_breaks_its_batch_fails_alone(deploy):
 
 @pytest.mark.parametrize("name", ["chat:send", "chat:read"])
 async def test_partners_writing_at_each_other_never_deadlock(world, name):
+    world.welcomes = False
     a, b, conversation = await world.pair()
     for _ in range(40):
         await a.say(conversation)

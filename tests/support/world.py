@@ -124,6 +124,8 @@ class World:
         redis_url = redis_url or deployment.env["REDIS_URL"].replace("+cluster", "")
         self.redis = Redis.from_url(redis_url, protocol=2)
         self.sockets = []
+        # False keeps the welcome message out of new users' rooms, for tests that count events.
+        self.welcomes = True
 
     def phone(self, node=0, username=None):
         """One that has not signed up."""
@@ -132,6 +134,9 @@ class World:
     async def user(self, node=0, connect=True, **details):
         user = self.phone(node)
         await user.sign_up(user.username, PASSWORD, **details)
+        if not self.welcomes:
+            welcomed = "UPDATE users SET first_login_at = now() WHERE username = $1"
+            await self.sql(welcomed, user.username)
         await user.sign_in(user.username, PASSWORD)
         if connect:
             await user.connect()
