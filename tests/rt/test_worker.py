@@ -79,37 +79,39 @@ async def admin(world, *arguments):
     )
 
 
-async def test_mail_survives_a_killed_worker_a_stopped_one_and_a_refusal(deploy, smtp):
+async def test_mail_survives_a_refusal_a_killed_worker_and_a_stopped_one(deploy, smtp):
     world = deploy(nodes=0, workers=1, MAIL_URL=smtp.url)
     [process] = world.deployment.workers
+    smtp.refusals = ["451 4.7.1", "550 5.1.1"]
+    with structlog.contextvars.bound_contextvars(request_id="request-7"):
+        await mail(world, "Refused")
+    [failed] = await eventually(lambda: jobs(world, "failed", "mail:send"), within=60)
+    listed = (await admin(world)).output
+    assert "attempts=2  request=request-7  The SMTP server refused the recipient" in listed
+    assert (await admin(world, "retry", failed["id"], 999999)).exit_code == 1
+    assert (await admin(world, "retry", failed["id"])).output == "Queued again: 1\n"
+    done = "SELECT FROM pgqueuer_log WHERE status = 'successful' AND job_id = $1"
+    await eventually(lambda: world.sql(done, failed["id"]))
+
     smtp.open.clear()
     await mail(world, "Killed")
-    await eventually(lambda: smtp.begun == 1, within=60)
+    await eventually(lambda: smtp.begun == 2)
     process.process.kill()
     process.stop()
     # As it would be once HEARTBEAT_TIMEOUT has passed.
-    await world.sql("UPDATE pgqueuer SET heartbeat = heartbeat - $1::interval", timedelta(0, 10))
+    await world.sql(
+        "UPDATE pgqueuer SET heartbeat = heartbeat - $1::interval", worker.HEARTBEAT_TIMEOUT
+    )
     process.start()
-    await eventually(lambda: smtp.begun == 2, within=60)
+    await eventually(lambda: smtp.begun == 3, within=60)
 
     process.ask_to_stop()
     await eventually(lambda: "stopping" in world.deployment.logs())
     smtp.open.set()
     await eventually(lambda: not process.running)
     assert process.process.returncode == 0
-    assert [message["Subject"] for message in smtp.to(TO)] == ["Killed"]
+    assert [message["Subject"] for message in smtp.to(TO)] == ["Refused", "Killed"]
     assert await jobs(world, "picked", "mail:send") == []
-
-    smtp.refusals = ["451 4.7.1", "550 5.1.1"]
-    with structlog.contextvars.bound_contextvars(request_id="request-7"):
-        await mail(world, "Refused")
-    process.start()
-    [failed] = await eventually(lambda: jobs(world, "failed", "mail:send"), within=60)
-    listed = (await admin(world)).output
-    assert "attempts=2  request=request-7  The SMTP server refused the recipient" in listed
-    assert (await admin(world, "retry", failed["id"], 999999)).exit_code == 1
-    assert (await admin(world, "retry", failed["id"])).output == "Queued again: 1\n"
-    await eventually(lambda: len(smtp.to(TO)) == 2)
 
     logs = world.deployment.logs()
     told = [e["event"] for e in map(json.loads, logs.splitlines()) if "request_id" in e]

@@ -100,9 +100,10 @@ async def test_s3_takes_over_from_the_disk(user, s3):
     env, objects = s3
     async with node_with(user, {}):
         on_disk = await upload(user, snapshot())
-    async with node_with(user, env | {"S3_BUCKET": "missing"}):
-        with refused("unavailable"):
-            await upload(user, snapshot())
+    for wrong in ({"S3_BUCKET": "missing"}, {"S3_ENDPOINT": f"http://127.0.0.1:{free_port()}"}):
+        async with node_with(user, env | wrong):
+            with refused("unavailable"):
+                await upload(user, snapshot())
     async with node_with(user, env | {"S3_PUBLIC_URL": "https://cdn.example.com/"}) as services:
         assert await fetch(user, on_disk["url"])
         photo = await upload(user, snapshot())
