@@ -44,10 +44,6 @@ async def mail_address(
     await _enqueue(work, Mail(uuid4(), to, subject, text, action, tenant_id=tenant_id))
 
 
-def compose(to: str, subject: str, text: str) -> Mail:
-    return Mail(uuid4(), to, subject, text)
-
-
 async def _enqueue(work: Work, mail: Mail) -> None:
     if work.settings.mail_url or work.settings.dev_folder:
         await work.enqueue(send_mail, mail)
