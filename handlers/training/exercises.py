@@ -10,6 +10,7 @@ from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import ONE_LINE, Cursor, Empty, PageSize, Payload, Title, WritePayload
 from handlers.training.exercises_names import same_name, search
+from handlers.training.history import history_changed
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
@@ -140,6 +141,7 @@ async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
         _check_name_is_free(exercise.name, await _own(call))
     if exercise != old:
         await exercises.update(call.db, exercise)
+        await history_changed(call, [exercise.id])
         _announce(call, exercise)
     return exercise
 
