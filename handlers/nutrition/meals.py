@@ -1,0 +1,238 @@
+"""Logging meals, and reading one's own or those that others share."""
+
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated
+from uuid import UUID, uuid4
+
+import msgspec
+from msgspec import UNSET, Meta, UnsetType
+
+from handlers import diary
+from handlers.core import cursors
+from handlers.core.call import Call
+from handlers.core.declare import event, read, write
+from handlers.core.fields import (
+    ONE_LINE,
+    Cursor,
+    Empty,
+    PageSize,
+    Payload,
+    Time,
+    Title,
+    WritePayload,
+    check_time_zone,
+    plausible_time,
+)
+from handlers.safety.words import check_text
+from handlers.training.athletes import local_date, today
+from handlers.training.fields import ALL_DATES, Calories, check_range, with_changes
+from rooms.names import user_room
+from storage.errors import Refusal
+from storage.nutrition import meals
+from storage.nutrition.meals import DayTotals, Item, Meal, MealKind
+from storage.records import Record
+from storage.training import deletions, people
+from storage.training.workouts import Visibility
+
+MAX_TOTALS_DAYS = 731
+
+Grams = Annotated[float, Meta(ge=0, le=10_000)]
+Notes = Annotated[str, Meta(max_length=2000)]
+
+
+class NewItem(Payload):
+    name: Title
+    quantity: Annotated[float, Meta(ge=0, le=100_000)] | None = None
+    unit: Annotated[str, Meta(max_length=30), ONE_LINE] | None = None
+    calories: Calories | None = None
+    protein_g: Grams | None = None
+    carbs_g: Grams | None = None
+    fat_g: Grams | None = None
+
+
+Items = Annotated[list[NewItem], Meta(min_length=1, max_length=100)]
+
+
+class MealNews(Record):
+    meal: Meal
+
+
+class MealGone(Record):
+    meal_id: UUID
+
+
+SAVED = event("meal:saved", MealNews, "The user added or changed a meal, on any device.")
+DELETED = event("meal:deleted", MealGone, "The user deleted a meal.")
+
+
+class CreateMeal(WritePayload):
+    items: Items
+    meal_id: UUID | None = None
+    name: Title | None = None
+    kind: MealKind | None = None
+    notes: Notes | None = None
+    visibility: Visibility = "private"
+    eaten_at: Time | None = None
+    tz: str | None = None
+
+    def __post_init__(self) -> None:
+        self.eaten_at = plausible_time("eatenAt", self.eaten_at)
+        check_time_zone(self.tz)
+
+
+@write("meal:create")
+async def create_meal(call: Call, request: CreateMeal) -> Meal:
+    """Log a meal. A `mealId` that the caller has logged before returns that meal."""
+    await diary.check_not_deleted(call, request.meal_id, "mealId")
+    stored = request.meal_id and await meals.find(call.db, request.meal_id)
+    if stored and stored.user_id == call.user_id:
+        return stored
+    eaten_at, tz = request.eaten_at or datetime.now(UTC), await diary.zone_or_last(call, request.tz)
+    draft = Meal(
+        request.meal_id or uuid4(),
+        call.user_id,
+        request.name,
+        request.kind,
+        request.notes,
+        request.visibility,
+        _items(request.items),
+        eaten_at,
+        tz,
+        local_date(eaten_at, tz),
+    )
+    await _check(call, draft, is_new_to_day=True)
+    if not (meal := await meals.insert(call.db, draft)):
+        raise Refusal("conflict", "This mealId is taken.", "mealId")
+    call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
+    return meal
+
+
+class UpdateMeal(WritePayload):
+    meal_id: UUID
+    items: Items | UnsetType = UNSET
+    name: Title | UnsetType | None = UNSET
+    kind: MealKind | UnsetType | None = UNSET
+    notes: Notes | UnsetType | None = UNSET
+    visibility: Visibility | UnsetType = UNSET
+    eaten_at: Time | UnsetType = UNSET
+    tz: str | UnsetType = UNSET
+
+    def __post_init__(self) -> None:
+        if self.eaten_at is not UNSET:
+            self.eaten_at = plausible_time("eatenAt", self.eaten_at) or UNSET
+        if self.tz is not UNSET:
+            check_time_zone(self.tz)
+
+
+@write("meal:update")
+async def update_meal(call: Call, request: UpdateMeal) -> Meal:
+    """Change a meal. What is left out stays, null clears, and `items` replaces all items."""
+    old = await _get_own(call, request.meal_id)
+    draft = with_changes(old, request)
+    draft.items = old.items if request.items is UNSET else _items(request.items)
+    draft.local_date = local_date(draft.eaten_at, draft.tz)
+    if draft == old:
+        return old
+    await _check(call, draft, is_new_to_day=draft.local_date != old.local_date)
+    await meals.update(call.db, draft)
+    meal = await meals.get(call.db, old.id)
+    call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
+    return meal
+
+
+class DeleteMeal(WritePayload):
+    meal_id: UUID
+
+
+@write("meal:delete")
+async def delete_meal(call: Call, request: DeleteMeal) -> Empty:
+    """Delete a meal for good. Deleting it again changes nothing."""
+    if not await deletions.was_deleted(call.db, request.meal_id):
+        meal = await _get_own(call, request.meal_id)
+        await meals.delete(call.db, meal.id)
+        await diary.forget(call, meal.id)
+        call.announce([user_room(call.user_id)], DELETED, MealGone(meal.id))
+    return Empty()
+
+
+class GetMeal(Payload):
+    meal_id: UUID
+
+
+@read("meal:get")
+async def get_meal(call: Call, request: GetMeal) -> Meal:
+    """The caller's own meal, or one that is shared with them."""
+    return await meals.get(call.db, request.meal_id)
+
+
+class _Days(Payload):
+    first: date | None = msgspec.field(default=None, name="from")
+    last: date | None = msgspec.field(default=None, name="to")
+
+    def __post_init__(self) -> None:
+        check_range(self.first, self.last)
+
+
+class ListMeals(_Days):
+    user_id: UUID | None = None
+    cursor: Cursor | None = None
+    limit: PageSize = 50
+
+
+class Meals(Record):
+    meals: list[Meal]
+    next: str | None
+
+
+@read("meal:list")
+async def list_meals(call: Call, request: ListMeals) -> Meals:
+    """Newest first, between two local dates. With `userId`, those that this user shares."""
+    user_id = request.user_id or call.user_id
+    if user_id != call.user_id and not await people.is_known(call.db, user_id):
+        raise Refusal("not_found", "No such user.", "userId")
+    days = request.first or ALL_DATES[0], request.last or ALL_DATES[1]
+    before = cursors.decode(request.cursor)
+    found = await meals.page(call.db, user_id, *days, before, request.limit + 1)
+    return Meals(*cursors.page(found, request.limit, lambda meal: (meal.eaten_at, meal.id)))
+
+
+class GetTotals(_Days):
+    tz: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_time_zone(self.tz)
+
+
+class Totals(Record):
+    days: list[DayTotals]
+
+
+@read("meal:totals")
+async def daily_totals(call: Call, request: GetTotals) -> Totals:
+    """Calories and macros of each local date that has meals. Without dates, of today in `tz`."""
+    last = request.last or await today(call, call.user_id, request.tz)
+    first = request.first or last
+    if last - first >= timedelta(days=MAX_TOTALS_DAYS):
+        raise Refusal("invalid", f"Totals cover {MAX_TOTALS_DAYS} days at most.", "from")
+    return Totals(await meals.totals(call.db, first, last))
+
+
+def _items(given: list[NewItem]) -> list[Item]:
+    return [Item(**msgspec.structs.asdict(item)) for item in given]
+
+
+async def _get_own(call: Call, meal_id: UUID) -> Meal:
+    meal = await meals.get(call.db, meal_id)
+    if meal.user_id != call.user_id:
+        raise Refusal("forbidden", "Only whoever logged a meal can change it.", "mealId")
+    return meal
+
+
+async def _check(call: Call, meal: Meal, *, is_new_to_day: bool) -> None:
+    if is_new_to_day:
+        diary.check_room_on_day(await meals.count_on(call.db, meal.local_date), "meals", "eatenAt")
+    if meal.visibility != "private":
+        await check_text(call, "name", meal.name)
+        await check_text(call, "notes", meal.notes)
+        await check_text(call, "items", "\n".join(f"{i.name} {i.unit or ''}" for i in meal.items))

@@ -1,0 +1,1 @@
+"""Meals, and what they add up to."""
