@@ -1,0 +1,1 @@
+"""Bringing history from other apps, and from Spotter's own export."""

@@ -1,0 +1,179 @@
+"""An import from start to end: read the file, then add what is new in one transaction."""
+
+from datetime import datetime
+from typing import IO
+from uuid import UUID
+
+import msgspec
+
+from handlers.core.call import Call, Caller
+from handlers.core.declare import event
+from handlers.core.fields import check_time_zone
+from handlers.core.limits import Limit
+from handlers.core.services import Services
+from handlers.core.transactions import read_as
+from handlers.imports.admission import admission
+from handlers.imports.matching import StoredStarts, match_exercises
+from handlers.imports.parser_process import ParsedFile, parse_apart, unpack
+from handlers.imports.parsing.options import Options, Skipped
+from handlers.imports.progress import Reporter
+from handlers.training.exercises import MAX_PERSONAL
+from handlers.training.history import history_changed
+from rooms.names import user_room
+from storage.accounts import users
+from storage.errors import Refusal
+from storage.imports import workouts
+from storage.imports.history import FileWorkout, Source
+from storage.records import Record
+from storage.training import exercises
+from storage.training.exercises import Exercise
+
+MAX_FILE_BYTES = 20 * 1024 * 1024
+IMPORTS = Limit("imports", 60, 3600)
+SAVE_TIMEOUT = 600
+# The part of the progress bar that reading fills.
+_READING = 30
+
+
+class Added(Record):
+    """What is new. `volume_kg` includes warm-ups, as the apps' own totals do."""
+
+    import_id: UUID
+    source: Source
+    workouts: int = 0
+    sets: int = 0
+    volume_kg: float = 0
+    first_started_at: datetime | None = None
+    duplicates: int = 0
+
+
+class ImportResult(Added, kw_only=True):
+    skipped: list[Skipped]
+    skipped_count: int
+    # The names that became personal exercises.
+    new_exercises: list[str]
+    encoding: str
+    dry_run: bool
+
+
+FINISHED = event("import:finished", Added, "An import added workouts: load the history afresh.")
+
+
+async def import_file(
+    services: Services, caller: Caller, file: IO[bytes], options: Options
+) -> ImportResult:
+    check_time_zone(options.tz)
+    if options.tz is None:
+        user = await read_as(services, caller, lambda call: users.get(call.db, call.user_id))
+        options = msgspec.structs.replace(options, tz=user.time_zone)
+    reporter = Reporter(services, caller.user_id)
+    try:
+        reporter.report("waiting")
+        async with admission(services).turn(caller.user_id):
+            reporter.report("reading")
+            parsed = await parse_apart(
+                file, options, lambda done: reporter.report("reading", done * _READING)
+            )
+            reporter.report("saving", _READING)
+            result = await _save(services, caller, parsed, options.dry_run, reporter)
+    except BaseException:
+        reporter.report("failed")
+        raise
+    reporter.report("done", 100)
+    return result
+
+
+async def _save(
+    services: Services, caller: Caller, parsed: ParsedFile, dry_run: bool, reporter: Reporter
+) -> ImportResult:
+    """Not write_as(), which takes the caller's room first: their writes, and messages to them,
+    would wait for the whole file. New rows are nobody's concern until the last step."""
+    transaction = services.database.transaction(
+        caller.user_id, snapshot=dry_run, timeout=SAVE_TIMEOUT
+    )
+    async with transaction as db:
+        call = Call(services, db, caller)
+        if not dry_run:
+            await workouts.take_turn(db, SAVE_TIMEOUT // 2)
+            await workouts.prepare_for_bulk(db)
+        saving = _Saving(call, parsed, dry_run, reporter)
+        await saving.run()
+        if saving.added.workouts and not dry_run:
+            room = user_room(caller.user_id)
+            await call.lock([room])
+            await history_changed(call, saving.used_ids)
+            call.announce([room], FINISHED, saving.added)
+        messages = await call.log_events()
+    services.hub.publish(messages)
+    return ImportResult(
+        **msgspec.structs.asdict(saving.added),
+        skipped=parsed.contents.skipped,
+        skipped_count=parsed.contents.skipped_count,
+        new_exercises=sorted(saving.new_exercises),
+        encoding=parsed.contents.encoding,
+        dry_run=dry_run,
+    )
+
+
+class _Saving:
+    """A dry run takes the same steps, without the inserts."""
+
+    def __init__(self, call: Call, parsed: ParsedFile, dry_run: bool, reporter: Reporter) -> None:
+        self.added = Added(reporter.import_id, parsed.contents.source)
+        self.used_ids: set[UUID] = set()
+        self.new_exercises: list[str] = []
+        self._call = call
+        self._parsed = parsed
+        self._dry_run = dry_run
+        self._reporter = reporter
+        self._volume_10g = 0
+
+    async def run(self) -> None:
+        db, (contents, batches) = self._call.db, self._parsed
+        known = await exercises.choices(db, with_deleted=True)
+        matched = match_exercises(contents.source, contents.exercises, known, self._call.user_id)
+        stored = StoredStarts(contents.source)
+        async for start in workouts.starts(db):
+            stored.add(*start)
+        for done, batch in enumerate(batches, 1):
+            given = unpack(batch)
+            new = [workout for workout in given if not stored.claim(workout)]
+            self.added.duplicates += len(given) - len(new)
+            self._count(new, matched)
+            await self._add_exercises(new, matched, known)
+            if new and not self._dry_run:
+                await workouts.insert(db, contents.source, new, [e.id for e in matched])
+            else:
+                await db.execute("SELECT")  # A transaction that idles is ended.
+            self._reporter.report("saving", _READING + (95 - _READING) * done / len(batches))
+
+    def _count(self, new: list[FileWorkout], matched: list[Exercise]) -> None:
+        for workout in new:
+            self.added.first_started_at = self.added.first_started_at or workout.started_at
+            self.added.workouts += 1
+            self.added.sets += len(workout.sets)
+            self._volume_10g += sum(
+                round(one.weight_kg * 100) * one.reps
+                for one in workout.sets
+                if one.weight_kg and one.reps and matched[one.exercise].measure != "assisted"
+            )
+        self.added.volume_kg = self._volume_10g / 100
+
+    async def _add_exercises(
+        self, new: list[FileWorkout], matched: list[Exercise], known: list[Exercise]
+    ) -> None:
+        """Only those that a new set needs, so that a second import leaves nothing behind."""
+        positions = {one.exercise for workout in new for one in workout.sets}
+        first_used = {matched[at].id: matched[at] for at in positions}
+        missing_ids = first_used.keys() - self.used_ids - {exercise.id for exercise in known}
+        self.used_ids.update(first_used)
+        missing = [first_used[exercise_id] for exercise_id in missing_ids]
+        if not missing:
+            return
+        self.new_exercises += [exercise.name for exercise in missing]
+        own = sum(1 for exercise in known if exercise.owner_id and not exercise.deleted)
+        if own + len(self.new_exercises) > MAX_PERSONAL:
+            problem = f"This file would make more than {MAX_PERSONAL} personal exercises."
+            raise Refusal("too_large", problem, "file")
+        if not self._dry_run:
+            await exercises.insert_personal(self._call.db, missing)

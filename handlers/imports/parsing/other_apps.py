@@ -1,0 +1,207 @@
+"""The rows of Strong, Hevy and FitNotes."""
+
+import re
+from collections import Counter, defaultdict
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+
+from handlers.imports.parsing import units
+from handlers.imports.parsing.headers import plain
+from handlers.imports.parsing.options import BadRow, Options, quoted
+from handlers.imports.parsing.reading import MAX_SET_NOTES, MAX_WORKOUT_NOTES, Reading, bounded
+from handlers.imports.parsing.table import Row, Table
+from handlers.training.exercises_names import same_name, words
+from storage.imports.history import FileExercise, FileSet, FileWorkout
+from storage.training.exercises import Equipment, Measure, Muscle
+from storage.training.sets import SetKind
+
+_STRONG_KINDS: dict[str, SetKind] = {"w": "warmup", "d": "drop", "f": "failure"}
+_HEVY_KINDS: dict[str, SetKind] = {
+    "": "normal",
+    "normal": "normal",
+    "warmup": "warmup",
+    "dropset": "drop",
+    "failure": "failure",
+}
+# Hevy translates its exercises' names.
+_ASSISTED = re.compile(
+    r"\b(assisted|assistee?|assistid[ao]|asistid[ao]|assistit[aeio]|unterstutzt)\b"
+)
+# The first that a name holds wins, so that a Smith machine is not just a machine.
+_EQUIPMENT: dict[str, Equipment] = {
+    "smith": "smith_machine",
+    "ez": "ez_bar",
+    "barbell": "barbell",
+    "dumbbell": "dumbbell",
+    "kettlebell": "kettlebell",
+    "cable": "cable",
+    "machine": "machine",
+    "band": "band",
+    "bodyweight": "none",
+}
+_CATEGORY_MUSCLES: dict[str, tuple[Muscle, ...]] = {
+    "abs": ("abs",),
+    "back": ("upper_back", "lats"),
+    "biceps": ("biceps",),
+    "cardio": ("cardio",),
+    "chest": ("chest",),
+    "legs": ("quads", "hamstrings", "glutes"),
+    "shoulders": ("shoulders",),
+    "triceps": ("triceps",),
+}
+
+
+class AppReading(Reading):
+    def __init__(self, table: Table, options: Options) -> None:
+        super().__init__(table, options)
+        self._positions: dict[str, int] = {}
+        self._exercise = lru_cache(4096)(self._find_exercise)
+        # The workout and exercise of the previous row, and the note that it had or left waiting.
+        self._block: tuple[datetime, str] | None = None
+        self._last_note = self._waiting_note = ""
+        self._last_set: FileSet | None = None
+
+    def read_row(self, row: Row) -> None:
+        started_at = self.dates.moment(row["start"], self.zone)
+        kind = self._kind(row)
+        new = self._set(row, kind) if kind else None
+        workout = self._workout(started_at, row)
+        if self._block != (started_at, row["exercise"]):
+            self._place_waiting_note()
+            self._block, self._last_note, self._last_set = (started_at, row["exercise"]), "", None
+        note = self._text(row["notes"])
+        # Hevy repeats an exercise's note on each of its rows.
+        if note and (note != self._last_note or self.table.source != "hevy"):
+            self._waiting_note = f"{self._waiting_note}\n{note}".strip()[: MAX_SET_NOTES + 1]
+            self._last_note = note
+        if new:
+            self.add_set(workout, new)
+            self._last_set = new
+            self._place_waiting_note()
+
+    def _place_waiting_note(self) -> None:
+        """A row with only a note gives it to the exercise's next set, else to its last one."""
+        if self._waiting_note and self._block:
+            holder = self._last_set or self.workouts[self._block[0], ""]
+            holder.notes = self.notes(
+                f"{holder.notes or ''}\n{self._waiting_note}".strip(),
+                MAX_SET_NOTES if self._last_set else MAX_WORKOUT_NOTES,
+            )
+        self._waiting_note = ""
+
+    def _kind(self, row: Row) -> SetKind | None:
+        """None for a row that is not a set."""
+        if self.table.source == "hevy":
+            if kind := _HEVY_KINDS.get(plain(row["kind"])):
+                return kind
+            raise BadRow(f"{quoted(row['kind'])} is not a type of set.")
+        order = plain(row["order"])
+        if not order or order[0].isdigit():
+            return "normal"
+        if kind := _STRONG_KINDS.get(order):
+            return kind
+        # Rest timers and notes, in any language. What has reps is left out too, but not silently.
+        if len(order) == 1 or self.amount(row["reps"], "Reps"):
+            raise BadRow(f"Set order {quoted(row['order'])} is not a number, W, D or F.")
+        return None
+
+    def _set(self, row: Row, kind: SetKind) -> FileSet:
+        kg, lb, is_negative = units.weight(self, row)
+        distance = units.distance_m(self, row)
+        cell = row["seconds"]
+        duration = bounded(self.numbers.seconds(cell, "Time"), "Time", cell) or None
+        reps = self.whole(row["reps"], "Reps")
+        return FileSet(
+            kind=kind,
+            # The apps write 0 where nothing was entered.
+            reps=None if reps == 0 and (distance or duration or not kg) else reps,
+            weight_kg=kg,
+            weight_lb=lb,
+            distance_m=distance,
+            duration_s=duration,
+            rpe=self.amount(row["rpe"], "RPE") or None,
+            superset_group=self.whole(row["superset"], "Superset"),
+            # Last, so that a row that is skipped adds no exercise.
+            exercise=self._exercise(row["exercise"], is_negative, row["category"]),
+        )
+
+    def _find_exercise(self, cell: str, is_negative: bool, category: str) -> int:
+        name = " ".join(cell.split())
+        is_assisted = bool(_ASSISTED.search(" ".join(words(name[-200:]))))
+        # Where an app has no assisted exercises, people write the assistance with a minus.
+        if name and is_negative and not is_assisted:
+            name, is_assisted = f"{name} (Assisted)", True
+        if not (kept := self.name(name)):
+            raise BadRow("It names no exercise.")
+        if same_name(kept) not in self._positions:
+            equipment = next((e for word, e in _EQUIPMENT.items() if word in words(kept)), None)
+            self._positions[same_name(kept)] = self.add_exercise(
+                FileExercise(
+                    kept,
+                    "assisted" if is_assisted else "weight_reps",
+                    equipment or "other",
+                    _CATEGORY_MUSCLES.get(plain(category), ()),
+                )
+            )
+        return self._positions[same_name(kept)]
+
+    def _workout(self, started_at: datetime, row: Row) -> FileWorkout:
+        workout = self.workouts.get((started_at, ""))
+        if workout is None:
+            workout = self.workouts[started_at, ""] = FileWorkout(
+                started_at,
+                self._finish(started_at, row),
+                self.zone.key,
+                started_at.astimezone(self.zone).date(),
+                "strength",
+                [],
+                self.name(row["name"].strip()),
+            )
+        if workout.notes is None and row["workout_notes"]:
+            workout.notes = self.notes(self._text(row["workout_notes"]), MAX_WORKOUT_NOTES)
+        return workout
+
+    def _finish(self, started_at: datetime, row: Row) -> datetime:
+        try:
+            if row["end"].strip():
+                end = self.dates.moment(row["end"], self.zone)
+                if end < started_at:  # The clocks may have gone back during the workout.
+                    end = end.astimezone(self.zone).replace(fold=1).astimezone(UTC)
+                seconds = (end - started_at).total_seconds()
+            else:
+                seconds = float(self.numbers.seconds(row["length"], "Duration") or 0)
+            if not 0 <= seconds <= (self.dates.latest - started_at).total_seconds():
+                raise BadRow("It ends before its start, or in the future.")
+        except BadRow as problem:
+            self.skip(f"The workout is kept, but not its length. {problem}")
+            return started_at
+        return started_at + timedelta(seconds=seconds)
+
+    def _text(self, cell: str) -> str:
+        text = cell.strip().replace("\r\n", "\n").replace("\r", "\n")
+        return text if self.table.source == "fitnotes" else text.replace("\\n", "\n")
+
+    def finish(self) -> None:
+        self._place_waiting_note()
+        seen: defaultdict[int, Counter[Measure]] = defaultdict(Counter)
+        for workout in self.workouts.values():
+            measures = [_measure(one) for one in workout.sets]
+            for one, measure in zip(workout.sets, measures, strict=True):
+                seen[one.exercise][measure] += 1
+            if "distance" in measures:
+                workout.category = "cardio" if set(measures) <= {"distance", "time"} else "hybrid"
+        for position, counts in seen.items():
+            old = self.exercises[position]
+            if old.measure != "assisted":
+                [(measure, _)] = counts.most_common(1)
+                self.exercises[position] = FileExercise(
+                    old.name, measure, old.equipment, old.muscles
+                )
+
+
+def _measure(one: FileSet) -> Measure:
+    if one.distance_m:
+        return "distance"
+    if one.duration_s and not one.reps:
+        return "time"
+    return "weight_reps" if one.weight_kg else "bodyweight"

@@ -1,0 +1,1 @@
+"""Workouts that come from a file."""
