@@ -65,6 +65,15 @@ RETURN json_build_object(
     'body', m.body, 'clientId', m.client_id, 'sentAt', iso(m.sent_at)
 );
 
+-- The newest first. The planner takes every conversation for a short one, and left to itself it
+-- would read and sort the whole of a long one for each page.
+CREATE FUNCTION messages_before(conversation uuid, before integer, most integer)
+RETURNS SETOF messages LANGUAGE plpgsql STABLE SET enable_sort = off AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM messages WHERE conversation_id = conversation AND number < before
+    ORDER BY number DESC LIMIT most;
+END $$;
+
 -- Deletes a message and its copies, for its sender or a moderator, and returns it. The caller holds
 -- both members' rooms. Entrusted, because the log and the results are not for operations to change.
 CREATE FUNCTION erase_message(conversation uuid, wanted integer) RETURNS SETOF messages

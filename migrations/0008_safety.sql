@@ -166,12 +166,8 @@ BEGIN
         );
     END IF;
     context := (
-        SELECT coalesce(json_agg(message ORDER BY number), '[]') FROM (
-            SELECT number, message_json(m) AS message FROM messages m
-            WHERE conversation_id = conversation
-                AND number <= coalesce(reported.number + 5, 2147483647)
-            ORDER BY number DESC LIMIT 30
-        ) latest
+        SELECT coalesce(json_agg(message_json(m) ORDER BY number), '[]')
+        FROM messages_before(conversation, coalesce(reported.number + 6, 2147483647), 30) m
     );
     RETURN QUERY
     INSERT INTO reports AS r (

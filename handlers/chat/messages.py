@@ -1,4 +1,4 @@
-"""Sending and reading messages."""
+"""Sending, reading and deleting messages."""
 
 from datetime import datetime
 from typing import Annotated
@@ -6,6 +6,7 @@ from uuid import UUID
 
 from msgspec import Meta
 
+from handlers.chat.conversations import hold_conversation
 from handlers.core.call import Call
 from handlers.core.declare import event, hot_write, read, signal, write
 from handlers.core.fields import NOT_BLANK, ClientId, Empty, PageSize, Payload, WritePayload
@@ -18,7 +19,7 @@ from storage.records import Record
 # A phone that vanishes mid-word never says that it stopped.
 TYPING_TTL_MS = 6000
 
-MessageNumber = Annotated[int, Meta(ge=1)]
+MessageNumber = Annotated[int, Meta(ge=1, le=2**31 - 1)]
 
 
 class NewMessage(Record):
@@ -80,9 +81,7 @@ READ = event("chat:read", Receipt, "A member has read up to this message.")
 @write("chat:read")
 async def mark_read(call: Call, request: MarkRead) -> Receipt:
     """Move the caller's read position forward. It never moves back."""
-    conversation = await conversations.get(call.db, request.conversation_id)
-    rooms = [user_room(call.user_id), user_room(conversation.partner_id)]
-    await call.lock(rooms)
+    conversation, rooms = await hold_conversation(call, request.conversation_id)
     if request.number > conversation.last_number:
         raise Refusal("invalid", "number is past the conversation's last message.", "number")
     receipt = Receipt(conversation.id, call.user_id, max(request.number, conversation.read_number))
@@ -111,3 +110,48 @@ async def get_history(call: Call, request: GetHistory) -> History:
     before = min(request.before or end, end)
     newest = await messages.newest_before(call.db, conversation.id, before, request.limit + 1)
     return History(newest[: request.limit][::-1], has_more=len(newest) > request.limit)
+
+
+class NameMessage(WritePayload):
+    """Names a message by its `number` or by its id."""
+
+    conversation_id: UUID
+    number: MessageNumber | None = None
+    message_id: UUID | None = None
+
+    def __post_init__(self) -> None:
+        if (self.number is None) == (self.message_id is None):
+            raise Refusal("invalid", "Give either number or messageId.", "number")
+
+    @property
+    def named_by(self) -> str:
+        return "number" if self.number else "messageId"
+
+
+class Deletion(Record):
+    conversation_id: UUID
+    message_id: UUID
+    number: int
+    sender_id: UUID
+
+
+DELETED = event("chat:deleted", Deletion, "A message is gone. Its number is not used again.")
+
+
+@write("chat:delete")
+async def delete_message(call: Call, request: NameMessage) -> Deletion:
+    """Delete one of the caller's own messages for both, from history and from replays."""
+    conversation, rooms = await hold_conversation(call, request.conversation_id)
+    message = await messages.find(call.db, conversation.id, request.number, request.message_id)
+    if message is None:
+        raise Refusal("not_found", "No such message.", request.named_by)
+    if message.sender_id != call.user_id:
+        raise Refusal("forbidden", "Only its sender can delete a message.", request.named_by)
+    await messages.erase(call.db, conversation.id, message.number)
+    return announce_deletion(call, rooms, message)
+
+
+def announce_deletion(call: Call, rooms: list[str], message: Message) -> Deletion:
+    deletion = Deletion(message.conversation_id, message.id, message.number, message.sender_id)
+    call.announce(rooms, DELETED, deletion)
+    return deletion

@@ -6,6 +6,7 @@ from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
+from handlers.gyms import floor
 from handlers.safety.ties import ACCESS_ENDED, announce_ties
 from rooms.names import user_room
 from storage.errors import Refusal
@@ -40,6 +41,7 @@ async def unmatch(call: Call, request: AboutUser) -> Empty:
     if not ended:
         raise Refusal("not_found", "No such partner.", "userId")
     announce_ties(call, ended)
+    await floor.part(call, call.user_id, request.user_id)
     await call.review_access(ACCESS_ENDED, users=[call.user_id, request.user_id])
     return Empty()
 
@@ -61,6 +63,7 @@ async def block(call: Call, request: AboutUser) -> Empty:
         raise Refusal("not_found", "No such user.", "userId")
     call.quote(other)
     call.announce([user_room(call.user_id)], BLOCKED, Blocked(stored))
+    await floor.part(call, call.user_id, other)
     await call.review_access(ACCESS_ENDED, users=[call.user_id, other])
     return Empty()
 
@@ -73,6 +76,7 @@ async def unblock(call: Call, request: AboutUser) -> Empty:
         await call.lock([user_room(other)])
         announce_ties(call, await ties.unblock(call.db, other), restored=True)
         call.announce([user_room(call.user_id)], UNBLOCKED, Unblocked(other))
+        await floor.part(call, call.user_id, other)
     return Empty()
 
 

@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from handlers.core.call import Work
+from handlers.gyms import floor
 from handlers.safety.ties import ACCESS_ENDED, announce_ties
 from rooms.names import user_room
 from storage.safety import ties
@@ -14,6 +15,7 @@ async def withdraw_user(work: Work, user_id: UUID, reason: str) -> None:
     hosted = await ties.hosted_rooms(work.db, user_id)
     await work.lock(hosted)
     announce_ties(work, await ties.withdraw(work.db, user_id))
+    await floor.check_out(work, user_id, reason)
     await work.review_access(reason, users=[user_id])
     # Other people are not told why.
     await work.review_access(ACCESS_ENDED, rooms=hosted)

@@ -11,6 +11,7 @@ from rooms.background import every, in_background
 from rooms.hub import CHECK_INTERVAL
 from rooms.messages import Dismissal, Push
 from rooms.names import user_room
+from rooms.presence import Presence
 from rooms.roster import Roster
 from rt.dispatch.dispatcher import Dispatcher
 from rt.socket.codecs import Codec
@@ -34,13 +35,17 @@ class Sessions:
         self._services = dispatcher.services
         self.paced = self._services.settings.rate_limits
         self._roster = Roster(self._services.keys)
+        self._presence = Presence(self._services.database, self._services.hub)
         self._loop = asyncio.get_running_loop()
         self._working: set[asyncio.Task[None]] = set()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         checks = every(CHECK_INTERVAL, self.check_logins)
-        async with in_background(every(1, self._tick), checks, self._roster.run()):
+        async with (
+            self._presence.running(),
+            in_background(every(1, self._tick), checks, self._roster.run()),
+        ):
             yield
 
     def add(self, transport: Transport, codec: Codec) -> Session:
@@ -50,6 +55,7 @@ class Sessions:
 
     async def admit(self, session: Session) -> None:
         """Counts a socket that has signed in, and dismisses its user's oldest if need be."""
+        self._presence.add(session.user_id)
         most = self._services.settings.max_sockets_per_user
         if surplus := await self._roster.add(session, most):
             room = user_room(session.user_id)
@@ -61,6 +67,7 @@ class Sessions:
         self.open.discard(session)
         if session.signed_in:
             self._roster.remove(session)
+            self._presence.remove(session.user_id)
 
     def spawn(self, work: Coroutine[object, object, None]) -> None:
         task = self._loop.create_task(work)

@@ -11,10 +11,14 @@ from storage.records import Record, fetch_all, fetch_optional
 
 SNIPPET_LENGTH = 100
 
+Status = Literal["active", "expired", "archived"]
+
 
 class Conversation(Record):
     id: UUID
     partner_id: UUID
+    status: Status
+    expires_at: datetime | None
     last_number: int
     read_number: int
 
@@ -23,7 +27,7 @@ class ConversationSummary(Record):
     id: UUID
     match_id: UUID | None
     partner: Person
-    status: Literal["active", "expired"]
+    status: Status
     expires_at: datetime | None
     active_at: datetime
     last_message_snippet: str | None
@@ -37,7 +41,9 @@ _MINE = """
     SELECT *,
         CASE caller() WHEN user_a THEN user_b ELSE user_a END AS partner_id,
         CASE caller() WHEN user_a THEN read_a ELSE read_b END AS read_number,
-        CASE caller() WHEN user_a THEN read_b ELSE read_a END AS partner_read_number
+        CASE caller() WHEN user_a THEN read_b ELSE read_a END AS partner_read_number,
+        CASE WHEN stage = 'active' AND expires_at <= clock_timestamp() THEN 'expired' ELSE stage
+        END AS status
     FROM conversations WHERE (user_a = caller() OR user_b = caller())
 """
 
@@ -58,8 +64,23 @@ async def open_for_match(db: Connection, match_id: UUID, lifetime: timedelta | N
 async def get(db: Connection, conversation_id: UUID) -> Conversation:
     conversation = await fetch_optional(db, Conversation, f"{_MINE} AND id = $1", conversation_id)
     if conversation is None:
-        raise Refusal("not_found", "No such conversation.", "conversationId")
+        raise _no_such_conversation()
     return conversation
+
+
+async def reopen(
+    db: Connection, conversation_id: UUID, lifetime: timedelta | None
+) -> datetime | None:
+    """Returns when it expires now."""
+    expires_at: datetime | None = await db.fetchval(
+        """
+        UPDATE conversations SET stage = 'active', expires_at = clock_timestamp() + $2::interval
+        WHERE id = $1 RETURNING expires_at
+        """,
+        conversation_id,
+        lifetime,
+    )
+    return expires_at
 
 
 async def set_read(db: Connection, conversation_id: UUID, number: int) -> None:
@@ -75,16 +96,28 @@ async def set_read(db: Connection, conversation_id: UUID, number: int) -> None:
     )
 
 
+async def summary(db: Connection, conversation_id: UUID) -> ConversationSummary:
+    sql = _summarised(f"{_MINE} AND id = $1")
+    if found := await fetch_optional(db, ConversationSummary, sql, conversation_id):
+        return found
+    raise _no_such_conversation()
+
+
 async def summaries(
     db: Connection, before: tuple[datetime, UUID] | None, limit: int
 ) -> list[ConversationSummary]:
     """The most recently active first."""
-    return await fetch_all(
-        db,
-        ConversationSummary,
-        f"""
+    page = f"""
+        {_MINE} AND ($1::timestamptz IS NULL OR (active_at, id) < ($1, $2::uuid))
+        ORDER BY active_at DESC, id DESC LIMIT $3
+    """
+    sql = _summarised(page)
+    return await fetch_all(db, ConversationSummary, sql, *(before or (None, None)), limit)
+
+
+def _summarised(conversations: str) -> str:
+    return f"""
         SELECT c.*, {person_json("p")} AS partner,
-            CASE WHEN c.expires_at <= now() THEN 'expired' ELSE 'active' END AS status,
             (
                 SELECT left(body, {SNIPPET_LENGTH}) FROM messages
                 WHERE conversation_id = c.id ORDER BY number DESC LIMIT 1
@@ -93,13 +126,10 @@ async def summaries(
                 SELECT count(*) FROM messages
                 WHERE conversation_id = c.id AND number > c.read_number AND sender_id <> caller()
             ) AS unread_count
-        FROM (
-            {_MINE} AND ($1::timestamptz IS NULL OR (active_at, id) < ($1, $2::uuid))
-            ORDER BY active_at DESC, id DESC LIMIT $3
-        ) c
-        JOIN profiles p ON p.user_id = c.partner_id
+        FROM ({conversations}) c JOIN profiles p ON p.user_id = c.partner_id
         ORDER BY c.active_at DESC, c.id DESC
-        """,
-        *(before or (None, None)),
-        limit,
-    )
+    """
+
+
+def _no_such_conversation() -> Refusal:
+    return Refusal("not_found", "No such conversation.", "conversationId")

@@ -1,0 +1,123 @@
+"""The daily mail about unread messages, and the weekly one about new matches."""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache, partial
+from zoneinfo import ZoneInfo, available_timezones
+
+import structlog
+
+from handlers.core.call import Work
+from handlers.core.declare import schedule
+from handlers.core.services import Services
+from handlers.core.transactions import write_as_system
+from handlers.notify.choices import MailTopic
+from handlers.notify.mail import mail_user
+from storage.chat import digests
+from storage.chat.digests import Owed
+from storage.errors import Refusal
+
+log = structlog.get_logger()
+
+# In the user's time zone. Whoever a capped or missed run leaves out gets theirs until the evening.
+FIRST_HOUR, LAST_HOUR = 9, 20
+MONDAY = 0
+
+
+@dataclass(frozen=True)
+class Digest:
+    topic: MailTopic
+    news: str
+    # None for every day.
+    weekday: int | None
+    one: str
+    many: str
+    advice: str
+
+    @property
+    def period(self) -> timedelta:
+        return timedelta(days=1 if self.weekday is None else 7)
+
+
+UNREAD = Digest(
+    "unread_digest",
+    digests.UNREAD_MESSAGES,
+    weekday=None,
+    one="You have 1 unread message",
+    many="You have {count} unread messages",
+    advice="Open the app to read and reply.",
+)
+MATCHES = Digest(
+    "match_digest",
+    digests.NEW_MATCHES,
+    weekday=MONDAY,
+    one="You have 1 new match",
+    many="You have {count} new matches",
+    advice="Open the app to plan a session together.",
+)
+
+
+@schedule("digest:unread", "*/5 * * * *")
+async def send_unread_digests(services: Services) -> None:
+    if services.settings.unread_digest_enabled:
+        await send_digests(services, UNREAD, datetime.now(UTC))
+
+
+@schedule("digest:matches", "*/5 * * * *")
+async def send_match_digests(services: Services) -> None:
+    if services.settings.match_digest_enabled:
+        await send_digests(services, MATCHES, datetime.now(UTC))
+
+
+async def send_digests(services: Services, digest: Digest, now: datetime) -> int:
+    """One run. Returns how many it has handed to the mail queue."""
+    started, most = time.monotonic(), services.settings.digest_max_per_run
+    if not (due := due_by_zone(digest, now)):
+        return 0
+    async with services.database.transaction(None, timeout=240) as db:
+        owed = await digests.owed(db, digest.topic, digest.news, due, digest.period, most)
+    sent = failed = 0
+    for one in owed:
+        try:
+            sent += await write_as_system(services, partial(_send, digest, one))
+        except Refusal:
+            raise  # An outage would fail the rest too.
+        except Exception:
+            failed += 1
+            log.exception("digest failed", topic=digest.topic, user_id=str(one.user_id))
+    if owed:
+        log.info(
+            "digests sent",
+            topic=digest.topic,
+            owed=len(owed),
+            sent=sent,
+            failed=failed,
+            capped=len(owed) == most,
+            duration_ms=round((time.monotonic() - started) * 1000),
+        )
+    return sent
+
+
+def due_by_zone(digest: Digest, now: datetime) -> dict[str, datetime]:
+    """The zones where it is time, each with its 09:00. Postgres may not know every zone's name."""
+    clocks = ((zone.key, now.astimezone(zone)) for zone in _zones())
+    return {
+        name: local.replace(hour=FIRST_HOUR, minute=0, second=0, microsecond=0).astimezone(UTC)
+        for name, local in clocks
+        if FIRST_HOUR <= local.hour <= LAST_HOUR and digest.weekday in (None, local.weekday())
+    }
+
+
+@cache
+def _zones() -> list[ZoneInfo]:
+    return [ZoneInfo(name) for name in available_timezones()]
+
+
+async def _send(digest: Digest, owed: Owed, work: Work) -> bool:
+    if not await digests.claim(work.db, digest.topic, owed, digest.period):
+        return False
+    subject = digest.one if owed.count == 1 else digest.many.format(count=owed.count)
+    text = f"{subject}. {digest.advice}"
+    await mail_user(work, owed.user_id, subject, text, unsubscribe=digest.topic)
+    return True

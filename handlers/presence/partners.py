@@ -1,0 +1,63 @@
+"""Asking which partners are online, and hiding from them. Nodes report in rooms/presence.py."""
+
+from typing import Annotated
+from uuid import UUID
+
+from msgspec import Meta
+
+from handlers.core.call import Call
+from handlers.core.declare import event, read, signal, write
+from handlers.core.fields import Payload, WritePayload
+from rooms.names import user_room
+from rooms.presence import PRESENCE_CHANGED, PresenceChange, signals
+from storage.chat import presence
+from storage.records import Record
+
+signal(PRESENCE_CHANGED, PresenceChange, "A partner has come or gone. The latest `at` counts.")
+
+
+class GetPresence(Payload):
+    user_ids: Annotated[list[UUID], Meta(max_length=1000)]
+
+
+class Online(Record):
+    online: list[UUID]
+
+
+@read("presence:get")
+async def get_presence(call: Call, request: GetPresence) -> Online:
+    """Those of these people who are the caller's partners and are seen online."""
+    online = set(await presence.online_partners(call.db, request.user_ids))
+    return Online([user_id for user_id in dict.fromkeys(request.user_ids) if user_id in online])
+
+
+class GetVisibility(Payload):
+    pass
+
+
+class Visibility(Record):
+    hidden: bool
+
+
+VISIBILITY = event("presence:visibility", Visibility, "The user has hidden or shown themselves.")
+
+
+@read("presence:visibility")
+async def get_visibility(call: Call, request: GetVisibility) -> Visibility:
+    """Whether the caller hides their presence."""
+    return Visibility(await presence.is_hidden(call.db))
+
+
+class Hide(WritePayload):
+    hidden: bool
+
+
+@write("presence:hide")
+async def hide_presence(call: Call, request: Hide) -> Visibility:
+    """While hidden, the caller looks offline to every partner."""
+    visibility = Visibility(request.hidden)
+    if await presence.is_hidden(call.db) != request.hidden:
+        for told in signals(await presence.set_hidden(call.db, request.hidden)):
+            call.publish_on_commit(told)
+        call.announce([user_room(call.user_id)], VISIBILITY, visibility)
+    return visibility

@@ -1,0 +1,170 @@
+"""What moderators do: go through reports, remove content and ban. They are the administrators."""
+
+from typing import Literal
+from uuid import UUID
+
+from handlers.accounts.logins import end_logins
+from handlers.chat.messages import MessageNumber, announce_deletion
+from handlers.core import cursors
+from handlers.core.call import Call
+from handlers.core.declare import event, read, write
+from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
+from handlers.pictures.photo import set_photo_url
+from handlers.safety.reports import Remark
+from handlers.safety.withdraw import restore_user, withdraw_user
+from rooms.names import user_room
+from storage.accounts import users
+from storage.accounts.users import ADMINISTRATORS, Role
+from storage.chat import messages
+from storage.errors import Refusal
+from storage.records import Record
+from storage.safety import moderation, reports
+from storage.safety.moderation import Ban, Standing
+from storage.safety.reports import Report, ReportStatus, Verdict
+
+ProfileField = Literal["name", "bio", "photo"]
+
+
+class ListReports(Payload):
+    status: ReportStatus = "open"
+    cursor: Cursor | None = None
+    limit: PageSize = 20
+
+
+class Reports(Record):
+    reports: list[Report]
+    next: str | None
+
+
+@read("moderation:reports", roles=ADMINISTRATORS)
+async def list_reports(call: Call, request: ListReports) -> Reports:
+    """Reports with their evidence, the oldest first. Those about the caller are left out."""
+    after = cursors.decode(request.cursor)
+    rows = await reports.queue(call.db, request.status, after, request.limit + 1)
+    return Reports(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
+
+
+class Resolve(WritePayload):
+    report_id: UUID
+    status: Verdict
+    note: Remark | None = None
+
+
+@write("moderation:resolve", roles=ADMINISTRATORS)
+async def resolve_report(call: Call, request: Resolve) -> Empty:
+    """Take a report out of the open ones, or change an earlier verdict."""
+    await reports.get(call.db, request.report_id)
+    await reports.resolve(call.db, request.report_id, request.status, request.note)
+    return Empty()
+
+
+class Remove(WritePayload):
+    report_id: UUID
+    content: Literal["message", "name", "bio", "photo"] = "message"
+    # Another of the reported person's messages in the evidence.
+    number: MessageNumber | None = None
+
+    def __post_init__(self) -> None:
+        if self.number and self.content != "message":
+            raise Refusal("invalid", "number goes only with the content `message`.", "number")
+
+
+class Removal(Record):
+    field: ProfileField
+
+
+REMOVED = event("profile:removed", Removal, "A moderator has cleared this part of the profile.")
+
+
+@write("moderation:remove", roles=ADMINISTRATORS)
+async def remove_content(call: Call, request: Remove) -> Empty:
+    """Remove a reported message or a part of the profile. The report keeps its evidence."""
+    report = await reports.get(call.db, request.report_id)
+    if request.content == "message":
+        await _remove_message(call, report, request.number or report.message_number)
+    else:
+        await _clear_profile(call, report.reported_id, request.content)
+    await reports.resolve(call.db, report.id, "actioned", None)
+    return Empty()
+
+
+async def _remove_message(call: Call, report: Report, number: int | None) -> None:
+    theirs = {m.number: m for m in report.evidence.messages if m.sender_id == report.reported_id}
+    if number not in theirs:
+        message = "number must be one of the reported person's messages in the evidence."
+        raise Refusal("invalid", message, "number")
+    rooms = [user_room(report.reporter_id), user_room(report.reported_id)]
+    await call.lock(rooms)
+    if erased := await messages.erase(call.db, theirs[number].conversation_id, number):
+        announce_deletion(call, rooms, erased)
+
+
+async def _clear_profile(call: Call, user_id: UUID, field: ProfileField) -> None:
+    await call.lock([user_room(user_id)])
+    async with moderation.authority_over(call.db, user_id):
+        if field == "photo":
+            await set_photo_url(call, user_id, None)
+        else:
+            await moderation.clear_profile_text(call.db, user_id, field)
+    call.announce([user_room(user_id)], REMOVED, Removal(field))
+
+
+class BanUser(WritePayload):
+    user_id: UUID
+    note: Remark | None = None
+
+
+@write("moderation:ban", roles=ADMINISTRATORS)
+async def ban(call: Call, request: BanUser) -> Empty:
+    """Sign a user out everywhere, keep them out, and end their matches until the ban is lifted."""
+    user_id, own_role = request.user_id, await users.own_role(call.db)
+    await call.lock([user_room(user_id)])
+    async with moderation.authority_over(call.db, user_id) as standing:
+        _require_higher_rank(own_role, standing)
+        if standing.status == "deleted":
+            raise Refusal("conflict", "This user has deleted their account.", "userId")
+        if standing.status != "banned":
+            await moderation.ban(call.db, user_id, call.user_id, request.note)
+            await withdraw_user(call, user_id, "banned")
+            await end_logins(call, user_id, "banned")
+    return Empty()
+
+
+class UnbanUser(WritePayload):
+    user_id: UUID
+
+
+@write("moderation:unban", roles=ADMINISTRATORS)
+async def unban(call: Call, request: UnbanUser) -> Empty:
+    """Let a banned user sign in again, with the matches and conversations that they had."""
+    user_id, own_role = request.user_id, await users.own_role(call.db)
+    await call.lock([user_room(user_id)])
+    async with moderation.authority_over(call.db, user_id) as standing:
+        _require_higher_rank(own_role, standing)
+        if standing.status == "banned":
+            await moderation.unban(call.db, user_id)
+            await restore_user(call, user_id)
+    return Empty()
+
+
+def _require_higher_rank(own_role: Role, other: Standing) -> None:
+    rank = {role: place for place, role in enumerate(ADMINISTRATORS, 1)}
+    if rank.get(other.role, 0) >= rank[own_role]:
+        raise Refusal("forbidden", "Only a higher administrator can do this to one.", "userId")
+
+
+class ListBans(Payload):
+    cursor: Cursor | None = None
+    limit: PageSize = 50
+
+
+class Bans(Record):
+    bans: list[Ban]
+    next: str | None
+
+
+@read("moderation:bans", roles=ADMINISTRATORS)
+async def list_bans(call: Call, request: ListBans) -> Bans:
+    """Who is banned, the latest first."""
+    rows = await moderation.bans(call.db, cursors.decode(request.cursor), request.limit + 1)
+    return Bans(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.user_id)))

@@ -1,0 +1,67 @@
+from tests.support.chat import check, mirrors, new_tenant
+from tests.support.world import refused
+
+WORDS = ["darn", "Heck Off", "blast*", "ärger", "плохо", "笨蛋", "ano", "100%_x"]
+REFUSED = [
+    "darn",
+    "Oh, DARN!",
+    "darn🙂",
+    "da\u200brn",
+    "\uff44\uff41\uff52\uff4e",
+    "heck \n off",
+    "blasted",
+    "A\u0308RGER",
+    "ПЛОХО.",
+    "你是笨蛋吗",
+]
+ALLOWED = ["darning", "undarn", "heck, no", "sandblast", "año", "100 abc x", "🙂"]
+
+
+async def test_refused_words_stop_a_message_whole_and_only_in_their_tenant(world):
+    tenant, admin = await new_tenant(world)
+    a, b, conversation = await world.pair(tenant=tenant)
+    elsewhere, _, other_conversation = await world.pair()
+    await admin.call("words:set", words=[*WORDS, " darn "])
+    with refused("invalid", "words[1]"):
+        await admin.call("words:set", words=["fine", "**"])
+    assert await admin.call("words:get") == {"words": WORDS}
+    for name, payload in [("words:get", {}), ("words:set", {"words": []})]:
+        with refused("forbidden"):
+            await a.call(name, **payload)
+
+    for body in REFUSED:
+        with refused("invalid", "body"):
+            await a.say(conversation, body)
+    assert [(await a.say(conversation, body))["number"] for body in ALLOWED] == [*range(1, 8)]
+    await elsewhere.say(other_conversation, "darn")
+    await admin.call("words:set", words=[])
+    await a.say(conversation, "darn")
+    await world.settle(b)
+    assert [event["message"]["body"] for event in b.heard("chat:message")] == [*ALLOWED, "darn"]
+
+
+async def test_nobody_posts_before_accepting_the_current_terms(world):
+    tenant, admin = await new_tenant(world)
+    a, b, conversation = await world.pair(tenant=tenant)
+    assert await a.call("terms:get") == {"terms": None}
+    with refused("forbidden"):
+        await a.call("terms:set", text="Mine.")
+    await admin.call("terms:set", text="Be kind.")
+    apps = await mirrors(a)
+    assert apps[0].state["terms"] == {"version": 1, "text": "Be kind.", "accepted": False}
+    with refused("forbidden", "terms"):
+        await a.say(conversation, client_id="first")
+    for _ in range(2):
+        await a.call("terms:accept", version=1)
+    await admin.call("terms:set", text="Be kind.")
+    await a.say(conversation, client_id="first")
+    await check(apps)
+
+    await admin.call("terms:set", text="Be kinder.")
+    with refused("conflict", "version"):
+        await b.call("terms:accept", version=1)
+    with refused("forbidden", "terms"):
+        await a.say(conversation)
+    await b.call("user:report", userId=a.id)
+    await admin.call("terms:set", text=None)
+    await b.say(conversation)
