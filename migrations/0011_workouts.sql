@@ -34,14 +34,16 @@ CREATE TABLE workouts (
     -- The app that it was imported from.
     source text,
     -- The highest number given to a set. Whoever inserts sets keeps it up.
-    last_set_number integer NOT NULL DEFAULT 0,
-    UNIQUE (id, user_id)
+    last_set_number integer NOT NULL DEFAULT 0
 ) WITH (fillfactor = 70);
-CREATE INDEX ON workouts (user_id, started_at, id);
+CREATE INDEX ON workouts (user_id, started_at);
 CREATE INDEX ON workouts (user_id, local_date);
 CREATE INDEX workouts_open ON workouts (user_id) WHERE finished_at IS NULL;
 CREATE INDEX ON workouts (split_id) WHERE split_id IS NOT NULL;
 CREATE INDEX ON workouts (template_id) WHERE template_id IS NOT NULL;
+-- Last on purpose. While the table is tiny all indexes cost the same, the newest wins, and log_set()
+-- keeps that plan: by user_id alone, it would go through the athlete's whole history.
+CREATE UNIQUE INDEX ON workouts (id, user_id);
 
 CREATE TABLE sets (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
