@@ -17,7 +17,7 @@ from handlers.notify import inbox
 from handlers.training.athletes import now, on_behalf_of
 from handlers.training.changes import WorkoutNews, lock_own, store
 from handlers.training.fields import Exertion, Load, Notes
-from handlers.training.sets import NewSet, log_together
+from handlers.training.sets import NewSet, log_together, settle
 from handlers.training.starting import StartWorkout, create
 from storage.errors import Refusal
 from storage.training import workouts
@@ -75,6 +75,8 @@ async def _last_sign_of_life(call: Call, workout: Workout) -> datetime:
 
 
 def _congratulation(workout: Workout) -> str:
+    if not workout.set_count:
+        return "Well done! Your workout is saved."
     sets = f"{workout.set_count} set{'' if workout.set_count == 1 else 's'}"
     lifted = f" and {workout.volume_kg:,.0f} kg lifted" if workout.volume_kg >= 1 else ""
     return f"Well done! Your workout is saved, with {sets}{lifted}."
@@ -93,7 +95,7 @@ class SaveWorkout(StartWorkout, kw_only=True):
             raise Refusal("invalid", "finishedAt is before startedAt.", "finishedAt")
         for index, each in enumerate(self.sets):
             try:
-                each.settle()
+                settle(each)
             except Refusal as refusal:
                 field = f"sets[{index}].{refusal.error.field}"
                 raise Refusal("invalid", refusal.error.message, field) from None
@@ -105,7 +107,7 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
     # With one time alone its length is unknown, and is not made up.
     started_at = request.started_at or request.finished_at or now()
     start = msgspec.structs.replace(request, started_at=started_at)
-    workout_id, is_new = await create(call, start, may_go_live=False)
+    workout_id, is_new = await create(call, start, is_over=True)
     workout = await lock_own(call, workout_id)
     new_sets = dict(enumerate(request.sets))
     if workout.finished_at and not workout.auto_closed:

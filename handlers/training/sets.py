@@ -67,6 +67,8 @@ _LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD
 
 
 class NewSet(Payload):
+    """A set within a workout that is saved whole. It has the fields of workout:log."""
+
     exercise_id: UUID
     set_id: UUID | None = None
     kind: SetKind = "normal"
@@ -80,12 +82,6 @@ class NewSet(Payload):
     notes: SetNotes | None = None
     superset_group: SupersetGroup | None = None
     completed_at: Time | None = None
-
-    def settle(self) -> None:
-        """For its payload's __post_init__, which knows where in the payload this set stands."""
-        self.completed_at = plausible_time("completedAt", self.completed_at)
-        if self.weight_lb is not None:
-            self.weight_kg = kilograms(self.weight_lb, self.weight_kg)
 
 
 @hot_write("workout:log", Set)
@@ -108,9 +104,14 @@ class LogSet(WritePayload):
     completed_at: Time | None = None
 
     def __post_init__(self) -> None:
-        self.completed_at = plausible_time("completedAt", self.completed_at)
-        if self.weight_lb is not None:
-            self.weight_kg = kilograms(self.weight_lb, self.weight_kg)
+        settle(self)
+
+
+def settle(new: NewSet | LogSet) -> None:
+    """The checks of a new set that types cannot express."""
+    new.completed_at = plausible_time("completedAt", new.completed_at)
+    if new.weight_lb is not None:
+        new.weight_kg = kilograms(new.weight_lb, new.weight_kg)
 
 
 async def log_together(

@@ -67,7 +67,7 @@ STARTED = event("workout:started", StartNews, "The user started a workout, on an
 @write("workout:start")
 async def start_workout(call: Call, request: StartWorkout) -> StartedWorkout:
     """Start a workout. A `workoutId` that the caller has started before returns that workout."""
-    workout_id, is_new = await create(call, request, may_go_live=True)
+    workout_id, is_new = await create(call, request, is_over=False)
     workout = await workouts.get_with_sets(call.db, workout_id)
     exercise_ids = {entry.exercise_id for entry in workout.planned}
     position = workout.started_at, workout.id
@@ -80,7 +80,7 @@ async def start_workout(call: Call, request: StartWorkout) -> StartedWorkout:
     return started
 
 
-async def create(call: Call, request: StartWorkout, *, may_go_live: bool) -> tuple[UUID, bool]:
+async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[UUID, bool]:
     """The workout's id, and whether it is new."""
     workout_id = request.workout_id or uuid4()
     if request.workout_id:
@@ -102,12 +102,19 @@ async def create(call: Call, request: StartWorkout, *, may_go_live: bool) -> tup
         started_at=started_at,
         time_zone=zone,
         local_date=local_date(started_at, zone),
-        went_live=may_go_live and is_recent,
+        went_live=is_recent and not is_over,
         split_id=None,
         template_id=None,
         planned=[],
     )
-    if not await workouts.insert(call.db, await _with_routine(call, request, new)):
+    new = await _with_routine(call, request, new)
+    # If it may have been queued, its sets matter more than a split or template that is gone.
+    if not (request.workout_id or is_over):
+        if request.split_id != new.split_id:
+            raise Refusal("not_found", "No such split.", "splitId")
+        if request.template_id != new.template_id:
+            raise Refusal("not_found", "No such template.", "templateId")
+    if not await workouts.insert(call.db, new):
         raise Refusal("conflict", "This workoutId is taken.", "workoutId")
     return workout_id, True
 
@@ -125,11 +132,6 @@ async def _with_routine(call: Call, request: StartWorkout, new: NewWorkout) -> N
             template_id=template.id,
             planned=msgspec.convert(msgspec.to_builtins(template.exercises), list[PlannedExercise]),
         )
-    # With the phone's own id it may have been queued, and its sets matter more than its origin.
-    if request.workout_id is None and request.split_id:
-        raise Refusal("not_found", "No such split.", "splitId")
-    if request.workout_id is None and request.template_id:
-        raise Refusal("not_found", "No such template.", "templateId")
     return new
 
 

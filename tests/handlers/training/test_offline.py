@@ -135,7 +135,8 @@ async def test_an_outbox_survives_a_changed_plan_and_clocks_that_disagree(world)
         with refused("not_found", field):
             await user.call("workout:start", **{field: new_id()})
         queued = await user.call("workout:start", workoutId=new_id(), **{field: new_id()})
-        assert queued[field] is None
+        saved = await save(user, ago(days=1), ("Back Squat", 5, 100), **{field: new_id()})
+        assert queued[field] is saved[field] is None
 
 
 async def test_saving_in_one_call_is_whole_and_once(world):

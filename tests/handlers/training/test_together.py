@@ -50,6 +50,18 @@ async def test_only_a_workout_that_is_still_live_is_pushed(world, services, monk
     assert pushed == [(b.id, "workout", f"{a.username} is training", "Legs")]
 
 
+async def test_a_coach_who_is_blocked_sees_nothing_more(world):
+    a = await world.user()
+    coach, workout = await coach_of(world, a), await a.call("workout:start")
+    await coach.call("room:join", room=workout["room"])
+    await a.call("user:block", userId=coach.id)
+    await coach.hear("room:closed")
+    with refused("not_found", "workoutId"):
+        await coach.call("workout:get", workoutId=workout["id"])
+    with refused("not_found", "userId"):
+        await coach.call("tracking:get", userId=a.id)
+
+
 async def test_a_watcher_follows_rests_edits_records_and_the_discard(world):
     a, b, _ = await world.pair()
     await save(a, ago(days=3), ("Back Squat", 5, 90))
