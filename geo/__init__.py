@@ -1,1 +1,1 @@
-"""The location grid and nearby search."""
+"""The location grid, nearby search, geofences and place names."""

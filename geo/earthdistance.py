@@ -1,10 +1,14 @@
-"""The search's expressions on a server without PostGIS."""
+"""The search's expressions on a server without PostGIS. Distances in its index are chords."""
 
 from geo.grid import EARTH_RADIUS_KM
+from storage.partners.deck import Expressions
 
-_HERE, _THERE = "ll_to_earth(me.lat, me.lon)", "ll_to_earth(l.lat, l.lon)"
 # The extension's Earth is a little larger than PostGIS's.
-_UNITS_PER_KM = f"(earth() / {EARTH_RADIUS_KM})"
+_RADIUS_M = EARTH_RADIUS_KM * 1000
 
-NEAR = f"earth_box({_HERE}, me.max_distance_km * {_UNITS_PER_KM} * 1.001) @> {_THERE}"
-DISTANCE_KM = f"earth_distance({_THERE}, {_HERE}) / {_UNITS_PER_KM}"
+EXPRESSIONS = Expressions(
+    seeker_point="ll_to_earth($1, $2)::cube",
+    within=f"e.point && cube_enlarge(me.point, bound.metres * earth() / {_RADIUS_M} + 1, 3)",
+    nearness="e.point <-> me.point",
+    metres=f"2 * {_RADIUS_M} * asin(least(1, near.nearness / (2 * earth())))",
+)

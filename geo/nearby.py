@@ -2,12 +2,13 @@
 
 import importlib
 from dataclasses import dataclass
-from typing import Literal
-from uuid import UUID
+from datetime import date
+from typing import Literal, get_args
 
 from storage.partners import deck
 from storage.partners.deck import Candidate
-from storage.postgres import Connection
+from storage.partners.profiles import SkillLevel
+from storage.postgres import Connection, as_deck_reader
 
 Backend = Literal["postgis", "earthdistance"]
 
@@ -21,8 +22,17 @@ class NearbySearch:
     async def for_database(cls, db: Connection) -> "NearbySearch":
         backend: Backend = "postgis" if await deck.has_postgis_index(db) else "earthdistance"
         # Only the one in use is imported: SQLAlchemy takes a second to load.
-        expressions = importlib.import_module(f"geo.{backend}")
-        return cls(backend, deck.search_sql(expressions.NEAR, expressions.DISTANCE_KM))
+        return cls(backend, deck.search_sql(importlib.import_module(f"geo.{backend}").EXPRESSIONS))
 
-    async def candidates(self, db: Connection, viewer: UUID, limit: int) -> list[Candidate]:
-        return await deck.search(db, self.sql, viewer, limit)
+    async def candidates(self, db: Connection, active_since: date, limit: int) -> list[Candidate]:
+        """For the caller: same skill first, then by distance to the metre, then by id."""
+        me = await deck.seeker(db)
+        other_skills = [skill for skill in get_args(SkillLevel) if skill != me.skill_level]
+        found: list[Candidate] = []
+        await db.execute(deck.PLANNER_SETTINGS)
+        async with as_deck_reader(db):
+            for skills in ([me.skill_level], other_skills):
+                if room := limit - len(found):
+                    arguments = deck.search_arguments(me, skills, active_since, room)
+                    found += await deck.search(db, self.sql, arguments)
+        return found

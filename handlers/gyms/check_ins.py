@@ -22,7 +22,7 @@ from storage.records import Record
 # Indoors a phone is seldom worse than this. Without a cap, any claim of a poor fix would get in.
 MAX_ALLOWANCE_M = 100
 # The floor's snapshot has to fit well within a socket's 1 MiB.
-MAX_CHECKED_IN = 2000
+MAX_CHECKED_IN = 1000
 ATTEMPTS = Limit("check-ins", 60, 3600)
 
 

@@ -1,6 +1,5 @@
 """The gym's room: who is there, as each viewer may see them."""
 
-from collections import defaultdict
 from uuid import UUID
 
 import msgspec
@@ -11,7 +10,7 @@ from handlers.core.joining import room_state
 from rooms.names import user_room
 from storage.gyms import check_ins
 from storage.gyms.check_ins import Appearance, FloorMember
-from storage.records import Record
+from storage.records import Record, to_json
 
 
 class Floor(Record):
@@ -54,7 +53,7 @@ async def workout_changed(work: Work, user_id: UUID) -> None:
 
 
 async def part(work: Work, a: UUID, b: UUID) -> None:
-    """Call after a block, an unblock or a match between these two."""
+    """Call after a block, an unblock, a match or an unmatch between these two."""
     await work.lock([user_room(a), user_room(b)])
     await refresh(work, a)
     await refresh(work, b)
@@ -88,13 +87,13 @@ async def _lock_gym_of(work: Work, user_id: UUID) -> UUID | None:
 async def _tell(work: Work, gym_id: UUID, user_id: UUID) -> int:
     """Only viewers whose view has changed hear, since an event says that its member is there."""
     change = await check_ins.retell(work.db, user_id)
-    audiences: dict[FloorMember | None, set[UUID]] = defaultdict(set)
+    audiences: dict[str, tuple[FloorMember | None, set[UUID]]] = {}
     for viewer in change.viewers:
         view = _as_seen_by(viewer, change.after)
         if view != _as_seen_by(viewer, change.before):
-            audiences[view].add(viewer)
+            audiences.setdefault(to_json(view), (view, set()))[1].add(viewer)
     rooms = [gym_room(gym_id)]
-    for view, audience in audiences.items():
+    for view, audience in audiences.values():
         # Those who check in later need no listing: a replay starts at their own arrival.
         others = change.viewers - audience
         work.quote(user_id)

@@ -1,7 +1,7 @@
 """Swiping, and the match that two yeses make."""
 
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Annotated
 from uuid import UUID
 
@@ -11,12 +11,14 @@ from msgspec import Meta
 from handlers.core.call import Call, canonical_json, fingerprint
 from handlers.core.declare import event, write
 from handlers.core.fields import ClientId, Payload, WritePayload
+from handlers.gyms import floor
+from handlers.notify.push import push_user
 from handlers.partners.deck import MAX_CARDS
 from handlers.partners.deck_token import Deal
 from rooms.names import user_room
 from storage.chat import conversations
 from storage.errors import Refusal
-from storage.partners import matches, profiles
+from storage.partners import matches, profiles, swipes
 from storage.partners.matches import Decision
 from storage.partners.profiles import Person
 from storage.records import Record
@@ -42,7 +44,7 @@ class Swipe(Payload):
 
 
 class SwipeCards(WritePayload):
-    deck_token: Annotated[str, Meta(max_length=1000)]
+    deck_token: Annotated[str, Meta(max_length=2000)]
     items: Annotated[list[Swipe], Meta(min_length=1, max_length=MAX_CARDS)]
 
     def __post_init__(self) -> None:
@@ -62,22 +64,20 @@ class SwipeResults(Record):
 @write("deck:swipe")
 async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
     """Decide on cards, all of them or none. The first decision about a person is final."""
-    open_deal = partial(Deal.reopen, call.services.secret("deck"), call.user_id, request.deck_token)
+    secret = call.services.secret("deck")
+    open_deal = cache(partial(Deal.reopen, secret, call.user_id, request.deck_token))
     # Holding both people's rooms is what makes two simultaneous yeses one match. A dead token
     # matters only below, since a repeat needs none.
     with suppress(Refusal):
         deal = open_deal()
-        liked = (item.card_id for item in request.items if item.decision == "yes")
-        await call.lock(user_room(deal.target_id(card_id)) for card_id in liked)
+        liked = (deal.target_id(item.card_id) for item in request.items if item.decision == "yes")
+        await call.lock(user_room(target_id) for target_id in liked if target_id)
 
     async def apply(index: int, item: Swipe) -> SwipeResult:
         target_id = open_deal().target_id(item.card_id)
-        if not await matches.swipe(call.db, target_id, item.decision):
+        if target_id is None:
             raise Refusal("invalid", "This deck has no such card.", f"items[{index}].cardId")
-        match_id = await matches.match_if_mutual(call.db, target_id)
-        return SwipeResult(
-            item.card_id, await _open(call, match_id, target_id) if match_id else None
-        )
+        return SwipeResult(item.card_id, await _decide(call, target_id, item.decision))
 
     results = []
     for index, item in enumerate(request.items):
@@ -88,6 +88,19 @@ async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
     return SwipeResults(results)
 
 
+async def _decide(call: Call, target_id: UUID, decision: Decision) -> Match | None:
+    # Someone who has left or blocked since the deal looks like someone who has not said yes.
+    if not await matches.swipe(call.db, target_id, decision):
+        return None
+    if decision == "yes" and (match_id := await matches.match_if_mutual(call.db, target_id)):
+        await swipes.note_match(call.db, target_id)
+        return await _open(call, match_id, target_id)
+    if earlier := await swipes.match_made(call.db, target_id):
+        call.quote(target_id)
+        return Match(*earlier, await profiles.person(call.db, target_id))
+    return None
+
+
 async def _open(call: Call, match_id: UUID, partner_id: UUID) -> Match:
     """Opens the conversation, and tells each of the two about the other."""
     conversation_id = await conversations.open_for_match(call.db, match_id, call.settings.chat_ttl)
@@ -96,4 +109,8 @@ async def _open(call: Call, match_id: UUID, partner_id: UUID) -> Match:
     call.quote(partner_id)
     call.announce([user_room(partner_id)], MATCH_NEW, NewMatch(theirs))
     call.announce([user_room(call.user_id)], MATCH_NEW, NewMatch(mine))
+    await floor.part(call, call.user_id, partner_id)
+    body = f"You and {theirs.partner.name or 'someone'} want to train together. Say hello!"
+    data = {"matchId": match_id, "conversationId": conversation_id}
+    await push_user(call, partner_id, "match", "It's a match", body, data=data)
     return mine

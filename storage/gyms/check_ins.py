@@ -16,14 +16,14 @@ class CheckIn(Record):
     expires_at: datetime
 
 
-class FloorWorkout(Record, frozen=True):
+class FloorWorkout(Record):
     id: UUID
     room: str
     name: str | None
     started_at: datetime
 
 
-class FloorMember(Record, frozen=True):
+class FloorMember(Record):
     user_id: UUID
     name: str | None
     photo: str | None

@@ -58,16 +58,21 @@ class Location(Record):
     accuracy: float | None
     place_name: str | None
     updated_at: datetime
+    # To be shown with a name that the server supplied.
+    attribution: str | None = None
 
 
-_COLUMNS = "*, user_id AS id, years_since(birth_date) AS age"
+PERSON_COLUMNS = """user_id AS id, name, years_since(birth_date) AS age, skill_level, photo,
+    bio_or_default(bio) AS bio"""
+_COLUMNS = f"{PERSON_COLUMNS}, birth_date, gender, visible"
 
 
 def person_json(profile: str) -> str:
     """The SQL for a Person, given the alias of a row of profiles."""
     return f"""json_build_object(
         'id', {profile}.user_id, 'name', {profile}.name, 'age', years_since({profile}.birth_date),
-        'skillLevel', {profile}.skill_level, 'photo', {profile}.photo, 'bio', {profile}.bio
+        'skillLevel', {profile}.skill_level, 'photo', {profile}.photo,
+        'bio', bio_or_default({profile}.bio)
     )"""
 
 
@@ -78,6 +83,12 @@ async def person(db: Connection, user_id: UUID) -> Person:
 
 async def own(db: Connection) -> Profile:
     return await fetch_one(db, Profile, f"SELECT {_COLUMNS} FROM profiles WHERE user_id = caller()")
+
+
+async def own_version(db: Connection) -> str:
+    """Differs after any change to the caller's profile, and after a birthday."""
+    version = "concat(version, ':', years_since(birth_date))"
+    return str(await db.fetchval(f"SELECT {version} FROM profiles WHERE user_id = caller()"))
 
 
 async def update(db: Connection, changes: Mapping[str, object]) -> Profile:
@@ -96,7 +107,7 @@ async def update(db: Connection, changes: Mapping[str, object]) -> Profile:
     )
 
 
-async def set_preferences(db: Connection, preferences: Preferences) -> None:
+async def set_preferences(db: Connection, wanted: Preferences) -> None:
     await db.execute(
         """
         INSERT INTO preferences (user_id, activities, partner_gender, session_type, max_distance_km)
@@ -104,11 +115,20 @@ async def set_preferences(db: Connection, preferences: Preferences) -> None:
         ON CONFLICT (user_id) DO UPDATE
         SET activities = $1, partner_gender = $2, session_type = $3, max_distance_km = $4
         """,
-        preferences.activities,
-        preferences.partner_gender,
-        preferences.session_type,
-        preferences.max_distance_km,
+        wanted.activities,
+        wanted.partner_gender,
+        wanted.session_type,
+        wanted.max_distance_km,
     )
+
+
+async def preferences(db: Connection) -> Preferences | None:
+    sql = "SELECT * FROM preferences WHERE user_id = caller()"
+    return await fetch_optional(db, Preferences, sql)
+
+
+async def delete_preferences(db: Connection) -> None:
+    await db.execute("DELETE FROM preferences WHERE user_id = caller()")
 
 
 async def set_location(
@@ -133,3 +153,22 @@ async def set_location(
 
 async def location(db: Connection) -> Location | None:
     return await fetch_optional(db, Location, "SELECT * FROM locations WHERE user_id = caller()")
+
+
+async def delete_location(db: Connection) -> None:
+    await db.execute("DELETE FROM locations WHERE user_id = caller()")
+
+
+async def count_location_change(db: Connection, day: date) -> int:
+    """Adds one to the caller's changes of that day, and returns their number."""
+    return int(
+        await db.fetchval(
+            """
+            INSERT INTO location_changes AS c VALUES (caller(), $1, 1)
+            ON CONFLICT (user_id) DO UPDATE
+            SET day = $1, count = CASE WHEN c.day = $1 THEN c.count + 1 ELSE 1 END
+            RETURNING count
+            """,
+            day,
+        )
+    )

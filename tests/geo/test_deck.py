@@ -1,4 +1,6 @@
 import os
+from datetime import date
+from uuid import UUID
 
 from geo.grid import snap
 from tests.support.earth import haversine_km
@@ -71,3 +73,70 @@ async def test_hidden_incomplete_and_other_tenants_people_are_not_dealt(world):
     await hidden.enter_deck(activity, profile={"visible": False})
     await incomplete.enter_deck(activity, profile={"birthDate": None})
     assert await dealt(viewer) == await dealt(incomplete) == await dealt(outsider) == []
+
+
+async def test_an_empty_deck_says_why(world):
+    user = await world.user()
+    await user.call("profile:update", name="Sam", skillLevel="pro")
+    deck = await user.call("deck:get")
+    assert (deck["reason"], deck["missing"]) == (
+        "profile_incomplete",
+        ["age", "preferences", "location"],
+    )
+    await user.enter_deck(new_word())
+    deck = await user.call("deck:get")
+    assert (deck["reason"], deck["missing"], deck["ttlMs"]) == ("nobody_in_range", [], 900_000)
+
+
+async def test_the_deck_follows_every_change_at_once(world):
+    viewer, other, activity = await world.user(0), await world.user(1), new_word()
+    for user in (viewer, other):
+        await user.enter_deck(activity)
+    for change, undo in [
+        ("status = 'banned'", "status = 'active'"),
+        (
+            "last_active_at = now() - interval '32 days'",
+            "last_active_at = now() - interval '29 days'",
+        ),
+    ]:
+        await world.sql(f"UPDATE users SET {change} WHERE id = $1", other.id)
+        assert await dealt(viewer) == []
+        await world.sql(f"UPDATE users SET {undo} WHERE id = $1", other.id)
+        assert await dealt(viewer) == [other.id]
+    for operation in ("location:delete", "preferences:delete"):
+        await other.call(operation)
+        assert await dealt(viewer) == []
+        await other.enter_deck(activity)
+        assert await dealt(viewer) == [other.id]
+    await other.call("user:block", userId=viewer.id)
+    assert await dealt(viewer) == await dealt(other) == []
+    await other.call("user:unblock", userId=viewer.id)
+    assert await dealt(viewer) == [other.id]
+
+
+async def test_the_search_reads_few_entries_of_a_crowd_under_row_security(world, services):
+    viewer, activity = await world.user(), new_word()
+    await viewer.enter_deck(activity, lat=10, lon=10, maxDistanceKm=500)
+    await world.sql(
+        """
+        WITH u AS (
+            INSERT INTO users (tenant_id, username, email)
+            SELECT tenant_id, $2::text || n, $2 || n FROM users, generate_series(1, 500) n
+            WHERE id = $1 RETURNING id
+        ), p AS (
+            INSERT INTO profiles (user_id, name, birth_date, skill_level)
+            SELECT id, 'N', '1990-01-01', 'intermediate' FROM u
+        ), w AS (INSERT INTO preferences SELECT id, ARRAY[$2], 'any', 'match', 500 FROM u)
+        INSERT INTO locations SELECT id, 10 + row_number() OVER () / 200.0, 10 FROM u
+        """,
+        viewer.id,
+        activity,
+    )
+    await world.sql("ANALYZE deck_entries")
+    read = """
+        SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
+        WHERE relname = 'deck_entries'
+    """
+    async with services.database.transaction(UUID(viewer.id), snapshot=True) as db:
+        assert len(await services.nearby.candidates(db, date.min, 5)) == 5
+        assert 5 <= await db.fetchval(read) < 20

@@ -1,8 +1,12 @@
 import asyncio
 from datetime import UTC, datetime, timedelta
+from uuid import UUID, uuid4
+
+import jwt
 
 from handlers.partners import deck_token
-from tests.support.world import new_id, new_word, refused
+from handlers.partners.deck import MAX_CARDS
+from tests.support.world import PASSWORD, new_id, new_word, refused
 
 
 async def test_a_profile_changes_field_by_field_and_needs_eighteen_years(world):
@@ -96,3 +100,82 @@ async def test_swipes_need_ones_own_live_deck_and_apply_whole(world, monkeypatch
             await a.swipe(b)
         await world.settle(a, b)
         assert a.heard("match:new") == b.heard("match:new") == []
+
+
+async def test_a_repeat_returns_its_match_after_the_token_expired_or_under_a_new_id(
+    world, services
+):
+    a, b, activity = await world.user(0), await world.user(1), new_word()
+    await asyncio.gather(a.enter_deck(activity), b.enter_deck(activity))
+    await b.swipe(a)
+    swipe = await a.swipe_for(b)
+    first = await a.call("deck:swipe", **swipe)
+    assert first["results"][0]["match"]["partner"]["id"] == b.id
+
+    claims = jwt.decode(swipe["deckToken"], options={"verify_signature": False})
+    expired = jwt.encode({**claims, "exp": 1}, services.secret("deck"))
+    assert await a.call("deck:swipe", **{**swipe, "deckToken": expired}) == first
+    swipe["items"][0]["clientId"] = new_id()
+    with refused("expired", "deckToken"):
+        await a.call("deck:swipe", **{**swipe, "deckToken": expired})
+    assert await a.call("deck:swipe", **swipe) == first
+    await world.settle(b)
+    assert len(b.heard("match:new")) == 1
+
+
+async def test_people_who_blocked_or_left_since_the_deal_neither_match_nor_fail_the_batch(world):
+    activity = new_word()
+    viewer, *others = await asyncio.gather(*(world.user(n % 2) for n in range(5)))
+    blocker, banned, erased, keen = others
+    await asyncio.gather(*(user.enter_deck(activity) for user in (viewer, *others)))
+    await asyncio.gather(*(user.swipe(viewer) for user in others))
+    deck = await viewer.call("deck:get")
+    await blocker.call("user:block", userId=viewer.id)
+    await world.sql("UPDATE users SET status = 'banned' WHERE id = $1", banned.id)
+    await world.sql("DELETE FROM users WHERE id = $1", erased.id)
+
+    items = [{"cardId": c["id"], "decision": "yes", "clientId": new_id()} for c in deck["cards"]]
+    results = (await viewer.call("deck:swipe", deckToken=deck["deckToken"], items=items))["results"]
+    assert len(results) == 4
+    assert [r["match"]["partner"]["id"] for r in results if r["match"]] == [keen.id]
+    await world.settle(blocker)
+    assert blocker.heard("match:new") == []
+
+
+async def test_the_token_of_a_full_deck_is_accepted(world, services):
+    user, gone = await world.user(), [uuid4() for _ in range(MAX_CARDS)]
+    deal = deck_token.Deal.new(services.secret("deck"), UUID(user.id), gone)
+    items = [{"cardId": str(deal.card_id(p)), "decision": "no", "clientId": new_id()} for p in gone]
+    assert len((await user.call("deck:swipe", deckToken=deal.token, items=items))["results"]) == 100
+
+
+async def test_an_old_list_of_partners_plus_the_matches_since_equals_a_new_one(world):
+    a, b, _ = await world.pair()
+    c, d = await asyncio.gather(world.user(0), world.user(1))
+    old = await a.request("GET", "/api/bootstrap/get")
+    await world.match(a, c)
+    await world.match(d, a)
+    await a.connect(old["seq"])
+    partners = {chat["id"]: chat["partner"] for chat in old["conversations"]}
+    partners |= {e["match"]["conversationId"]: e["match"]["partner"] for e in a.heard("match:new")}
+    new = await a.request("GET", "/api/bootstrap/get")
+    assert partners == {chat["id"]: chat["partner"] for chat in new["conversations"]}
+    assert {partner["id"] for partner in partners.values()} == {b.id, c.id, d.id}
+
+
+async def test_a_match_is_pushed_once_to_the_one_who_said_yes_first(deploy):
+    # Without a worker, pushes stay queued.
+    world = deploy(nodes=1, workers=0, REQUIRE_VERIFIED_EMAIL="false")
+    a, b = world.phone(), world.phone()
+    for user in (a, b):
+        account = {"username": user.username, "email": user.email, "password": PASSWORD}
+        await user.request("POST", "/api/users/create", json=account)
+        await user.sign_in(user.username, PASSWORD)
+        await user.connect()
+    await world.sql("INSERT INTO push_tokens (login_id, token) SELECT id, id FROM logins")
+    conversation_id = await world.match(a, b)
+    [push] = await world.sql(
+        "SELECT user_id::text, topic, content FROM pushes JOIN logins l ON l.id = login_id"
+    )
+    assert (push["user_id"], push["topic"]) == (a.id, "match")
+    assert b.username in push["content"] and conversation_id in push["content"]

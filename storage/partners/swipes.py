@@ -1,0 +1,23 @@
+"""Which swipe made which match."""
+
+from uuid import UUID
+
+from storage.postgres import Connection
+
+
+async def note_match(db: Connection, target_id: UUID) -> None:
+    sql = "UPDATE swipes SET made_match = true WHERE user_id = caller() AND target_id = $1"
+    await db.execute(sql, target_id)
+
+
+async def match_made(db: Connection, target_id: UUID) -> tuple[UUID, UUID] | None:
+    """The match and conversation that the caller's swipe on this person made, while they last."""
+    row = await db.fetchrow(
+        """
+        SELECT m.id, c.id FROM swipes s, matches m JOIN conversations c ON c.match_id = m.id
+        WHERE s.user_id = caller() AND s.target_id = $1 AND s.made_match AND m.ended_at IS NULL
+            AND m.user_a = least(caller(), $1) AND m.user_b = greatest(caller(), $1)
+        """,
+        target_id,
+    )
+    return (row[0], row[1]) if row else None
