@@ -3,7 +3,7 @@ from contextlib import suppress
 
 from rt.demo.socket import Refused
 from tests.support.chat import check, coach_conversation, mirrors, new_tenant
-from tests.support.world import new_id, refused
+from tests.support.world import new_id, new_word, refused
 
 FENCE = {"type": "Polygon", "coordinates": [[[11, 48], [11.01, 48], [11, 48.01], [11, 48]]]}
 
@@ -80,6 +80,21 @@ async def test_a_block_during_a_burst_lets_nothing_follow_its_event(world):
     await world.settle(a)
     names = [name for name, _ in a.socket.events]
     assert not [name for name in names[names.index("match:ended") :] if name.startswith("chat:")]
+
+
+async def test_strangers_who_are_kept_apart_are_not_dealt_and_cannot_match(world):
+    a, b, activity = await world.user(0), await world.user(1), new_word("a")
+    await asyncio.gather(a.enter_deck(activity), b.enter_deck(activity))
+    swipes = [await a.swipe_for(b), await b.swipe_for(a)]
+    await a.call("user:block", userId=b.id)
+    for user in (a, b):
+        assert (await user.call("deck:get"))["cards"] == []
+    await a.call("user:unblock", userId=b.id)
+    assert [card["targetId"] for card in (await b.call("deck:get"))["cards"]] == [a.id]
+
+    await b.call("user:block", userId=a.id)
+    for user, swipe in zip((a, b), swipes, strict=True):
+        assert (await user.call("deck:swipe", **swipe))["results"][0]["match"] is None
 
 
 async def test_blocks_are_listed_for_their_maker_and_lifting_one_revives_no_match(world):

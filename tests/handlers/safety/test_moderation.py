@@ -96,7 +96,7 @@ async def test_a_moderator_removes_a_message_and_parts_of_a_profile(studio, worl
         await moderator.call("moderation:remove", **filed, content=content, clientId=new_id())
         assert (await offender.hear("profile:removed"))["field"] == content
     seen = (await victim.call("chat:get", conversationId=conversation))["partner"]
-    own = await offender.call("profile:update")
+    own = await offender.call("profile:get")
     for profile in (seen, own):
         assert (profile["name"], profile["photo"]) == (None, None) and profile["bio"] != "rude"
     [report] = await reports(moderator, status="actioned")
