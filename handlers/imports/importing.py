@@ -33,6 +33,7 @@ IMPORTS = Limit("imports", 60, 3600)
 SAVE_TIMEOUT = 600
 # The part of the progress bar that reading fills.
 _READING = 30
+_MANY_WORKOUTS = 100
 
 
 class Added(Record):
@@ -135,6 +136,7 @@ class _Saving:
         stored = StoredStarts(contents.source)
         async for start in workouts.starts(db):
             stored.add(*start)
+        refresh_at = _MANY_WORKOUTS
         for done, batch in enumerate(batches, 1):
             given = unpack(batch)
             new = [workout for workout in given if not stored.claim(workout)]
@@ -143,6 +145,9 @@ class _Saving:
             await self._add_exercises(new, matched, known)
             if new and not self._dry_run:
                 await workouts.insert(db, contents.source, new, [e.id for e in matched])
+                if self.added.workouts >= refresh_at:
+                    await workouts.refresh_statistics(db)
+                    refresh_at *= 4
             else:
                 await db.execute("SELECT")  # A transaction that idles is ended.
             self._reporter.report("saving", _READING + (95 - _READING) * done / len(batches))

@@ -19,7 +19,7 @@ from handlers.imports.parsing.parser import Contents, parse
 from storage.errors import Error, Refusal, unavailable
 from storage.imports.history import FileWorkout
 
-PARSE_TIMEOUT = 180
+PARSE_TIMEOUT = 300
 # Rows in one statement. The node handles that many in a few milliseconds.
 BATCH_ROWS = 2000
 # The node's secrets are not the parser's business.
@@ -121,7 +121,6 @@ def _send(frame: _Frame) -> None:
 
 
 def _be_the_child() -> None:
-    os.nice(5)
     options = msgspec.json.decode(bytes.fromhex(sys.argv[1]), type=Options)
     try:
         contents, workouts = parse(

@@ -4,6 +4,9 @@ import re
 from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
+from operator import itemgetter
+
+from msgspec.structs import replace
 
 from handlers.imports.parsing import units
 from handlers.imports.parsing.headers import plain
@@ -49,12 +52,19 @@ _CATEGORY_MUSCLES: dict[str, tuple[Muscle, ...]] = {
     "shoulders": ("shoulders",),
     "triceps": ("triceps",),
 }
+_SET_COLUMNS = (
+    "exercise", "category", "kg", "lb", "weight", "weight_unit", "reps", "m", "km", "mi",
+    "distance", "distance_unit", "seconds", "rpe", "superset",
+)  # fmt: skip
+_set_cells = itemgetter(*_SET_COLUMNS)
 
 
 class AppReading(Reading):
     def __init__(self, table: Table, options: Options) -> None:
         super().__init__(table, options)
         self._positions: dict[str, int] = {}
+        # People repeat their sets, so most rows have been read before.
+        self._set = lru_cache(16_384)(self._read_set)
         self._exercise = lru_cache(4096)(self._find_exercise)
         # The workout and exercise of the previous row, and the note that it had or left waiting.
         self._block: tuple[datetime, str] | None = None
@@ -64,7 +74,7 @@ class AppReading(Reading):
     def read_row(self, row: Row) -> None:
         started_at = self.dates.moment(row["start"], self.zone)
         kind = self._kind(row)
-        new = self._set(row, kind) if kind else None
+        new = replace(self._set(kind, _set_cells(row))) if kind else None
         workout = self._workout(started_at, row)
         if self._block != (started_at, row["exercise"]):
             self._place_waiting_note()
@@ -105,7 +115,8 @@ class AppReading(Reading):
             raise BadRow(f"Set order {quoted(row['order'])} is not a number, W, D or F.")
         return None
 
-    def _set(self, row: Row, kind: SetKind) -> FileSet:
+    def _read_set(self, kind: SetKind, cells: tuple[str, ...]) -> FileSet:
+        row = defaultdict(str, zip(_SET_COLUMNS, cells, strict=True))
         kg, lb, is_negative = units.weight(self, row)
         distance = units.distance_m(self, row)
         cell = row["seconds"]
@@ -191,12 +202,9 @@ class AppReading(Reading):
             if "distance" in measures:
                 workout.category = "cardio" if set(measures) <= {"distance", "time"} else "hybrid"
         for position, counts in seen.items():
-            old = self.exercises[position]
-            if old.measure != "assisted":
+            if self.exercises[position].measure != "assisted":
                 [(measure, _)] = counts.most_common(1)
-                self.exercises[position] = FileExercise(
-                    old.name, measure, old.equipment, old.muscles
-                )
+                self.exercises[position] = replace(self.exercises[position], measure=measure)
 
 
 def _measure(one: FileSet) -> Measure:
