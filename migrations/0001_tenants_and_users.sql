@@ -1,5 +1,6 @@
--- Tenants, users, and the row-level security that every later table uses.
--- Undo: DROP TABLE users, tenants; drop the routines below; DROP OWNED BY spotter_app, spotter_deck.
+-- Tenants, users, the audit log, and the row-level security that every later table uses.
+-- Undo: DROP TABLE audit_log, users, tenants, organisations; drop the routines below;
+-- DROP OWNED BY spotter_app, spotter_deck.
 
 -- Operations run as spotter_app, and the deck's search as spotter_deck. Neither owns anything.
 -- Roles belong to the whole server, so another database may have made them already.
@@ -49,15 +50,27 @@ RETURN nullif(current_setting('spotter.caller', true), '')::uuid;
 CREATE FUNCTION iso(at timestamptz) RETURNS text LANGUAGE sql STABLE PARALLEL SAFE
 RETURN replace(to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), '.000000', '');
 
+CREATE TABLE organisations (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    slug text NOT NULL UNIQUE,
+    name text NOT NULL,
+    created_at timestamptz NOT NULL DEFAULT clock_timestamp()
+);
+
 CREATE TABLE tenants (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
     subdomain text NOT NULL UNIQUE,
     name text NOT NULL,
     -- {primaryColor?, logoUrl?}
     branding jsonb NOT NULL DEFAULT '{}',
+    -- Whatever the tenant's app wants to keep here. Every member can read it.
+    settings jsonb NOT NULL DEFAULT '{}',
+    organisation_id uuid REFERENCES organisations,
+    invitation_only boolean NOT NULL DEFAULT false,
     is_active boolean NOT NULL DEFAULT true,
     created_at timestamptz NOT NULL DEFAULT now()
 );
+CREATE INDEX ON tenants (organisation_id);
 
 -- The id is fixed so that data from one server loads into another.
 INSERT INTO tenants (id, subdomain, name)
@@ -89,9 +102,9 @@ CREATE TABLE users (
     created_at timestamptz NOT NULL DEFAULT now()
 );
 CREATE UNIQUE INDEX users_username ON users (lower(username));
-CREATE INDEX ON users (tenant_id);
+CREATE INDEX ON users (tenant_id, created_at, id);
 
-CALL protect('tenants', 'users');
+CALL protect('organisations', 'tenants', 'users');
 
 GRANT SELECT, UPDATE (time_zone) ON users TO spotter_app;
 CREATE POLICY own ON users TO spotter_app USING (id = caller());
@@ -103,12 +116,57 @@ RETURN (SELECT tenant_id FROM users WHERE id = caller());
 CREATE FUNCTION caller_role() RETURNS text LANGUAGE sql STABLE PARALLEL SAFE
 RETURN (SELECT role FROM users WHERE id = caller());
 
--- Whether the caller is an administrator of this tenant.
+-- Whether the caller is an administrator of this tenant. An org_admin's organisation is that of
+-- their own tenant. Entrusted, because the policy on tenants itself asks here.
 CREATE FUNCTION administers(tenant uuid) RETURNS boolean LANGUAGE sql STABLE
 RETURN EXISTS (
-    SELECT FROM users WHERE id = caller()
-        AND (role = 'system_admin' OR role IN ('tenant_admin', 'org_admin') AND tenant_id = tenant)
+    SELECT FROM users u WHERE u.id = caller() AND u.status = 'active' AND (
+        u.role = 'system_admin'
+        OR u.role IN ('tenant_admin', 'org_admin') AND u.tenant_id = tenant
+        OR u.role = 'org_admin' AND EXISTS (
+            SELECT FROM tenants own JOIN tenants other USING (organisation_id)
+            WHERE own.id = u.tenant_id AND other.id = tenant
+        )
+    )
+);
+CALL entrust('administers(uuid)');
+
+GRANT SELECT ON tenants, organisations TO spotter_app;
+CREATE POLICY own ON tenants TO spotter_app
+USING (CASE WHEN id = (SELECT caller_tenant()) THEN true ELSE administers(id) END);
+CREATE POLICY own ON organisations TO spotter_app USING (
+    (SELECT caller_role()) = 'system_admin'
+    OR id = (SELECT organisation_id FROM tenants WHERE id = caller_tenant())
 );
 
-GRANT SELECT ON tenants TO spotter_app;
-CREATE POLICY own ON tenants TO spotter_app USING (id = (SELECT caller_tenant()));
+-- It holds ids and no one's text, and no key to users, so erasing a person leaves it as it is.
+CREATE TABLE audit_log (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    -- NULL for what concerns the whole system.
+    tenant_id uuid REFERENCES tenants,
+    -- Both are NULL for the command line.
+    actor_id uuid DEFAULT caller(),
+    actor_role text DEFAULT caller_role(),
+    action text NOT NULL,
+    target_id uuid,
+    details jsonb NOT NULL DEFAULT '{}',
+    created_at timestamptz NOT NULL DEFAULT clock_timestamp()
+);
+CREATE INDEX ON audit_log (tenant_id, created_at, id);
+CREATE INDEX ON audit_log (created_at, id);
+
+CREATE FUNCTION refuse_audit_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE insufficient_privilege USING MESSAGE = 'The audit log cannot be changed.';
+END $$;
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON audit_log
+FOR EACH STATEMENT EXECUTE FUNCTION refuse_audit_change();
+ALTER TABLE audit_log ENABLE ALWAYS TRIGGER append_only;
+
+CALL protect('audit_log');
+
+-- Who and when are not the writer's to choose.
+GRANT SELECT, INSERT (tenant_id, action, target_id, details) ON audit_log TO spotter_app;
+CREATE POLICY reader ON audit_log FOR SELECT TO spotter_app USING (administers(tenant_id));
+CREATE POLICY actor ON audit_log FOR INSERT TO spotter_app
+WITH CHECK (administers(tenant_id) OR caller_role() = 'coach' AND tenant_id = caller_tenant());
