@@ -1,10 +1,16 @@
 """Everything that an app shows at launch, as one snapshot."""
 
 from handlers.accounts import tickets
+from handlers.aerobics import Aerobics, aerobics_snapshot
 from handlers.chat.conversations import ListConversations, list_conversations
 from handlers.core.call import Call, Caller
 from handlers.core.services import Services
 from handlers.core.transactions import read_as
+from handlers.notify import inbox
+from handlers.notify.inbox import Inbox
+from handlers.partners.onboarding import Onboarding, onboarding_status
+from handlers.training.snapshot import WorkoutSnapshot, tracking_snapshot, workout_snapshot
+from handlers.training.tracking import Tracking
 from rooms.names import user_room
 from storage import room_log
 from storage.accounts import users
@@ -15,14 +21,14 @@ from storage.records import Record
 
 class Bootstrap(Record):
     user: User
-    workout: None
-    tracking: None
-    aerobics: None
-    messages: None
+    workout: WorkoutSnapshot
+    tracking: Tracking
+    aerobics: Aerobics
+    messages: Inbox
     # The first page of chat:list, and the cursor of the second.
     conversations: list[ConversationSummary]
     conversations_next: str | None
-    onboarding: None
+    onboarding: Onboarding
     # The position of the user's room at the snapshot: connect with it as `since`.
     seq: int
     ticket: str
@@ -38,13 +44,13 @@ async def bootstrap(services: Services, caller: Caller, tz: str | None) -> Boots
         chats = await list_conversations(call, ListConversations())
         return Bootstrap(
             user=await users.get(call.db, call.user_id),
-            workout=None,
-            tracking=None,
-            aerobics=None,
-            messages=None,
+            workout=await workout_snapshot(call),
+            tracking=await tracking_snapshot(call),
+            aerobics=await aerobics_snapshot(call),
+            messages=await inbox.first_page(call),
             conversations=chats.conversations,
             conversations_next=chats.next,
-            onboarding=None,
+            onboarding=await onboarding_status(call),
             seq=await room_log.position(call.db, user_room(call.user_id)) or 0,
             ticket=ticket,
         )

@@ -1,6 +1,6 @@
 -- Hot writes: many callers' writes in one statement and one commit. This file runs the batch; each
 -- hot operation is one function, defined in the files that follow.
--- Undo: drop the functions and the type below.
+-- Undo: drop the functions and the types below.
 
 -- A refusal is a value and not an exception, so it needs no savepoint. A hot function therefore
 -- refuses before it writes anything.
@@ -12,27 +12,30 @@ RETURN ROW(
     json_build_object('code', code, 'message', message, 'field', field)::text, NULL, NULL, NULL
 )::outcome;
 
--- The rooms that a write needs besides its caller's own. Other people's things lock nothing.
-CREATE FUNCTION hot_write_rooms(operation text, user_id uuid, payload jsonb) RETURNS text[]
-LANGUAGE plpgsql STABLE AS $$
-#variable_conflict use_variable
-BEGIN
-    IF operation = 'chat:send' THEN
-        RETURN ARRAY(
-            SELECT 'user:' || CASE user_id WHEN c.user_a THEN c.user_b ELSE c.user_a END
-            FROM conversations c
-            WHERE c.id = (payload ->> 'conversationId')::uuid AND user_id IN (c.user_a, c.user_b)
-        );
-    END IF;
-    RETURN ARRAY(
-        SELECT 'workout:' || w.id FROM workouts w
-        WHERE w.id = (payload ->> 'workoutId')::uuid AND w.user_id = user_id
-    );
-END $$;
+-- The rooms that a write needs. Other people's things lock nothing. IS TRUE keeps the planner on
+-- the primary keys: with small tables, a user's whole history looks just as cheap.
+CREATE FUNCTION hot_write_rooms(operation text, who uuid, payload jsonb) RETURNS SETOF text
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT 'user:' || who
+    UNION ALL
+    SELECT 'user:' || CASE who WHEN user_a THEN user_b ELSE user_a END FROM conversations
+    WHERE operation = 'chat:send' AND id = (payload ->> 'conversationId')::uuid
+        AND (who IN (user_a, user_b)) IS TRUE
+    UNION ALL
+    SELECT 'workout:' || id FROM workouts
+    WHERE operation = 'workout:log' AND id = (payload ->> 'workoutId')::uuid
+        AND (user_id = who) IS TRUE;
+END;
+
+CREATE TYPE hot_write AS (
+    operation text, who uuid, payload jsonb, fingerprint bytea, earlier remembered_results
+);
 
 -- Each item is [operation, caller, payload, fingerprint]. Returns a row for each, in order, and
 -- then the events. It never waits for a room: an item whose room is held elsewhere gets an empty
 -- row, as do that caller's later items, and is sent again. So a frozen node stalls nobody else.
+-- What all writes share is done for the batch at once, since each statement has a fixed cost.
 CREATE FUNCTION run_hot_writes(items jsonb, options jsonb)
 RETURNS TABLE (
     refusal text, result text, room text, seq bigint, name text, data text, hidden_from uuid[]
@@ -43,69 +46,75 @@ SET lock_timeout = '2s'
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off
 AS $$
 DECLARE
-    item jsonb;
-    who uuid;
-    payload jsonb;
-    digest bytea;
-    wanted text[] := '{}';
+    wanted text[];
     locked text[];
-    busy text[];
+    busy text[] := '{}';
     deferred uuid[] := '{}';
-    earlier remembered_results;
+    writes hot_write[];
+    w hot_write;
+    key text;
+    keys text[] := '{}';
+    results remembered_results[] := '{}';
     done outcome;
+    news announcement;
     announcements announcement[] := '{}';
 BEGIN
-    FOR i IN 0 .. jsonb_array_length(items) - 1 LOOP
-        item := items -> i;
-        wanted := wanted || ('user:' || (item ->> 1))
-            || hot_write_rooms(item ->> 0, (item ->> 1)::uuid, item -> 2);
-    END LOOP;
+    wanted := ARRAY(
+        SELECT DISTINCT needed FROM jsonb_array_elements(items) item,
+            hot_write_rooms(item ->> 0, (item ->> 1)::uuid, item -> 2) needed
+    );
     locked := ARRAY(
         SELECT r.name FROM rooms r WHERE r.name = ANY (wanted) FOR NO KEY UPDATE SKIP LOCKED
     );
-    busy := ARRAY(SELECT unnest(wanted) EXCEPT SELECT unnest(locked));
-    IF busy <> '{}' THEN
+    IF cardinality(locked) < cardinality(wanted) THEN
         -- A room without a row has no guests yet, and its owner's room guards it.
-        busy := ARRAY(SELECT r.name FROM rooms r WHERE r.name = ANY (busy));
+        busy := ARRAY(SELECT r.name FROM rooms r WHERE r.name = ANY (wanted) AND r.name <> ALL (locked));
     END IF;
+    writes := ARRAY(
+        SELECT ROW(item ->> 0, item ->> 1, item -> 2, decode(item ->> 3, 'base64'), (
+            SELECT m FROM remembered_results m
+            WHERE m.user_id = (item ->> 1)::uuid AND m.client_id = item -> 2 ->> 'clientId'
+        ))::hot_write
+        FROM jsonb_array_elements(items) item
+    );
 
     PERFORM set_config('role', 'spotter_app', true);
-    FOR i IN 0 .. jsonb_array_length(items) - 1 LOOP
-        item := items -> i;
-        who := set_config('spotter.caller', item ->> 1, true);
-        payload := item -> 2;
-        digest := decode(item ->> 3, 'base64');
+    FOREACH w IN ARRAY writes LOOP
+        key := set_config('spotter.caller', w.who::text, true) || (w.payload ->> 'clientId');
         done := NULL;
-        earlier := NULL;
-
-        IF payload ? 'clientId' THEN
-            SELECT * INTO earlier FROM remembered_results m
-            WHERE m.user_id = who AND m.client_id = payload ->> 'clientId';
+        IF busy <> '{}' THEN
+            IF busy && ARRAY(SELECT hot_write_rooms(w.operation, w.who, w.payload)) THEN
+                deferred := deferred || w.who;
+            END IF;
         END IF;
 
-        IF busy <> '{}' AND (
-            who = ANY (deferred)
-            OR busy && (hot_write_rooms(item ->> 0, who, payload) || ('user:' || who))
-        ) THEN
-            deferred := deferred || who;
-        ELSIF earlier.user_id IS NULL THEN
-            done := CASE item ->> 0
-                WHEN 'chat:send' THEN send_message(payload, options)
-                WHEN 'workout:log' THEN log_set(payload, options)
-            END;
-            IF done.refusal IS NULL AND payload ? 'clientId' THEN
-                INSERT INTO remembered_results (user_id, client_id, fingerprint, result, quotes, subject)
-                VALUES (who, payload ->> 'clientId', digest, done.result, ARRAY[who], done.subject);
-            END IF;
-            announcements := announcements || done.announcements;
+        IF w.who = ANY (deferred) THEN
+            NULL;
+        ELSIF (w.earlier).user_id IS NOT NULL OR key = ANY (keys) THEN
+            done := repeated(coalesce(w.earlier, results[array_position(keys, key)]), w.fingerprint);
         ELSE
-            done := repeated(earlier, digest);
+            done := CASE w.operation
+                WHEN 'chat:send' THEN send_message(w.payload, options)
+                WHEN 'workout:log' THEN log_set(w.payload, options)
+            END;
+            IF done.refusal IS NULL AND key IS NOT NULL THEN
+                keys := keys || key;
+                results := results || ROW(
+                    w.who, w.payload ->> 'clientId', w.fingerprint, done.result, ARRAY[w.who],
+                    done.subject, now()
+                )::remembered_results;
+            END IF;
+            FOREACH news IN ARRAY coalesce(done.announcements, '{}') LOOP
+                announcements := announcements || news;
+            END LOOP;
         END IF;
         refusal := done.refusal;
         result := done.result;
         RETURN NEXT;
     END LOOP;
+    PERFORM set_config('role', 'none', true), set_config('spotter.caller', '', true);
 
+    INSERT INTO remembered_results SELECT * FROM unnest(results);
     RETURN QUERY SELECT NULL, NULL, e.* FROM append_events(announcements) e;
 END $$;
 REVOKE ALL ON FUNCTION run_hot_writes FROM PUBLIC;

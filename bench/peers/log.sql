@@ -6,8 +6,8 @@ WITH earlier AS (
     WHERE id = $2 AND user_id = $1 AND NOT EXISTS (SELECT FROM earlier)
     RETURNING id, last_set_number
 ), logged_set AS (
-    INSERT INTO sets (id, workout_id, exercise_id, number, kind, reps, weight_kg, completed_at)
-    SELECT gen_random_uuid(), id, $3, last_set_number, 'normal', $4, $5, now() FROM workout
+    INSERT INTO sets (id, workout_id, user_id, exercise_id, number, kind, reps, weight_kg, completed_at)
+    SELECT gen_random_uuid(), id, $1, $3, last_set_number, 'normal', $4, $5, now() FROM workout
     RETURNING id, set_json(sets)::text AS json
 ), room AS (
     UPDATE rooms SET seq = seq + 1 FROM workout WHERE name = 'workout:' || workout.id

@@ -21,6 +21,6 @@ async def drain(sessions: Sessions, seconds: float) -> None:
                 for session in leaving[start : start + batch]:
                     session.close_when_idle()
                 await asyncio.sleep(PAUSE)
-            await sessions.drain(seconds)
+            await sessions.until_idle()
     for session in list(sessions.open):
         session.close(GOING_AWAY, "shutting down")

@@ -1,8 +1,8 @@
 """All the sockets of this node, and what is done for them in bulk."""
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Coroutine, Iterator
+from contextlib import asynccontextmanager
 
 from handlers.accounts.logins import LOGIN_ENDED
 from handlers.core.declare import signal
@@ -17,10 +17,11 @@ from rt.dispatch.dispatcher import Dispatcher
 from rt.socket.codecs import Codec
 from rt.socket.engine import Flusher
 from rt.socket.session import Session
-from rt.socket.transport import GOING_AWAY, Transport
-from storage.accounts import logins
+from rt.socket.transport import Transport
+from storage.accounts import activity, logins
 
-LOGINS_PER_CHECK = 5000
+SOCKETS_PER_QUERY = 5000
+ACTIVITY_INTERVAL = 5 * 60
 
 REPLACED = signal(
     "socket:replaced", Empty, "The user has too many sockets, and this is the oldest."
@@ -41,11 +42,13 @@ class Sessions:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        checks = every(CHECK_INTERVAL, self.check_logins)
-        async with (
-            self._presence.running(),
-            in_background(every(1, self._tick), checks, self._roster.run()),
-        ):
+        loops = (
+            every(1, self._tick),
+            every(CHECK_INTERVAL, self.check_logins),
+            every(ACTIVITY_INTERVAL, self.note_activity),
+            self._roster.run(),
+        )
+        async with self._presence.running(), in_background(*loops):
             yield
 
     def add(self, transport: Transport, codec: Codec) -> Session:
@@ -76,25 +79,27 @@ class Sessions:
 
     async def check_logins(self) -> None:
         """Closes the sockets whose login has ended, in case the bus lost the word."""
-        signed_in = [session for session in self.open if session.signed_in]
-        for start in range(0, len(signed_in), LOGINS_PER_CHECK):
-            sessions = signed_in[start : start + LOGINS_PER_CHECK]
+        for sessions in self._signed_in():
             async with self._services.database.connection() as db:
                 ended = await logins.ended_among(db, [session.login_id for session in sessions])
             for session in sessions if ended else ():
                 if reason := ended.get(session.login_id):
                     session.dismiss(Push.of(LOGIN_ENDED.name, reason=reason))
 
-    async def drain(self, deadline: float) -> None:
-        """Finishes the calls that have arrived, then closes transports: clients reconnect."""
-        for session in self.open:
-            session.transport.pause_reading()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(deadline):
-                while self._working:
-                    await asyncio.wait(self._working)
-        for session in list(self.open):
-            session.close(GOING_AWAY, "shutting down")
+    async def note_activity(self) -> None:
+        for sessions in self._signed_in():
+            async with self._services.database.connection() as db:
+                await activity.note_active(db, [session.user_id for session in sessions])
+
+    async def until_idle(self) -> None:
+        """Returns once no call is waiting, also of sockets that have closed."""
+        while self._working:
+            await asyncio.wait(self._working)
+
+    def _signed_in(self) -> Iterator[list[Session]]:
+        sessions = [session for session in self.open if session.signed_in]
+        for start in range(0, len(sessions), SOCKETS_PER_QUERY):
+            yield sessions[start : start + SOCKETS_PER_QUERY]
 
     async def _tick(self) -> None:
         for session in list(self.open):

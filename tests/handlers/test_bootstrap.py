@@ -8,7 +8,7 @@ async def test_bootstrap_has_every_key_and_a_ticket_that_works(world):
     user = await world.user(connect=False)
     snapshot = await user.request("GET", "/api/bootstrap/get?tz=Asia/Tokyo")
     keys = "user workout tracking aerobics messages conversations onboarding seq ticket"
-    assert snapshot.keys() >= set(keys.split())
+    assert all(snapshot[key] is not None for key in keys.split())
     assert (snapshot["user"]["id"], snapshot["user"]["timeZone"]) == (user.id, "Asia/Tokyo")
     world.sockets.append(socket := Socket(await user.open_websocket()))
     await socket.sign_in({"ticket": snapshot["ticket"], "since": snapshot["seq"]})

@@ -113,3 +113,12 @@ async def test_the_oldest_socket_gives_way_across_nodes(world):
     await oldest.hear("socket:replaced")
     await asyncio.wait_for(oldest.closed.wait(), 10)
     assert sum(not socket.closed.is_set() for socket in world.sockets) == 10
+
+
+async def test_an_open_socket_counts_as_activity(world):
+    async with world.deployment.local_node() as node:
+        user = await world.user(-1)
+        await world.sql("UPDATE users SET last_active_at = 'epoch' WHERE id = $1", user.id)
+        await node.sessions.note_activity()
+    recent = "SELECT FROM users WHERE id = $1 AND last_active_at > now() - interval '5 min'"
+    assert await world.sql(recent, user.id)

@@ -148,3 +148,13 @@ async def test_partners_writing_at_each_other_never_deadlock(world, name):
     await asyncio.gather(hammer(a), hammer(b))
     for user in (a, b):
         await eventually(lambda user=user: user.last_seq == 121)
+
+
+async def test_repeats_within_one_batch_have_one_effect(world):
+    a, _, conversation = await world.pair()
+    same = {"conversationId": conversation, "body": "once", "clientId": new_id()}
+    payloads = [same, same, same | {"body": "other"}, same | {"clientId": "2"}]
+    acks = [await a.socket.emit("chat:send", payload) for payload in payloads]
+    first, repeat, clash, second = await asyncio.gather(*acks)
+    assert repeat == first and clash["error"]["code"] == "conflict"
+    assert second["data"]["number"] == 2
