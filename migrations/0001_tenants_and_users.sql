@@ -116,6 +116,17 @@ RETURN (SELECT tenant_id FROM users WHERE id = caller());
 CREATE FUNCTION caller_role() RETURNS text LANGUAGE sql STABLE PARALLEL SAFE
 RETURN (SELECT role FROM users WHERE id = caller());
 
+-- Whether this person is an active member of the caller's tenant. Entrusted, because only one's own
+-- row of users is readable.
+CREATE FUNCTION is_fellow_member(person uuid) RETURNS boolean LANGUAGE sql STABLE
+RETURN EXISTS (
+    SELECT FROM users WHERE id = person AND status = 'active' AND tenant_id = caller_tenant()
+);
+CALL entrust('is_fellow_member(uuid)');
+
+CREATE FUNCTION role_rank(role text) RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN array_position(ARRAY['athlete', 'coach', 'tenant_admin', 'org_admin', 'system_admin'], role);
+
 -- Whether the caller is an administrator of this tenant. An org_admin's organisation is that of
 -- their own tenant. Entrusted, because the policy on tenants itself asks here.
 CREATE FUNCTION administers(tenant uuid) RETURNS boolean LANGUAGE sql STABLE
@@ -132,12 +143,21 @@ RETURN EXISTS (
 CALL entrust('administers(uuid)');
 
 GRANT SELECT ON tenants, organisations TO spotter_app;
-CREATE POLICY own ON tenants TO spotter_app
+GRANT UPDATE (name, branding, settings, invitation_only) ON tenants TO spotter_app;
+CREATE POLICY own ON tenants FOR SELECT TO spotter_app
 USING (CASE WHEN id = (SELECT caller_tenant()) THEN true ELSE administers(id) END);
+CREATE POLICY editor ON tenants FOR UPDATE TO spotter_app USING (administers(id));
 CREATE POLICY own ON organisations TO spotter_app USING (
     (SELECT caller_role()) = 'system_admin'
     OR id = (SELECT organisation_id FROM tenants WHERE id = caller_tenant())
 );
+
+-- The caller, also while they have been lent the owner's rights.
+CREATE FUNCTION actor() RETURNS uuid LANGUAGE sql STABLE
+RETURN coalesce(caller(), nullif(current_setting('spotter.actor', true), '')::uuid);
+
+CREATE FUNCTION actor_role() RETURNS text LANGUAGE sql STABLE
+RETURN (SELECT role FROM users WHERE id = actor());
 
 -- It holds ids and no one's text, and no key to users, so erasing a person leaves it as it is.
 CREATE TABLE audit_log (
@@ -145,8 +165,8 @@ CREATE TABLE audit_log (
     -- NULL for what concerns the whole system.
     tenant_id uuid REFERENCES tenants,
     -- Both are NULL for the command line.
-    actor_id uuid DEFAULT caller(),
-    actor_role text DEFAULT caller_role(),
+    actor_id uuid DEFAULT actor(),
+    actor_role text DEFAULT actor_role(),
     action text NOT NULL,
     target_id uuid,
     details jsonb NOT NULL DEFAULT '{}',

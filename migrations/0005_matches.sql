@@ -3,7 +3,7 @@
 -- DROP DOMAIN parting.
 
 -- Why two people parted. Only `withdrawn`, a ban or a deletion of one of them, can be undone.
-CREATE DOMAIN parting AS text CHECK (VALUE IN ('unmatched', 'blocked', 'withdrawn'));
+CREATE DOMAIN parting AS text CHECK (VALUE IN ('unmatched', 'blocked', 'withdrawn', 'moved'));
 
 CREATE TABLE matches (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),

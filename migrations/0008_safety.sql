@@ -39,6 +39,7 @@ REVOKE ALL ON FUNCTION end_ties FROM PUBLIC;
 
 CREATE FUNCTION may_meet(a uuid, b uuid) RETURNS boolean LANGUAGE sql STABLE
 RETURN NOT EXISTS (SELECT FROM users WHERE id IN (a, b) AND status <> 'active')
+    AND (SELECT count(DISTINCT tenant_id) FROM users WHERE id IN (a, b)) = 1
     AND NOT EXISTS (SELECT FROM blocks WHERE (user_id, blocked_id) IN ((a, b), (b, a)));
 REVOKE ALL ON FUNCTION may_meet FROM PUBLIC;
 

@@ -2,14 +2,6 @@
 -- Undo: DROP POLICY planned ON exercises; DROP TABLE program_assignments, program_days, programs,
 -- templates, plan_entries, splits, plans; drop the functions below.
 
--- Whether this person is an active member of the caller's tenant. Entrusted, because only one's own
--- row of users is readable.
-CREATE FUNCTION is_fellow_member(person uuid) RETURNS boolean LANGUAGE sql STABLE
-RETURN EXISTS (
-    SELECT FROM users WHERE id = person AND status = 'active' AND tenant_id = caller_tenant()
-);
-CALL entrust('is_fellow_member(uuid)');
-
 -- The people all of whose training the caller sees. Policies ask once for each statement.
 CREATE FUNCTION coached_athletes() RETURNS uuid[] LANGUAGE plpgsql STABLE AS $$
 BEGIN

@@ -10,7 +10,7 @@ from handlers.accounts import addresses, mails, rates
 from handlers.accounts.captcha import Challenged, require_human
 from handlers.accounts.fields import TenantName, clean_email, clean_tenant
 from handlers.accounts.logins import Device, begin_login, hold_account
-from handlers.accounts.sign_up import create_unnamed
+from handlers.accounts.sign_up import create_unnamed, require_admission
 from handlers.accounts.tokens import Tokens
 from handlers.core.call import Work
 from handlers.core.declare import schedule
@@ -133,6 +133,7 @@ async def _user_for(work: Work, flow: Flow) -> UUID:
         if account.email == flow.email:
             await addresses.claim(work, account)
             return account.user_id
+    await require_admission(work, flow.tenant, flow.email)
     user_id = await create_unnamed(work, flow.tenant, flow.email, None)
     await users.mark_verified(work.db, user_id, flow.email)
     return user_id

@@ -20,7 +20,7 @@ from handlers.accounts.logins import (
     hold_own_account,
 )
 from handlers.accounts.sign_in import confirm_identity
-from handlers.accounts.sign_up import create_unnamed
+from handlers.accounts.sign_up import create_unnamed, require_admission
 from handlers.accounts.tokens import Tokens
 from handlers.core.call import Caller, Work
 from handlers.core.services import Services
@@ -196,6 +196,7 @@ async def _user_for(work: Work, person: Attested, tenant: str) -> UUID:
 
 
 async def _create(work: Work, person: Attested, tenant: str) -> UUID:
+    await require_admission(work, tenant, person.email if person.owns_email else None)
     user_id = await create_unnamed(work, tenant, person.email, person.name)
     await identities.link(work.db, user_id, person.provider, person.subject)
     supplied: dict[MissingField, str | None] = {"email": person.email, "name": person.name}

@@ -1,7 +1,10 @@
 """Creating an account."""
 
 import secrets
+from typing import Annotated
 from uuid import UUID
+
+from msgspec import Meta
 
 from handlers.accounts import mails, rates
 from handlers.accounts.captcha import Challenged, require_human
@@ -17,10 +20,11 @@ from handlers.accounts.passwords import Password, hash_password
 from handlers.core.call import Work
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from storage.accounts import users
+from storage.accounts import tenants, users
 from storage.accounts.users import User
 from storage.errors import Refusal
 from storage.partners.profiles import Gender
+from storage.tenants import invitations
 
 
 class SignUp(Challenged):
@@ -30,6 +34,8 @@ class SignUp(Challenged):
     full_name: FullName | None = None
     gender: str | None = None
     tenant: TenantName | None = None
+    # The token in an invitation's link. It names the tenant, and proves the address.
+    invitation: Annotated[str, Meta(max_length=200)] | None = None
 
 
 async def sign_up(services: Services, request: SignUp, network: str) -> User:
@@ -40,14 +46,39 @@ async def sign_up(services: Services, request: SignUp, network: str) -> User:
     password_hash = await hash_password(request.password)
 
     async def create(work: Work) -> User:
-        tenant = clean_tenant(request.tenant)
+        tenant = await _tenant_for(work, request, email)
+        await require_admission(work, tenant, email if request.invitation else None)
         user_id = await users.insert(work.db, tenant, username, email, name, gender)
         await check_names(work, user_id, username=username, fullName=name)
         await users.set_password(work.db, user_id, password_hash)
-        await mails.send_verification(work, await users.credentials_of(work.db, user_id))
+        if request.invitation:
+            await users.mark_verified(work.db, user_id, email)
+        else:
+            await mails.send_verification(work, await users.credentials_of(work.db, user_id))
         return await users.get(work.db, user_id)
 
     return await write_as_system(services, create)
+
+
+async def _tenant_for(work: Work, request: SignUp, email: str) -> str:
+    if not request.invitation:
+        return clean_tenant(request.tenant)
+    invitation = await invitations.by_token(work.db, request.invitation)
+    if invitation is None:
+        raise Refusal("invalid", "This invitation has expired, or was withdrawn.", "invitation")
+    if invitation.email != email:
+        raise Refusal("invalid", "email must be the address that was invited.", "email")
+    if request.tenant and clean_tenant(request.tenant) != invitation.tenant:
+        raise Refusal("invalid", "The invitation is to another tenant.", "tenant")
+    return invitation.tenant
+
+
+async def require_admission(work: Work, tenant: str, proven_email: str | None) -> None:
+    """Every way of signing up asks here. An address that is merely claimed opens no door."""
+    tenant_id = await tenants.open_for_sign_up(work.db, tenant)
+    is_invited = proven_email and await invitations.admit(work.db, tenant_id, proven_email)
+    if not is_invited and await tenants.is_invitation_only(work.db, tenant_id):
+        raise Refusal("forbidden", "Joining this tenant takes an invitation.", "tenant")
 
 
 async def check_names(work: Work, user_id: UUID, **fields: str | None) -> None:

@@ -13,6 +13,7 @@ from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WriteP
 from handlers.gyms.floor import CHECKED_OUT, CheckedOut, gym_room
 from handlers.partners.fields import Latitude, Longitude
 from rooms.names import user_room
+from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.gyms import check_ins, gyms
@@ -53,6 +54,7 @@ async def save_gym(call: Call, request: SaveGym) -> Gym:
     )
     if await gyms.count(call.db) > MAX_GYMS_PER_TENANT:
         raise Refusal("too_large", f"A tenant has {MAX_GYMS_PER_TENANT} gyms at most.")
+    await audit.record(call.db, "gym:save", target_id=gym_id)
     return await gyms.get(call.db, gym_id)
 
 
@@ -68,6 +70,7 @@ async def delete_gym(call: Call, request: DeleteGym) -> Empty:
     rooms = [user_room(someone.user_id) for someone in await check_ins.present(call.db, gym.id)]
     await call.lock(rooms)
     await gyms.delete(call.db, gym.id)
+    await audit.record(call.db, "gym:delete", target_id=gym.id)
     await call.review_access("gym_deleted", rooms=[gym.room])
     call.announce(rooms, CHECKED_OUT, CheckedOut(gym.id, "gym_deleted"))
     return Empty()

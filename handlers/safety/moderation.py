@@ -13,13 +13,15 @@ from handlers.pictures.photo import set_photo_url
 from handlers.safety.reports import Remark
 from handlers.safety.withdraw import restore_user, withdraw_user
 from rooms.names import user_room
+from storage import audit
 from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, Role
+from storage.authority import Standing, authority_over
 from storage.chat import messages
 from storage.errors import Refusal
 from storage.records import Record
 from storage.safety import moderation, reports
-from storage.safety.moderation import Ban, Standing
+from storage.safety.moderation import Ban
 from storage.safety.reports import Report, ReportStatus, Verdict
 
 ProfileField = Literal["name", "bio", "photo"]
@@ -53,8 +55,9 @@ class Resolve(WritePayload):
 @write("moderation:resolve", roles=ADMINISTRATORS)
 async def resolve_report(call: Call, request: Resolve) -> Empty:
     """Take a report out of the open ones, or change an earlier verdict."""
-    await reports.get(call.db, request.report_id)
-    await reports.resolve(call.db, request.report_id, request.status, request.note)
+    report = await reports.get(call.db, request.report_id)
+    await reports.resolve(call.db, report.id, request.status, request.note)
+    await _audit_report(call, "moderation:resolve", report, status=request.status)
     return Empty()
 
 
@@ -85,7 +88,15 @@ async def remove_content(call: Call, request: Remove) -> Empty:
     else:
         await _clear_profile(call, report.reported_id, request.content)
     await reports.resolve(call.db, report.id, "actioned", None)
+    await _audit_report(call, "moderation:remove", report, content=request.content)
     return Empty()
+
+
+async def _audit_report(call: Call, action: str, report: Report, **details: str) -> None:
+    # Not the reported person's id: they may be an administrator, who would learn of the report.
+    await audit.record(
+        call.db, action, tenant_id=report.tenant_id, target_id=report.id, details=details
+    )
 
 
 async def _remove_message(call: Call, report: Report, number: int | None) -> None:
@@ -101,7 +112,7 @@ async def _remove_message(call: Call, report: Report, number: int | None) -> Non
 
 async def _clear_profile(call: Call, user_id: UUID, field: ProfileField) -> None:
     await call.lock([user_room(user_id)])
-    async with moderation.authority_over(call.db, user_id):
+    async with authority_over(call.db, user_id):
         if field == "photo":
             await set_photo_url(call, user_id, None)
         else:
@@ -119,7 +130,7 @@ async def ban(call: Call, request: BanUser) -> Empty:
     """Sign a user out everywhere, keep them out, and end their matches until the ban is lifted."""
     user_id, own_role = request.user_id, await users.own_role(call.db)
     await call.lock([user_room(user_id)])
-    async with moderation.authority_over(call.db, user_id) as standing:
+    async with authority_over(call.db, user_id) as standing:
         _require_higher_rank(own_role, standing)
         if standing.status == "deleted":
             raise Refusal("conflict", "This user has deleted their account.", "userId")
@@ -127,6 +138,9 @@ async def ban(call: Call, request: BanUser) -> Empty:
             await moderation.ban(call.db, user_id, call.user_id, request.note)
             await withdraw_user(call, user_id, "banned")
             await end_logins(call, user_id, "banned")
+            await audit.record(
+                call.db, "moderation:ban", tenant_id=standing.tenant_id, target_id=user_id
+            )
     return Empty()
 
 
@@ -139,11 +153,14 @@ async def unban(call: Call, request: UnbanUser) -> Empty:
     """Let a banned user sign in again, with the matches and conversations that they had."""
     user_id, own_role = request.user_id, await users.own_role(call.db)
     await call.lock([user_room(user_id)])
-    async with moderation.authority_over(call.db, user_id) as standing:
+    async with authority_over(call.db, user_id) as standing:
         _require_higher_rank(own_role, standing)
         if standing.status == "banned":
             await moderation.unban(call.db, user_id)
             await restore_user(call, user_id)
+            await audit.record(
+                call.db, "moderation:unban", tenant_id=standing.tenant_id, target_id=user_id
+            )
     return Empty()
 
 

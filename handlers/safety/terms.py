@@ -8,6 +8,7 @@ from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import NOT_BLANK, Payload, WritePayload
 from rooms.names import user_room
+from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.records import Record
@@ -61,4 +62,6 @@ class SetTerms(WritePayload):
 async def set_terms(call: Call, request: SetTerms) -> CurrentTerms:
     """Set the tenant's terms, or remove them with null. Everyone must accept a changed text."""
     await rules.set_terms(call.db, request.text)
-    return CurrentTerms(await rules.terms(call.db))
+    terms = await rules.terms(call.db)
+    await audit.record(call.db, "terms:set", details={"version": terms.version if terms else None})
+    return CurrentTerms(terms)

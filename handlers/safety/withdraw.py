@@ -27,6 +27,13 @@ async def restore_user(work: Work, user_id: UUID) -> None:
     announce_ties(work, await ties.restore(work.db, user_id), restored=True)
 
 
+async def part_from_tenant(work: Work, user_id: UUID) -> None:
+    """Ends for good what joins a user to the tenant that they are leaving."""
+    await _hold_everyone(work, user_id)
+    announce_ties(work, await ties.end_for_move(work.db, user_id))
+    await floor.check_out(work, user_id, "moved")
+
+
 async def _hold_everyone(work: Work, user_id: UUID) -> None:
     # A new match needs the user's room, so with that held the list is complete.
     await work.lock([user_room(user_id)])

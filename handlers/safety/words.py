@@ -7,6 +7,7 @@ from msgspec import Meta
 from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import ONE_LINE, Payload, WritePayload
+from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.records import Record
@@ -49,4 +50,5 @@ async def set_words(call: Call, request: SetWords) -> Words:
         raise Refusal("invalid", f"words[{index}] needs a letter or a digit.", f"words[{index}]")
     words = list(dict.fromkeys(words))
     await rules.set_words(call.db, words)
+    await audit.record(call.db, "words:set", details={"count": len(words)})
     return Words(words)

@@ -10,6 +10,7 @@ from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WritePayload
 from handlers.training.fields import Notes, Targets, planned_exercises
+from storage import audit
 from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, Role
 from storage.errors import Refusal
@@ -63,7 +64,9 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
         raise Refusal("invalid", "A template keeps its scope. Save a copy instead.", "scope")
     else:
         await templates.update(call.db, draft)
-    return await _get(call, template_id)
+    saved = await _get(call, template_id)
+    await _audit(call, "template:save", saved)
+    return saved
 
 
 async def _create(call: Call, draft: Draft) -> None:
@@ -112,10 +115,19 @@ class DeleteTemplate(WritePayload):
 @write("template:delete")
 async def delete_template(call: Call, request: DeleteTemplate) -> Empty:
     """Take a template off the lists. Programs and workouts that use it keep working."""
-    if not (await _get(call, request.template_id)).may_edit:
+    template = await _get(call, request.template_id)
+    if not template.may_edit:
         raise _not_theirs()
-    await templates.deactivate(call.db, request.template_id)
+    await templates.deactivate(call.db, template.id)
+    await _audit(call, "template:delete", template)
     return Empty()
+
+
+async def _audit(call: Call, action: str, template: Template) -> None:
+    if template.scope == "tenant":
+        await audit.record(call.db, action, target_id=template.id)
+    elif template.scope == "system":
+        await audit.record_for_system(call.db, action, template.id)
 
 
 async def _get(call: Call, template_id: UUID) -> Template:

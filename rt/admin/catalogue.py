@@ -4,11 +4,12 @@ from typing import get_args
 
 import click
 
-from handlers.core.services import Services
+from handlers.core.call import Work
 from handlers.training.exercises import CreateExercise
 from handlers.training.exercises_names import name_key, name_keys, search
-from rt.admin.group import admin, with_services
+from rt.admin.group import admin, with_work
 from rt.dispatch.validation import validate
+from storage import audit
 from storage.errors import Refusal
 from storage.training import exercises
 from storage.training.exercises import Equipment, Exercise, Measure, Muscle
@@ -23,12 +24,7 @@ def catalogue() -> None:
 @click.argument("query", default="")
 def list_entries(query: str) -> None:
     """Print the catalogue, or what a search for QUERY finds, with tabs between the columns."""
-
-    async def load(services: Services) -> list[Exercise]:
-        async with services.database.transaction(None) as db:
-            return await exercises.choices(db)
-
-    for exercise in search(with_services(load), query):
+    for exercise in search(with_work(lambda work: exercises.choices(work.db)), query):
         _print(exercise)
 
 
@@ -51,17 +47,18 @@ def add(name: str, muscles: list[str], equipment: str, measure: str, aliases: li
     lists = {"muscles": list(dict.fromkeys(muscles)), "aliases": list(aliases)}
     new = validate({**fields, **lists}, CreateExercise)
 
-    async def insert(services: Services) -> Exercise:
-        async with services.database.transaction(None) as db:
-            taken = {key: e.name for e in await exercises.choices(db) for key in name_keys(e)}
-            for given in (new.name, *new.aliases):
-                if known := taken.get(name_key(given)):
-                    raise Refusal("conflict", f"The catalogue already has {given}, as {known}.")
-            return await exercises.add_to_catalogue(
-                db, new.name, new.aliases, new.muscles, new.equipment, new.measure
-            )
+    async def insert(work: Work) -> Exercise:
+        taken = {key: e.name for e in await exercises.choices(work.db) for key in name_keys(e)}
+        for given in (new.name, *new.aliases):
+            if known := taken.get(name_key(given)):
+                raise Refusal("conflict", f"The catalogue already has {given}, as {known}.")
+        added = await exercises.add_to_catalogue(
+            work.db, new.name, new.aliases, new.muscles, new.equipment, new.measure
+        )
+        await audit.record_for_system(work.db, "catalogue:add", added.id)
+        return added
 
-    _print(with_services(insert))
+    _print(with_work(insert))
 
 
 def _print(e: Exercise) -> None:

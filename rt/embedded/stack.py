@@ -1,6 +1,7 @@
 """Postgres and Valkey on loopback, with their data in one folder."""
 
 import fcntl
+import json
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,6 +12,9 @@ from rt.embedded.postgres import USER, postgres
 from rt.embedded.processes import Child, end_leftovers, free_port
 from rt.embedded.valkey import valkey
 from storage.errors import StartupError
+
+# For `spotter admin`. It is there only while the stack runs.
+SETTINGS_FILE = "settings.json"
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ def running_stack(
             child.start()
         for child in (database, cache):
             child.wait_until_ready()
-        yield Stack(
+        stack = Stack(
             folder,
             database,
             cache,
@@ -57,12 +61,41 @@ def running_stack(
             f"redis://:{password}@127.0.0.1:{redis_port}",
             _kept_secret(folder / "secret-key"),
         )
+        _leave_settings(stack)
+        cleanup.callback((folder / SETTINGS_FILE).unlink, missing_ok=True)
+        yield stack
+
+
+def settings_left_in(data: Path) -> dict[str, str] | None:
+    """How to reach the stack that is running on this folder, if one is."""
+    try:
+        left: dict[str, str] = json.loads((private_folder(data) / SETTINGS_FILE).read_text())
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except (OSError, ValueError) as error:
+        raise StartupError(f"Cannot read {data}. Run this as who runs `spotter dev`.") from error
+    return left
+
+
+def private_folder(data: Path) -> Path:
+    return data / "dev"
+
+
+def _leave_settings(stack: Stack) -> None:
+    settings = {
+        "DATABASE_URL": stack.database_url,
+        "REDIS_URL": stack.redis_url,
+        "SECRET_KEY": stack.secret_key,
+    }
+    file = stack.folder / SETTINGS_FILE
+    file.touch(mode=0o600)
+    file.write_text(json.dumps(settings))
 
 
 @contextmanager
 def _claim(data: Path) -> Iterator[Path]:
     """A folder of our own inside `data`, whose permissions are not ours to change."""
-    folder = data / "dev"
+    folder = private_folder(data)
     try:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.mkdir(mode=0o700, exist_ok=True)

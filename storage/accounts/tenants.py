@@ -21,3 +21,7 @@ async def open_for_sign_up(db: Connection, subdomain: str) -> UUID:
     if tenant_id is None:
         raise Refusal("invalid", "No such tenant.", "tenant")
     return tenant_id
+
+
+async def is_invitation_only(db: Connection, tenant_id: UUID) -> bool:
+    return bool(await db.fetchval("SELECT invitation_only FROM tenants WHERE id = $1", tenant_id))

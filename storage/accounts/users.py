@@ -16,6 +16,9 @@ from storage.records import Record, fetch_one, fetch_optional
 
 Role = Literal["athlete", "coach", "tenant_admin", "org_admin", "system_admin"]
 ADMINISTRATORS: tuple[Role, ...] = ("tenant_admin", "org_admin", "system_admin")
+COACHES: tuple[Role, ...] = ("coach", *ADMINISTRATORS)
+# Lowest first.
+ROLES: tuple[Role, ...] = ("athlete", *COACHES)
 Status = Literal["active", "deactivated", "banned", "deleted"]
 MissingField = Literal["email", "name"]
 Provider = Literal["google", "apple"]

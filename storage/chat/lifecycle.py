@@ -28,7 +28,7 @@ ARCHIVE = Step(
 # What may still be restored is kept.
 PURGE = Step(
     """
-    match_id IS NOT NULL AND close_cause IS DISTINCT FROM 'withdrawn'
+    close_cause IS DISTINCT FROM 'withdrawn' AND (match_id IS NOT NULL OR close_cause <> 'blocked')
     AND least(archived_at, closed_at) <= now() - interval '30 days'
     """,
     "DELETE FROM conversations",

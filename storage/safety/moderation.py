@@ -1,20 +1,11 @@
 """What moderators do to other people's accounts."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from storage.accounts.users import Role
-from storage.errors import Refusal
 from storage.postgres import Connection
-from storage.records import Record, fetch_all, fetch_optional
-
-
-class Standing(Record):
-    role: Role
-    status: str
+from storage.records import Record, fetch_all
 
 
 class Ban(Record):
@@ -23,24 +14,6 @@ class Ban(Record):
     note: str | None
     banned_by: UUID | None
     created_at: datetime
-
-
-@asynccontextmanager
-async def authority_over(db: Connection, user_id: UUID) -> AsyncIterator[Standing]:
-    """Lends the owner's rights to a caller who administers this user, and refuses any other.
-
-    A ban ends logins and matches in the moderator's own transaction, so it is never half done.
-    """
-    await db.execute("SET LOCAL ROLE NONE")
-    sql = "SELECT role, status FROM users WHERE id = $1 AND administers(tenant_id)"
-    standing = await fetch_optional(db, Standing, sql, user_id)
-    if standing is None:
-        raise Refusal("not_found", "No such user.", "userId")
-    moderator = await db.fetchval("SELECT caller()")
-    await db.execute("SET LOCAL spotter.caller = ''")
-    # An error needs no way back, since it ends the transaction.
-    yield standing
-    await db.execute(f"SET LOCAL ROLE spotter_app; SET LOCAL spotter.caller = '{moderator}'")
 
 
 async def ban(db: Connection, user_id: UUID, moderator: UUID, note: str | None) -> None:

@@ -33,6 +33,7 @@ class Evidence(Record):
 
 class Report(Record):
     id: UUID
+    tenant_id: UUID
     reporter_id: UUID
     reported_id: UUID
     reason: Reason
@@ -78,8 +79,8 @@ async def get(db: Connection, report_id: UUID) -> Report:
 async def queue(
     db: Connection, status: ReportStatus, after: tuple[datetime, UUID] | None, limit: int
 ) -> list[Report]:
-    """The oldest first. A system administrator gets every tenant's."""
-    everywhere = await db.fetchval("SELECT caller_role() = 'system_admin'")
+    """The oldest first. Of every tenant that the caller administers."""
+    everywhere = await db.fetchval("SELECT caller_role() IN ('org_admin', 'system_admin')")
     sql = f"""
         SELECT * FROM reports
         WHERE status = $1 {"" if everywhere else "AND tenant_id = (SELECT caller_tenant())"}

@@ -80,6 +80,10 @@ async def withdraw(db: Connection, user_id: UUID) -> list[Tie]:
     return await fetch_all(db, Tie, "SELECT * FROM end_ties($1, NULL, 'withdrawn')", user_id)
 
 
+async def end_for_move(db: Connection, user_id: UUID) -> list[Tie]:
+    return await fetch_all(db, Tie, "SELECT * FROM end_ties($1, NULL, 'moved')", user_id)
+
+
 async def restore(db: Connection, user_id: UUID) -> list[Tie]:
     return await fetch_all(db, Tie, "SELECT * FROM restore_ties($1, NULL)", user_id)
 

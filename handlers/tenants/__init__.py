@@ -1,0 +1,1 @@
+"""Administering tenants: their settings, organisations, members and invitations."""
