@@ -1,0 +1,3104 @@
+// Made by `python -m rt.reference`. Do not edit.
+
+export interface Operations {
+  /** Add a record. A `recordId` that the caller has added before returns that record. */
+  "aerobics:add": {
+    payload: Records["AddAerobics"];
+    result: Records["AerobicsRecord"];
+  };
+  /** Delete a record for good. Deleting it again changes nothing. */
+  "aerobics:delete": {
+    payload: Records["DeleteAerobics"];
+    result: Records["Empty"];
+  };
+  /** Today in `tz` and the 45 days before, by local date and by week. */
+  "aerobics:get": {
+    payload: Records["GetAerobics"];
+    result: Records["Aerobics"];
+  };
+  /** All of the caller's records, newest first. */
+  "aerobics:list": {
+    payload: Records["ListAerobics"];
+    result: Records["AerobicsPage"];
+  };
+  /** Change a record. What is left out stays, and null clears. */
+  "aerobics:update": {
+    payload: Records["UpdateAerobics"];
+    result: Records["AerobicsRecord"];
+  };
+  /** Each exercise's best estimated one-rep maximum, and adherence to the plan. Cached. */
+  "analytics:get": {
+    payload: Records["AboutAthlete"];
+    result: Records["Analytics"];
+  };
+  /** Delete one of the caller's own messages for both, from history and from replays. */
+  "chat:delete": {
+    payload: Records["NameMessage"];
+    result: Records["Deletion"];
+  };
+  /** One conversation, as `chat:list` shows it. It marks nothing as read. */
+  "chat:get": {
+    payload: Records["GetConversation"];
+    result: Records["ConversationSummary"];
+  };
+  /** The latest messages, or those before a `number`. Each page is oldest first. */
+  "chat:history": {
+    payload: Records["MessagesGetHistory"];
+    result: Records["MessagesHistory"];
+  };
+  /** The caller's conversations with their unread counts, the most recently active first. */
+  "chat:list": {
+    payload: Records["ListConversations"];
+    result: Records["Conversations"];
+  };
+  /** Move the caller's read position forward. It never moves back. */
+  "chat:read": {
+    payload: Records["MarkRead"];
+    result: Records["Receipt"];
+  };
+  /** Give an expired conversation a new lifetime. An active one stays as it is. */
+  "chat:reopen": {
+    payload: Records["Reopen"];
+    result: Records["StatusChange"];
+  };
+  /** Report a message that the caller received, also after the match has ended. */
+  "chat:report": {
+    payload: Records["ReportMessage"];
+    result: Records["Reported"];
+  };
+  /** Send a message. `number` counts within the conversation. */
+  "chat:send": {
+    payload: Records["SendMessage"];
+    result: Records["Message"];
+  };
+  /** Tell the partner that the caller has started or stopped typing. */
+  "chat:typing": {
+    payload: Records["SetTyping"];
+    result: Records["Empty"];
+  };
+  /** People nearby who suit the caller, and the reverse: same skill first, then nearest. */
+  "deck:get": {
+    payload: Records["GetDeck"];
+    result: Records["Deck"];
+  };
+  /** Decide on cards, all of them or none. The first decision about a person is final. */
+  "deck:swipe": {
+    payload: Records["SwipeCards"];
+    result: Records["SwipeResults"];
+  };
+  /** Add a personal exercise. An `exerciseId` that the caller has added before returns that. */
+  "exercise:create": {
+    payload: Records["CreateExercise"];
+    result: Records["Exercise"];
+  };
+  /** Take a personal exercise out of lists and search. Its sets stay. */
+  "exercise:delete": {
+    payload: Records["DeleteExercise"];
+    result: Records["Empty"];
+  };
+  /** One from the catalogue, one of the caller's, or one in a set that the caller may see. */
+  "exercise:get": {
+    payload: Records["GetExercise"];
+    result: Records["Exercise"];
+  };
+  /** An exercise's sets, workout by workout, newest first. */
+  "exercise:history": {
+    payload: Records["TrackingGetHistory"];
+    result: Records["TrackingHistory"];
+  };
+  /** The catalogue and the caller's own exercises, by name. `personal` picks one of the two. */
+  "exercise:list": {
+    payload: Records["ListExercises"];
+    result: Records["ExercisePage"];
+  };
+  /** Exercises by name, short name, muscle or equipment, best first. Typos are forgiven. */
+  "exercise:search": {
+    payload: Records["SearchExercises"];
+    result: Records["Exercises"];
+  };
+  /** Change a personal exercise. Records and volumes follow. */
+  "exercise:update": {
+    payload: Records["UpdateExercise"];
+    result: Records["Exercise"];
+  };
+  /** Check in from inside the fence, or renew a check-in. Others see only who says `visible`. */
+  "gym:checkin": {
+    payload: Records["CheckInAt"];
+    result: Records["CheckIn"];
+  };
+  /** Check out, from anywhere. Without a check-in it changes nothing. */
+  "gym:checkout": {
+    payload: Records["WritePayload"];
+    result: Records["Empty"];
+  };
+  /** The caller's check-in, or null. */
+  "gym:current": {
+    payload: Records["Payload"];
+    result: Records["OwnCheckIn"];
+  };
+  /** Remove a gym. Whoever is checked in there is checked out. */
+  "gym:delete": {
+    payload: Records["DeleteGym"];
+    result: Records["Empty"];
+  };
+  /** One of the tenant's gyms, with its fence. */
+  "gym:get": {
+    payload: Records["GetGym"];
+    result: Records["Gym"];
+  };
+  /** All of the tenant's gyms, oldest first. */
+  "gym:list": {
+    payload: Records["ListGyms"];
+    result: Records["GymPage"];
+  };
+  /** The tenant's gyms around a point, or around the caller's stored location, nearest first. */
+  "gym:nearby": {
+    payload: Records["FindGyms"];
+    result: Records["NearbyGyms"];
+  };
+  /** Add a gym to the caller's tenant, or replace the one with this `gymId`. */
+  "gym:save": {
+    payload: Records["SaveGym"];
+    result: Records["Gym"];
+  };
+  /** Choose whether others on the floor see the caller, for the rest of this check-in. */
+  "gym:show": {
+    payload: Records["ShowSelf"];
+    result: Records["CheckIn"];
+  };
+  /** Delete a system message for good. */
+  "inbox:delete": {
+    payload: Records["ChooseInboxMessage"];
+    result: Records["InboxChange"];
+  };
+  /** System messages, newest first. */
+  "inbox:list": {
+    payload: Records["ListInbox"];
+    result: Records["Inbox"];
+  };
+  /** Mark a system message as read. */
+  "inbox:read": {
+    payload: Records["ChooseInboxMessage"];
+    result: Records["InboxChange"];
+  };
+  /** Mark every system message as read. */
+  "inbox:readAll": {
+    payload: Records["WritePayload"];
+    result: Records["InboxChange"];
+  };
+  /** Training load, perceived exertion and score for each whole week, Monday to Sunday. */
+  "load:get": {
+    payload: Records["AboutRange"];
+    result: Records["LoadReport"];
+  };
+  /** Forget the location, which takes the caller out of the deck. */
+  "location:delete": {
+    payload: Records["WritePayload"];
+    result: Records["Empty"];
+  };
+  /** The caller's location, or null. */
+  "location:get": {
+    payload: Records["Payload"];
+    result: Records["OwnLocation"];
+  };
+  /** Say where to look. Only the centre of the point's 1 km grid cell is kept. */
+  "location:set": {
+    payload: Records["SetLocation"];
+    result: Records["Location"];
+  };
+  /** The caller's partners, the newest first, also those whose conversation has been purged. */
+  "match:list": {
+    payload: Records["ListMatches"];
+    result: Records["Matches"];
+  };
+  /** Log a meal. A `mealId` that the caller has logged before returns that meal. */
+  "meal:create": {
+    payload: Records["CreateMeal"];
+    result: Records["Meal"];
+  };
+  /** Delete a meal for good. Deleting it again changes nothing. */
+  "meal:delete": {
+    payload: Records["DeleteMeal"];
+    result: Records["Empty"];
+  };
+  /** The caller's own meal, or one that is shared with them. */
+  "meal:get": {
+    payload: Records["GetMeal"];
+    result: Records["Meal"];
+  };
+  /** Newest first, between two local dates. With `userId`, those that this user shares. */
+  "meal:list": {
+    payload: Records["ListMeals"];
+    result: Records["Meals"];
+  };
+  /** Calories and macros of each local date that has meals. Without dates, of today in `tz`. */
+  "meal:totals": {
+    payload: Records["GetTotals"];
+    result: Records["Totals"];
+  };
+  /** Change a meal. What is left out stays, null clears, and `items` replaces all items. */
+  "meal:update": {
+    payload: Records["UpdateMeal"];
+    result: Records["Meal"];
+  };
+  /** Sign a user out everywhere, keep them out, and end their matches until the ban is lifted. */
+  "moderation:ban": {
+    payload: Records["BanUser"];
+    result: Records["Empty"];
+  };
+  /** Who is banned, the latest first. */
+  "moderation:bans": {
+    payload: Records["ListBans"];
+    result: Records["Bans"];
+  };
+  /** Remove a reported message or a part of the profile. The report keeps its evidence. */
+  "moderation:remove": {
+    payload: Records["Remove"];
+    result: Records["Empty"];
+  };
+  /** Reports with their evidence, the oldest first. Those about the caller are left out. */
+  "moderation:reports": {
+    payload: Records["ListReports"];
+    result: Records["Reports"];
+  };
+  /** Take a report out of the open ones, or change an earlier verdict. */
+  "moderation:resolve": {
+    payload: Records["Resolve"];
+    result: Records["Empty"];
+  };
+  /** Let a banned user sign in again, with the matches and conversations that they had. */
+  "moderation:unban": {
+    payload: Records["UnbanUser"];
+    result: Records["Empty"];
+  };
+  /** Which pushes and mails the caller gets, and their quiet hours. */
+  "notifications:get": {
+    payload: Records["Payload"];
+    result: Records["Notifications"];
+  };
+  /** Change the switches that are named. `quietHours: null` removes quiet hours. */
+  "notifications:set": {
+    payload: Records["SetNotifications"];
+    result: Records["Notifications"];
+  };
+  /** Mark one step as done without saving anything, as when the user skips it. */
+  "onboarding:complete": {
+    payload: Records["CompleteStep"];
+    result: Records["Onboarding"];
+  };
+  /** Which steps are done, and which comes next. Saving a step's data completes it. */
+  "onboarding:get": {
+    payload: Records["Payload"];
+    result: Records["Onboarding"];
+  };
+  /** Mark every step as not done. The profile, picture, preferences and location stay. */
+  "onboarding:reset": {
+    payload: Records["WritePayload"];
+    result: Records["Onboarding"];
+  };
+  /** Towns of this name, likeliest first. Pass one to location:set. */
+  "place:search": {
+    payload: Records["SearchPlaces"];
+    result: Records["Places"];
+  };
+  /** Delete the plan. Its workouts stay. */
+  "plan:delete": {
+    payload: Records["WritePayload"];
+    result: Records["ActivePlan"];
+  };
+  /** The active plan, or null. Cached. */
+  "plan:get": {
+    payload: Records["AboutAthlete"];
+    result: Records["ActivePlan"];
+  };
+  /** Save the whole plan. Splits and their exercises keep their ids, also when they come back. */
+  "plan:save": {
+    payload: Records["SavePlan"];
+    result: Records["ActivePlan"];
+  };
+  /** Forget the preferences, which takes the caller out of the deck. */
+  "preferences:delete": {
+    payload: Records["WritePayload"];
+    result: Records["Empty"];
+  };
+  /** The caller's preferences, or null. */
+  "preferences:get": {
+    payload: Records["Payload"];
+    result: Records["OwnPreferences"];
+  };
+  /** Say whom to look for. What is left out returns to its default. */
+  "preferences:set": {
+    payload: Records["SetPreferences"];
+    result: Records["Preferences"];
+  };
+  /** Those of these people who are the caller's partners and are seen online. */
+  "presence:get": {
+    payload: Records["GetPresence"];
+    result: Records["Online"];
+  };
+  /** While hidden, the caller looks offline to every partner. */
+  "presence:hide": {
+    payload: Records["Hide"];
+    result: Records["Visibility"];
+  };
+  /** Whether the caller hides their presence. */
+  "presence:visibility": {
+    payload: Records["GetVisibility"];
+    result: Records["Visibility"];
+  };
+  /** The caller's own profile. It is cached, and never older than the last change. */
+  "profile:get": {
+    payload: Records["Payload"];
+    result: Records["Profile"];
+  };
+  /** Change the fields that are given, and keep the rest. "" removes `bio` or `photoUrl`. */
+  "profile:update": {
+    payload: Records["UpdateProfile"];
+    result: Records["Profile"];
+  };
+  /** Assign one of the caller's programs to themselves, or to an athlete whom they coach. */
+  "program:assign": {
+    payload: Records["AssignProgram"];
+    result: Records["Assignment"];
+  };
+  /** An athlete's programs, newest first, with each day's date and the workout that did it. */
+  "program:assignments": {
+    payload: Records["ListAssignments"];
+    result: Records["Assignments"];
+  };
+  /** Delete a program and its assignments. Workouts that followed it stay. */
+  "program:delete": {
+    payload: Records["DeleteProgram"];
+    result: Records["Empty"];
+  };
+  /** A program that the caller wrote, or that they or one of their athletes follows. */
+  "program:get": {
+    payload: Records["GetProgram"];
+    result: Records["Program"];
+  };
+  /** The programs that the caller wrote, newest first. */
+  "program:list": {
+    payload: Records["ListPrograms"];
+    result: Records["Programs"];
+  };
+  /** Create a program, or replace the one with this `programId`. Its athletes are told. */
+  "program:save": {
+    payload: Records["SaveProgram"];
+    result: Records["Program"];
+  };
+  /** End an assignment, as its athlete or as their coach. */
+  "program:unassign": {
+    payload: Records["UnassignProgram"];
+    result: Records["Empty"];
+  };
+  /** Personal records, by exercise and metric, each with the set that holds it. */
+  "record:list": {
+    payload: Records["ListRecords"];
+    result: Records["Records"];
+  };
+  /** Send today's reminder now to the caller's tenant. Nobody gets it twice in a day. */
+  "reminder:send": {
+    payload: Records["WritePayload"];
+    result: Records["Empty"];
+  };
+  /** Points for a chart, oldest first. A bucket without data has no point. */
+  "report:get": {
+    payload: Records["GetReport"];
+    result: Records["TrainingReportsReport"];
+  };
+  /** Follow a room. `state` is the room as of `seq`; with `since`, a replay comes instead. */
+  "room:join": {
+    payload: Records["JoinRoom"];
+    result: Records["Joined"];
+  };
+  /** Stop following a room. */
+  "room:leave": {
+    payload: Records["LeaveRoom"];
+    result: Records["Empty"];
+  };
+  /** Delete a set for good, even one that another device has yet to send. */
+  "set:delete": {
+    payload: Records["DeleteSet"];
+    result: Records["SetRef"];
+  };
+  /** Edit a set. A field that is left out stays, and null clears it. */
+  "set:update": {
+    payload: Records["UpdateSet"];
+    result: Records["Set"];
+  };
+  /** Take a template off the lists. Programs and workouts that use it keep working. */
+  "template:delete": {
+    payload: Records["DeleteTemplate"];
+    result: Records["Empty"];
+  };
+  /** A template from the caller's lists or programs. A deleted one has `isActive: false`. */
+  "template:get": {
+    payload: Records["GetTemplate"];
+    result: Records["Template"];
+  };
+  /** The caller's templates, their tenant's and the system's, newest first. */
+  "template:list": {
+    payload: Records["ListTemplates"];
+    result: Records["Templates"];
+  };
+  /** Create a template, or replace the one with this `templateId`. */
+  "template:save": {
+    payload: Records["SaveTemplate"];
+    result: Records["Template"];
+  };
+  /** Accept the version that the user was shown. It must be the current one. */
+  "terms:accept": {
+    payload: Records["AcceptTerms"];
+    result: Records["Acceptance"];
+  };
+  /** The tenant's terms, if it has any, and whether the caller has accepted them. */
+  "terms:get": {
+    payload: Records["GetTerms"];
+    result: Records["CurrentTerms"];
+  };
+  /** Set the tenant's terms, or remove them with null. Everyone must accept a changed text. */
+  "terms:set": {
+    payload: Records["SetTerms"];
+    result: Records["CurrentTerms"];
+  };
+  /** Today and the 45 local days before it, by date, exercise and split. Cached. */
+  "tracking:get": {
+    payload: Records["AboutAthlete"];
+    result: Records["Tracking"];
+  };
+  /** Block someone: any match ends, and nothing later from either reaches the other. */
+  "user:block": {
+    payload: Records["AboutUser"];
+    result: Records["Empty"];
+  };
+  /** Whom the caller has blocked, the latest first. */
+  "user:blocks": {
+    payload: Records["ListBlocks"];
+    result: Records["Blocks"];
+  };
+  /** Report a person, with their profile and the latest messages as evidence. */
+  "user:report": {
+    payload: Records["ReportUser"];
+    result: Records["Reported"];
+  };
+  /** Lift the caller's block. A match that it ended stays ended. */
+  "user:unblock": {
+    payload: Records["AboutUser"];
+    result: Records["Empty"];
+  };
+  /** End the match with this partner for good. The conversation is gone for both. */
+  "user:unmatch": {
+    payload: Records["AboutUser"];
+    result: Records["Empty"];
+  };
+  /** Lifted volume and working sets by week and muscle. A set counts for each of its muscles. */
+  "volume:get": {
+    payload: Records["AboutRange"];
+    result: Records["VolumeReport"];
+  };
+  /** The words that the caller's tenant refuses. */
+  "words:get": {
+    payload: Records["GetWords"];
+    result: Records["Words"];
+  };
+  /** Replace the refused words and phrases. A `*` at either end stands for more letters. */
+  "words:set": {
+    payload: Records["SetWords"];
+    result: Records["Words"];
+  };
+  /** Cheer for a workout that the caller may see. */
+  "workout:cheer": {
+    payload: Records["SendCheer"];
+    result: Records["Cheer"];
+  };
+  /** Delete a workout with its sets, for good. Deleting it again changes nothing. */
+  "workout:delete": {
+    payload: Records["DeleteWorkout"];
+    result: Records["WorkoutRef"];
+  };
+  /** Delete a workout instead of finishing it. One that another device has finished is kept. */
+  "workout:discard": {
+    payload: Records["DeleteWorkout"];
+    result: Records["WorkoutRef"];
+  };
+  /** Finish a workout, and get its summary. Finishing it again changes nothing. */
+  "workout:finish": {
+    payload: Records["FinishWorkout"];
+    result: Records["Workout"];
+  };
+  /** A workout with its sets: the caller's own, or one that is shared with them. */
+  "workout:get": {
+    payload: Records["GetWorkout"];
+    result: Records["WorkoutWithSets"];
+  };
+  /** The caller's workouts, newest first, or those of another user's that they may see. */
+  "workout:list": {
+    payload: Records["ListWorkouts"];
+    result: Records["Workouts"];
+  };
+  /** What the caller's partners and athletes are training now, newest first. */
+  "workout:listLive": {
+    payload: Records["ListLive"];
+    result: Records["LiveWorkouts"];
+  };
+  /** Log a set. A `setId` that is already stored returns that set. */
+  "workout:log": {
+    payload: Records["LogSet"];
+    result: Records["Set"];
+  };
+  /** Last time's numbers, for each of these exercises that has been done before. */
+  "workout:previous": {
+    payload: Records["GetPrevious"];
+    result: Records["Previous"];
+  };
+  /** Start a rest timer that watchers see. `durationS: 0` stops it, as does the next set. */
+  "workout:rest": {
+    payload: Records["StartRest"];
+    result: Records["RestNews"];
+  };
+  /** Store a finished workout. For a known `workoutId`, it adds the `setId`s that are missing. */
+  "workout:save": {
+    payload: Records["SaveWorkout"];
+    result: Records["WorkoutWithSets"];
+  };
+  /** Start a workout. A `workoutId` that the caller has started before returns that workout. */
+  "workout:start": {
+    payload: Records["StartWorkout"];
+    result: Records["StartedWorkout"];
+  };
+  /** Edit a workout's details. Watchers who may no longer see it are sent out of its room. */
+  "workout:update": {
+    payload: Records["UpdateWorkout"];
+    result: Records["Workout"];
+  };
+}
+
+export interface Events {
+  /** The user deleted an aerobics record. */
+  "aerobics:deleted": {
+    room: string;
+    seq: number;
+    recordId: string;
+  };
+  /** The user added or changed an aerobics record. */
+  "aerobics:saved": {
+    room: string;
+    seq: number;
+    record: Records["AerobicsRecord"];
+  };
+  /** It can be read, but not reopened. */
+  "chat:archived": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    status: "active" | "archived" | "expired";
+    expiresAt: string | null;
+  };
+  /** A conversation without a match is gone. */
+  "chat:closed": {
+    room: string;
+    seq: number;
+    conversationId: string;
+  };
+  /** A message is gone. Its number is not used again. */
+  "chat:deleted": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    messageId: string;
+    number: number;
+    senderId: string;
+  };
+  /** It takes no messages until a member reopens it. */
+  "chat:expired": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    status: "active" | "archived" | "expired";
+    expiresAt: string | null;
+  };
+  /** A message, to both members. */
+  "chat:message": {
+    room: string;
+    seq: number;
+    message: Records["Message"];
+    expiresAt: string | null;
+  };
+  /** It is deleted with its messages. */
+  "chat:purged": {
+    room: string;
+    seq: number;
+    conversationId: string;
+  };
+  /** A member has read up to this message. */
+  "chat:read": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    userId: string;
+    number: number;
+  };
+  /** An expired conversation takes messages again. */
+  "chat:reopened": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    status: "active" | "archived" | "expired";
+    expiresAt: string | null;
+  };
+  /** A closed one is back: see `chat:get`. */
+  "chat:restored": {
+    room: string;
+    seq: number;
+    conversationId: string;
+  };
+  /** The partner is typing. It lapses after `ttlMs`. */
+  "chat:typing": {
+    conversationId: string;
+    userId: string;
+    typing: boolean;
+    ttlMs: number;
+  };
+  /** Someone cheered for the user's workout. */
+  "cheer:received": {
+    room: string;
+    seq: number;
+    cheer: Records["Cheer"];
+  };
+  /** A personal exercise was added, changed or deleted. */
+  "exercise:saved": {
+    room: string;
+    seq: number;
+    exercise: Records["Exercise"];
+  };
+  /** The user checked in, or their check-in changed. */
+  "gym:checked_in": {
+    room: string;
+    seq: number;
+    checkIn: Records["CheckIn"] | null;
+  };
+  /** The user's check-in is over. */
+  "gym:checked_out": {
+    room: string;
+    seq: number;
+    gymId: string;
+    reason: string;
+  };
+  /** Someone is no longer to be seen on the floor. */
+  "gym:left": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** Someone came into view, or changed. Replace their entry. */
+  "gym:member": {
+    room: string;
+    seq: number;
+    member: Records["FloorMember"];
+  };
+  /** Past sets changed. Records and tracking may have too. */
+  "history:changed": {
+    room: string;
+    seq: number;
+    exerciseIds: Array<string> | null;
+  };
+  /** An import added workouts: load the history afresh. */
+  "import:finished": {
+    room: string;
+    seq: number;
+    importId: string;
+    source: "fitnotes" | "hevy" | "spotter" | "strong";
+    workouts: number;
+    sets: number;
+    volumeKg: number;
+    firstStartedAt: string | null;
+    duplicates: number;
+  };
+  /** How far one of the user's imports has come. */
+  "import:progress": {
+    importId: string;
+    stage: "done" | "failed" | "reading" | "saving" | "waiting";
+    percent: number;
+  };
+  /** A message has left the inbox. */
+  "inbox:deleted": {
+    room: string;
+    seq: number;
+    messageId: string | null;
+    unreadCount: number;
+  };
+  /** A message is read, or all are if `messageId` is null. */
+  "inbox:read": {
+    room: string;
+    seq: number;
+    messageId: string | null;
+    unreadCount: number;
+  };
+  /** The login is over, and the socket closes. */
+  "login:ended": {
+    reason: string;
+  };
+  /** The match is over, and its conversation is gone. */
+  "match:ended": {
+    room: string;
+    seq: number;
+    matchId: string;
+    conversationId: string | null;
+  };
+  /** Two people said yes, and their conversation is open. */
+  "match:new": {
+    room: string;
+    seq: number;
+    match: Records["Match"];
+  };
+  /** An ended match is back: see `chat:get`. */
+  "match:restored": {
+    room: string;
+    seq: number;
+    matchId: string;
+    conversationId: string | null;
+  };
+  /** The user deleted a meal. */
+  "meal:deleted": {
+    room: string;
+    seq: number;
+    mealId: string;
+  };
+  /** The user added or changed a meal, on any device. */
+  "meal:saved": {
+    room: string;
+    seq: number;
+    meal: Records["Meal"];
+  };
+  /** To the tenant's moderators: a new report. */
+  "moderation:reported": {
+    reportId: string;
+  };
+  /** A system message has reached the inbox. */
+  new_message: {
+    room: string;
+    seq: number;
+    message: Records["InboxMessage"];
+  };
+  /** To the user's own devices. */
+  "notifications:changed": {
+    room: string;
+    seq: number;
+    notifications: Records["Notifications"];
+  };
+  /** The user saved or deleted their plan. */
+  "plan:changed": {
+    room: string;
+    seq: number;
+    plan: Records["Plan"] | null;
+  };
+  /** A partner has come or gone. The latest `at` counts. */
+  "presence:changed": {
+    userId: string;
+    online: boolean;
+    at: string;
+  };
+  /** The user has hidden or shown themselves. */
+  "presence:visibility": {
+    room: string;
+    seq: number;
+    hidden: boolean;
+  };
+  /** A moderator has cleared this part of the profile. */
+  "profile:removed": {
+    room: string;
+    seq: number;
+    field: "bio" | "name" | "photo";
+  };
+  /** The user has a program to follow. */
+  "program:assigned": {
+    room: string;
+    seq: number;
+    assignment: Records["Assignment"];
+  };
+  /** A program is gone, with its assignments. */
+  "program:deleted": {
+    room: string;
+    seq: number;
+    programId: string;
+  };
+  /** An assignment was withdrawn. */
+  "program:unassigned": {
+    room: string;
+    seq: number;
+    assignmentId: string;
+  };
+  /** A program that the user follows has changed. */
+  "program:updated": {
+    room: string;
+    seq: number;
+    programId: string;
+  };
+  /** The replay of the user's room is over, and later events are live. */
+  ready: {
+    userId: string;
+    seq: number;
+  };
+  /** The user's set is a personal record. */
+  "record:new": {
+    room: string;
+    seq: number;
+    set: Records["Set"];
+    records: Array<Records["BeatenRecord"]>;
+  };
+  /** Access has ended, and nothing later arrives from this room. */
+  "room:closed": {
+    room: string;
+    reason: string;
+  };
+  /** What was missed cannot be replayed. Load a snapshot. */
+  "room:reset": {
+    room: string;
+    seq: number;
+  };
+  /** Stands in for an event that is erased or not for this viewer. */
+  "room:skip": {
+    room: string;
+    seq: number;
+  };
+  /** A set was deleted. */
+  "set:deleted": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    setId: string;
+  };
+  /** A set was edited. */
+  "set:updated": {
+    room: string;
+    seq: number;
+    set: Records["Set"];
+    records?: Array<"distance" | "duration" | "one_rep_max" | "reps" | "weight"> | undefined;
+  };
+  /** The user has too many sockets, and this is the oldest. */
+  "socket:replaced": Record<never, never>;
+  /** The user has accepted this version of the terms. */
+  "terms:accepted": {
+    room: string;
+    seq: number;
+    version: number;
+  };
+  /** The user has blocked someone. Only they hear it. */
+  "user:blocked": {
+    room: string;
+    seq: number;
+    block: Records["Block"];
+  };
+  /** The user has lifted a block. Only they hear it. */
+  "user:unblocked": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** Someone cheered, to the workout's room. */
+  "workout:cheer": {
+    room: string;
+    seq: number;
+    cheer: Records["Cheer"];
+  };
+  /** A workout was discarded or deleted. */
+  "workout:deleted": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    userId: string;
+  };
+  /** A workout is no longer there to be watched live. */
+  "workout:ended": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    userId: string;
+  };
+  /** The workout is over, or has closed itself. */
+  "workout:finished": {
+    room: string;
+    seq: number;
+    workout: Records["Workout"];
+  };
+  /** A partner or an athlete is training. Join its room. */
+  "workout:live": {
+    room: string;
+    seq: number;
+    workout: Records["Workout"];
+    athleteName: string;
+  };
+  /** A rest timer was started, or stopped if null. */
+  "workout:rest": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    rest: Records["Rest"] | null;
+  };
+  /** A set was logged. It ends any rest. */
+  "workout:set": {
+    room: string;
+    seq: number;
+    set: Records["Set"];
+    records?: Array<"distance" | "duration" | "one_rep_max" | "reps" | "weight"> | undefined;
+  };
+  /** The user started a workout, on any device. */
+  "workout:started": {
+    room: string;
+    seq: number;
+    workout: Records["StartedWorkout"];
+  };
+  /** A workout's details changed. */
+  "workout:updated": {
+    room: string;
+    seq: number;
+    workout: Records["Workout"];
+  };
+}
+
+export interface RoomStates {
+  gym: Records["Floor"];
+  workout: Records["WorkoutWithSets"];
+}
+
+export interface Routes {
+  /** Replace an address that is not verified yet, and mail a link to the new one. */
+  "PUT /api/auth/changeemailverify": {
+    input: {
+      body: Records["CorrectAddress"];
+    };
+    result: undefined;
+  };
+  /** Whether this username's address is verified. False for an unknown one. */
+  "GET /api/auth/checkuserverify": {
+    input: {
+      query: {
+        username: string;
+      };
+    };
+    result: Records["Verification"];
+  };
+  /** Mail a new code in place of the last: three times at most, 30 seconds apart. */
+  "POST /api/auth/code/resend": {
+    input: {
+      body: Records["ResendCode"];
+    };
+    result: Records["CodeSent"];
+  };
+  /** Mail a six-digit code to an address, whether or not it has an account. */
+  "POST /api/auth/code/start": {
+    input: {
+      body: Records["StartCode"];
+    };
+    result: Records["CodeSent"];
+  };
+  /** Sign in with the mailed code. An address without an account gets one. */
+  "POST /api/auth/code/verify": {
+    input: {
+      body: Records["VerifyCode"];
+    };
+    result: Records["Tokens"];
+  };
+  /** Mail a link that resets the password. The answer is the same for an unknown account. */
+  "POST /api/auth/forgotpassemail": {
+    input: {
+      body: Records["ForgotPassword"];
+    };
+    result: undefined;
+  };
+  /** Sign in with a username or address. Send a `DPoP` proof or `DPoP-Key-Binding`. */
+  "POST /api/auth/login": {
+    input: {
+      body: Records["SignIn"];
+    };
+    result: Records["Tokens"];
+  };
+  /** The caller's logins, the most recently refreshed first. There are 100 at most. */
+  "GET /api/auth/logins": {
+    input: Record<never, never>;
+    result: Records["Logins"];
+  };
+  /** End all of the caller's logins but this one. */
+  "DELETE /api/auth/logins": {
+    input: Record<never, never>;
+    result: undefined;
+  };
+  /** End one of the caller's logins, and close its sockets. */
+  "DELETE /api/auth/logins/{loginId}": {
+    input: {
+      path: {
+        loginId: string;
+      };
+    };
+    result: undefined;
+  };
+  /** End the login of the token in `x-refresh-token` or the cookie, and close its sockets. */
+  "POST /api/auth/logout": {
+    input: Record<never, never>;
+    result: Records["Said"];
+  };
+  /** Trade the token in `x-refresh-token` or the cookie for new ones. Apps send a `DPoP` proof. */
+  "POST /api/auth/refresh": {
+    input: Record<never, never>;
+    result: Records["Tokens"];
+  };
+  /** Set a new password with the mailed token, and end every login. */
+  "PUT /api/auth/resetpassword": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+      body: Records["NewPassword"];
+    };
+    result: Records["Done"];
+  };
+  /** The page behind the link in the reset mail. Opening it does not use the link up. */
+  "GET /api/auth/resetpassword": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Where the reset page sends its form. */
+  "POST /api/auth/resetpassword": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+      body: Records["NewPasswordForm"];
+    };
+    result: Blob;
+  };
+  /** Mail another verification link. The answer is the same for an unknown address. */
+  "POST /api/auth/sendverificationemail": {
+    input: {
+      body: Records["ResendVerification"];
+    };
+    result: undefined;
+  };
+  /** The page behind the link in the verification mail. */
+  "GET /api/auth/verify": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Everything to show at launch, as of `seq`. `tz` becomes the user's time zone. */
+  "POST /api/bootstrap/get": {
+    input: {
+      query?: {
+        tz?: string | null | undefined;
+      } | undefined;
+    };
+    result: Records["Bootstrap"];
+  };
+  /** Everything to show at launch, as of `seq`. `tz` becomes the user's time zone. */
+  "GET /api/bootstrap/get": {
+    input: {
+      query?: {
+        tz?: string | null | undefined;
+      } | undefined;
+    };
+    result: Records["Bootstrap"];
+  };
+  /** The token that a browser sends as `X-XSRF-TOKEN` with everything but a GET. */
+  "GET /api/csrf": {
+    input: Record<never, never>;
+    result: Records["CsrfToken"];
+  };
+  /** Import a CSV export of Strong, Hevy, FitNotes or Spotter: all that is new, or nothing. Multipart: `file`, `tz`, and optionally `weightUnit` (kg, lb), `distanceUnit` (km, mi), `dateOrder` (dmy, mdy), `decimalMark` (point, comma), `encoding` and `dryRun`. */
+  "POST /api/import": {
+    input: {
+      body: FormData;
+    };
+    result: Records["ImportResult"];
+  };
+  /** The page behind a mail's unsubscribe link. It changes nothing: scanners open links too. */
+  "GET /api/mail/unsubscribe": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Switch that kind of mail off: from the page's button, or a mail program's (RFC 8058). */
+  "POST /api/mail/unsubscribe": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Sign in or up with Apple's ID token. With `missingFields`, the login is provisional. */
+  "POST /api/oauth/apple": {
+    input: {
+      body: Records["AppleToken"];
+    };
+    result: Records["Tokens"];
+  };
+  /** Add Apple to the caller's ways of signing in, whatever its address. */
+  "POST /api/oauth/apple/link": {
+    input: {
+      body: Records["LinkApple"];
+    };
+    result: Records["Account"];
+  };
+  /** Sign in or up with Google's ID token. With `missingFields`, the login is provisional. */
+  "POST /api/oauth/google": {
+    input: {
+      body: Records["GoogleToken"];
+    };
+    result: Records["Tokens"];
+  };
+  /** Add Google to the caller's ways of signing in, whatever its address. */
+  "POST /api/oauth/google/link": {
+    input: {
+      body: Records["LinkGoogle"];
+    };
+    result: Records["Account"];
+  };
+  /** Trade a provisional login for a full one, once `updateself` has the missing fields. */
+  "POST /api/oauth/proceedauth": {
+    input: Record<never, never>;
+    result: Records["Tokens"];
+  };
+  /** Remove Google or Apple, unless it is the caller's only way of signing in. */
+  "DELETE /api/oauth/{provider}/link": {
+    input: {
+      path: {
+        provider: "apple" | "google";
+      };
+    };
+    result: Records["Account"];
+  };
+  /** A picture or its thumbnail. It needs no login, since an image view cannot send one. */
+  "GET /api/pictures/{name}": {
+    input: {
+      path: {
+        name: string;
+      };
+    };
+    result: Blob;
+  };
+  /** The page behind the link that confirms a new address. */
+  "PUT /api/users/changeemail": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** The page behind the link that confirms a new address. */
+  "GET /api/users/changeemail": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Create an account, and mail a link that verifies its address. */
+  "POST /api/users/create": {
+    input: {
+      body: Records["SignUp"];
+    };
+    result: Records["Created"];
+  };
+  /** Remove the caller's photo. With `path`, only if that is the current one. */
+  "DELETE /api/users/deleteprofilepic": {
+    input: {
+      body?: Records["PhotoPath"] | undefined;
+    };
+    result: undefined;
+  };
+  /** Delete the account: its logins end, and it disappears for everyone else. */
+  "DELETE /api/users/deleteself": {
+    input: Record<never, never>;
+    result: Records["Deleted"];
+  };
+  /** The caller's account. */
+  "GET /api/users/get": {
+    input: Record<never, never>;
+    result: Records["Account"];
+  };
+  /** The caller's photo, or 204 if there is none. */
+  "GET /api/users/getprofilepic": {
+    input: Record<never, never>;
+    result: Records["Photo"] | undefined;
+  };
+  /** The caller's account. */
+  "GET /api/users/me": {
+    input: Record<never, never>;
+    result: Records["Account"];
+  };
+  /** Register this device's Expo push token until its login ends. Null removes it. */
+  "PUT /api/users/pushtoken": {
+    input: {
+      body: Records["PushToken"];
+    };
+    result: undefined;
+  };
+  /** Upload a JPEG, PNG, WebP or HEIC as the multipart field `file`, or send JSON `{photoUrl}`. */
+  "PUT /api/users/setprofilepic": {
+    input: {
+      body: FormData | Records["PhotoLink"];
+    };
+    result: Records["PhotoSaved"];
+  };
+  /** Change the account. A new password or address needs `currentPassword`, if there is one. */
+  "PUT /api/users/updateself": {
+    input: {
+      body?: Records["UpdateSelf"] | undefined;
+    };
+    result: Records["Updated"];
+  };
+  /** Someone in the caller's tenant, by the nine-character id that they shared. */
+  "GET /api/users/{publicId}": {
+    input: {
+      path: {
+        publicId: string;
+      };
+    };
+    result: Records["PublicProfile"];
+  };
+  /** A ticket for one connection to any node, within 60 seconds. */
+  "POST /api/ws/generateticket": {
+    input: Record<never, never>;
+    result: Records["Ticket"];
+  };
+}
+
+export const KINDS = {
+  "aerobics:add": "write",
+  "aerobics:delete": "write",
+  "aerobics:get": "read",
+  "aerobics:list": "read",
+  "aerobics:update": "write",
+  "analytics:get": "read",
+  "chat:delete": "write",
+  "chat:get": "read",
+  "chat:history": "read",
+  "chat:list": "read",
+  "chat:read": "write",
+  "chat:reopen": "write",
+  "chat:report": "write",
+  "chat:send": "write",
+  "chat:typing": "read",
+  "deck:get": "read",
+  "deck:swipe": "write",
+  "exercise:create": "write",
+  "exercise:delete": "write",
+  "exercise:get": "read",
+  "exercise:history": "read",
+  "exercise:list": "read",
+  "exercise:search": "read",
+  "exercise:update": "write",
+  "gym:checkin": "write",
+  "gym:checkout": "write",
+  "gym:current": "read",
+  "gym:delete": "write",
+  "gym:get": "read",
+  "gym:list": "read",
+  "gym:nearby": "read",
+  "gym:save": "write",
+  "gym:show": "write",
+  "inbox:delete": "write",
+  "inbox:list": "read",
+  "inbox:read": "write",
+  "inbox:readAll": "write",
+  "load:get": "read",
+  "location:delete": "write",
+  "location:get": "read",
+  "location:set": "write",
+  "match:list": "read",
+  "meal:create": "write",
+  "meal:delete": "write",
+  "meal:get": "read",
+  "meal:list": "read",
+  "meal:totals": "read",
+  "meal:update": "write",
+  "moderation:ban": "write",
+  "moderation:bans": "read",
+  "moderation:remove": "write",
+  "moderation:reports": "read",
+  "moderation:resolve": "write",
+  "moderation:unban": "write",
+  "notifications:get": "read",
+  "notifications:set": "write",
+  "onboarding:complete": "write",
+  "onboarding:get": "read",
+  "onboarding:reset": "write",
+  "place:search": "read",
+  "plan:delete": "write",
+  "plan:get": "read",
+  "plan:save": "write",
+  "preferences:delete": "write",
+  "preferences:get": "read",
+  "preferences:set": "write",
+  "presence:get": "read",
+  "presence:hide": "write",
+  "presence:visibility": "read",
+  "profile:get": "read",
+  "profile:update": "write",
+  "program:assign": "write",
+  "program:assignments": "read",
+  "program:delete": "write",
+  "program:get": "read",
+  "program:list": "read",
+  "program:save": "write",
+  "program:unassign": "write",
+  "record:list": "read",
+  "reminder:send": "write",
+  "report:get": "read",
+  "room:join": "socket",
+  "room:leave": "socket",
+  "set:delete": "write",
+  "set:update": "write",
+  "template:delete": "write",
+  "template:get": "read",
+  "template:list": "read",
+  "template:save": "write",
+  "terms:accept": "write",
+  "terms:get": "read",
+  "terms:set": "write",
+  "tracking:get": "read",
+  "user:block": "write",
+  "user:blocks": "read",
+  "user:report": "write",
+  "user:unblock": "write",
+  "user:unmatch": "write",
+  "volume:get": "read",
+  "words:get": "read",
+  "words:set": "write",
+  "workout:cheer": "write",
+  "workout:delete": "write",
+  "workout:discard": "write",
+  "workout:finish": "write",
+  "workout:get": "read",
+  "workout:list": "read",
+  "workout:listLive": "read",
+  "workout:log": "write",
+  "workout:previous": "read",
+  "workout:rest": "write",
+  "workout:save": "write",
+  "workout:start": "write",
+  "workout:update": "write"
+} as const;
+
+export const ACCESS = {
+  "PUT /api/auth/changeemailverify": "open",
+  "GET /api/auth/checkuserverify": "open",
+  "POST /api/auth/code/resend": "open",
+  "POST /api/auth/code/start": "open",
+  "POST /api/auth/code/verify": "signIn",
+  "POST /api/auth/forgotpassemail": "open",
+  "POST /api/auth/login": "signIn",
+  "GET /api/auth/logins": "login",
+  "DELETE /api/auth/logins": "login",
+  "DELETE /api/auth/logins/{loginId}": "login",
+  "POST /api/auth/logout": "open",
+  "POST /api/auth/refresh": "open",
+  "PUT /api/auth/resetpassword": "open",
+  "GET /api/auth/resetpassword": "open",
+  "POST /api/auth/resetpassword": "open",
+  "POST /api/auth/sendverificationemail": "open",
+  "GET /api/auth/verify": "open",
+  "POST /api/bootstrap/get": "login",
+  "GET /api/bootstrap/get": "login",
+  "GET /api/csrf": "open",
+  "POST /api/import": "login",
+  "GET /api/mail/unsubscribe": "open",
+  "POST /api/mail/unsubscribe": "open",
+  "POST /api/oauth/apple": "signIn",
+  "POST /api/oauth/apple/link": "login",
+  "POST /api/oauth/google": "signIn",
+  "POST /api/oauth/google/link": "login",
+  "POST /api/oauth/proceedauth": "login",
+  "DELETE /api/oauth/{provider}/link": "login",
+  "GET /api/pictures/{name}": "open",
+  "PUT /api/users/changeemail": "open",
+  "GET /api/users/changeemail": "open",
+  "POST /api/users/create": "open",
+  "DELETE /api/users/deleteprofilepic": "login",
+  "DELETE /api/users/deleteself": "login",
+  "GET /api/users/get": "login",
+  "GET /api/users/getprofilepic": "login",
+  "GET /api/users/me": "login",
+  "PUT /api/users/pushtoken": "login",
+  "PUT /api/users/setprofilepic": "login",
+  "PUT /api/users/updateself": "login",
+  "GET /api/users/{publicId}": "login",
+  "POST /api/ws/generateticket": "login"
+} as const;
+
+export interface Records {
+  AboutAthlete: {
+    userId?: string | null | undefined;
+    tz?: string | null | undefined;
+  };
+  AboutRange: {
+    userId?: string | null | undefined;
+    tz?: string | null | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+  };
+  AboutUser: {
+    userId: string;
+    clientId?: string | null | undefined;
+  };
+  AcceptTerms: {
+    version: number;
+    clientId?: string | null | undefined;
+  };
+  Acceptance: {
+    version: number;
+  };
+  ActivePlan: {
+    plan: Records["Plan"] | null;
+  };
+  AddAerobics: {
+    /** one line of text that is not blank */
+    type: string;
+    durationS: number;
+    recordId?: string | null | undefined;
+    distanceM?: number | null | undefined;
+    calories?: number | null | undefined;
+    notes?: string | null | undefined;
+    performedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Aerobics: {
+    daily: Record<string, Array<Records["AerobicsRecord"]>>;
+    weekly: Record<string, Records["AerobicsWeek"]>;
+  };
+  AerobicsPage: {
+    records: Array<Records["AerobicsRecord"]>;
+    next: string | null;
+  };
+  AerobicsRecord: {
+    id: string;
+    type: string;
+    durationS: number;
+    distanceM: number | null;
+    calories: number | null;
+    notes: string | null;
+    performedAt: string;
+    tz: string;
+    localDate: string;
+  };
+  AerobicsWeek: {
+    records: Array<Records["AerobicsRecord"]>;
+    totalDurationS: number;
+    totalDistanceM: number;
+  };
+  /** Of all history. */
+  Analysis: {
+    uniqueDays: number;
+    lastWorkoutDate: string | null;
+    mostFrequentSplit: Records["SplitDays"] | null;
+    splitDays: Array<Records["SplitDays"]>;
+    records: Array<Records["PersonalRecord"]>;
+    heaviest: Records["PersonalRecord"] | null;
+  };
+  Analytics: {
+    oneRepMax: Array<Records["OneRepMax"]>;
+    goals: Array<Records["Goal"]>;
+  };
+  AssignProgram: {
+    programId: string;
+    userId?: string | null | undefined;
+    startDate?: string | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Assignment: {
+    id: string;
+    programId: string;
+    name: string;
+    userId: string;
+    assignedBy: string;
+    startDate: string;
+    endDate: string;
+    createdAt: string;
+    days: Array<Records["ScheduledDay"]>;
+  };
+  Assignments: {
+    assignments: Array<Records["Assignment"]>;
+    next: string | null;
+  };
+  Auth: {
+    ticket?: string | null | undefined;
+    since?: number | null | undefined;
+  };
+  Ban: {
+    userId: string;
+    username: string;
+    note: string | null;
+    bannedBy: string | null;
+    createdAt: string;
+  };
+  BanUser: {
+    userId: string;
+    note?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Bans: {
+    bans: Array<Records["Ban"]>;
+    next: string | null;
+  };
+  BeatenRecord: {
+    metric: "distance" | "duration" | "one_rep_max" | "reps" | "weight";
+    value: number;
+    previous: number | null;
+  };
+  Block: {
+    userId: string;
+    name: string | null;
+    blockedAt: string;
+  };
+  Blocks: {
+    blocks: Array<Records["Block"]>;
+    next: string | null;
+  };
+  Card: {
+    id: string;
+    targetId: string;
+    name: string | null;
+    age: number | null;
+    skillLevel: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    distanceKm: number;
+    photo: string | null;
+    bio: string | null;
+  };
+  CheckIn: {
+    gymId: string;
+    room: string;
+    visible: boolean;
+    checkedInAt: string;
+    expiresAt: string;
+  };
+  CheckInAt: {
+    gymId: string;
+    lat: number;
+    lon: number;
+    accuracy?: number | undefined;
+    visible?: boolean | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Cheer: {
+    id: string;
+    workoutId: string;
+    userId: string;
+    name: string;
+    text: string;
+    sentAt: string;
+  };
+  ChooseInboxMessage: {
+    messageId: string;
+    clientId?: string | null | undefined;
+  };
+  CompleteStep: {
+    step: "about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill";
+    clientId?: string | null | undefined;
+  };
+  ConversationSummary: {
+    id: string;
+    matchId: string | null;
+    partner: Records["Person"];
+    status: "active" | "archived" | "expired";
+    expiresAt: string | null;
+    activeAt: string;
+    lastMessageSnippet: string | null;
+    lastNumber: number;
+    readNumber: number;
+    partnerReadNumber: number;
+    unreadCount: number;
+  };
+  Conversations: {
+    conversations: Array<Records["ConversationSummary"]>;
+    next: string | null;
+  };
+  CreateExercise: {
+    /** one line of text that is not blank */
+    name: string;
+    measure?: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps" | undefined;
+    muscles?: Array<"abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back"> | undefined;
+    equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | undefined;
+    aliases?: Array<string> | undefined;
+    exerciseId?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  CreateMeal: {
+    items: Array<Records["NewItem"]>;
+    mealId?: string | null | undefined;
+    name?: string | null | undefined;
+    kind?: "breakfast" | "dinner" | "lunch" | "snack" | null | undefined;
+    notes?: string | null | undefined;
+    visibility?: "partners" | "private" | "tenant" | undefined;
+    eatenAt?: string | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  CurrentTerms: {
+    terms: Records["Terms"] | null;
+  };
+  DayDraft: {
+    week: number;
+    day: number;
+    templateId: string;
+  };
+  DayTotals: {
+    date: string;
+    meals: number;
+    calories: number;
+    proteinG: number;
+    carbsG: number;
+    fatG: number;
+  };
+  Deck: {
+    deckToken: string;
+    ttlMs: number;
+    cards: Array<Records["Card"]>;
+    reason: "nobody_in_range" | "profile_incomplete" | null;
+    missing: Array<"about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill">;
+  };
+  DeleteAerobics: {
+    recordId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteExercise: {
+    exerciseId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteGym: {
+    gymId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteMeal: {
+    mealId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteProgram: {
+    programId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteSet: {
+    workoutId: string;
+    setId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteTemplate: {
+    templateId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteWorkout: {
+    workoutId: string;
+    clientId?: string | null | undefined;
+  };
+  Deletion: {
+    conversationId: string;
+    messageId: string;
+    number: number;
+    senderId: string;
+  };
+  Empty: Record<never, never>;
+  Entry: {
+    exerciseId: string;
+    workoutId: string;
+    startedAt: string;
+    localDate: string;
+    sets: Array<Records["TrackedSet"]>;
+    name: string;
+    muscles: Array<string>;
+    splitId: string | null;
+    splitName: string | null;
+    plannedSets: Array<number> | null;
+  };
+  /** A refusal as it travels, on both transports. */
+  Error: {
+    code: "conflict" | "expired" | "forbidden" | "internal" | "invalid" | "not_found" | "rate_limited" | "too_large" | "unauthenticated" | "unavailable" | "upgrade_required";
+    message: string;
+    retryable: boolean;
+    field?: string | null | undefined;
+    retryAfterMs?: number | null | undefined;
+  };
+  /** The reported person's profile and the two people's messages, as they were then. */
+  Evidence: {
+    username: string;
+    name: string | null;
+    bio: string | null;
+    photo: string | null;
+    messages: Array<Records["Message"]>;
+  };
+  Exercise: {
+    id: string;
+    name: string;
+    muscles: Array<"abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back">;
+    equipment: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar";
+    measure: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps";
+    aliases: Array<string>;
+    ownerId: string | null;
+    deleted: boolean;
+  };
+  ExercisePage: {
+    exercises: Array<Records["Exercise"]>;
+    next: string | null;
+  };
+  ExerciseTarget: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS?: number | null | undefined;
+    supersetGroup?: number | null | undefined;
+    notes?: string | null | undefined;
+  };
+  Exercises: {
+    exercises: Array<Records["Exercise"]>;
+  };
+  FencePolygon: {
+    type: "Polygon";
+    coordinates: Array<Array<Array<number>>>;
+    bbox?: Array<number> | null | undefined;
+  };
+  FindGyms: {
+    lat?: number | null | undefined;
+    lon?: number | null | undefined;
+    radiusKm?: number | undefined;
+    limit?: number | undefined;
+  };
+  FinishWorkout: {
+    workoutId: string;
+    finishedAt?: string | null | undefined;
+    notes?: string | null | undefined;
+    trainingLoad?: number | null | undefined;
+    perceivedExertion?: number | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Floor: {
+    members: Array<Records["FloorMember"]>;
+  };
+  FloorMember: {
+    userId: string;
+    name: string | null;
+    photo: string | null;
+    skillLevel: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    checkedInAt: string;
+    workout: Records["FloorWorkout"] | null;
+  };
+  FloorWorkout: {
+    id: string;
+    room: string;
+    name: string | null;
+    startedAt: string;
+  };
+  Gender: "female" | "male" | "other" | "unknown";
+  GetAerobics: {
+    tz?: string | null | undefined;
+  };
+  GetConversation: {
+    conversationId: string;
+  };
+  GetDeck: {
+    size?: number | undefined;
+  };
+  GetExercise: {
+    exerciseId: string;
+  };
+  GetGym: {
+    gymId: string;
+  };
+  GetMeal: {
+    mealId: string;
+  };
+  GetPresence: {
+    userIds: Array<string>;
+  };
+  GetPrevious: {
+    exerciseIds: Array<string>;
+    workoutId?: string | null | undefined;
+    userId?: string | null | undefined;
+  };
+  GetProgram: {
+    programId: string;
+  };
+  GetReport: {
+    userId?: string | null | undefined;
+    tz?: string | null | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+    metric: "calories" | "distance" | "duration" | "exertion" | "load" | "max_weight" | "one_rep_max" | "reps" | "sets" | "volume" | "workouts";
+    bucket?: "day" | "month" | "week" | "year" | undefined;
+    exerciseId?: string | null | undefined;
+    muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
+  };
+  GetTemplate: {
+    templateId: string;
+  };
+  GetTerms: Record<never, never>;
+  GetTotals: {
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+    tz?: string | null | undefined;
+  };
+  GetVisibility: Record<never, never>;
+  GetWords: Record<never, never>;
+  GetWorkout: {
+    workoutId: string;
+  };
+  Goal: {
+    splitId: string;
+    splitName: string;
+    exerciseId: string;
+    name: string;
+    planned: number;
+    actual: number;
+    adherencePct: number | null;
+  };
+  Gym: {
+    id: string;
+    room: string;
+    name: string;
+    address: string | null;
+    lat: number;
+    lon: number;
+    createdAt: string;
+    fence: Records["Polygon"];
+  };
+  GymPage: {
+    gyms: Array<Records["GymSummary"]>;
+    next: string | null;
+  };
+  GymSummary: {
+    id: string;
+    room: string;
+    name: string;
+    address: string | null;
+    lat: number;
+    lon: number;
+    createdAt: string;
+  };
+  Hide: {
+    hidden: boolean;
+    clientId?: string | null | undefined;
+  };
+  Inbox: {
+    messages: Array<Records["InboxMessage"]>;
+    unreadCount: number;
+    next: string | null;
+  };
+  InboxChange: {
+    messageId: string | null;
+    unreadCount: number;
+  };
+  InboxMessage: {
+    id: string;
+    subject: string;
+    body: string;
+    sentAt: string;
+    isRead: boolean;
+  };
+  /** Calories and macros are those of the whole quantity. */
+  Item: {
+    name: string;
+    quantity: number | null;
+    unit: string | null;
+    calories: number | null;
+    proteinG: number | null;
+    carbsG: number | null;
+    fatG: number | null;
+  };
+  JoinRoom: {
+    /** KIND:UUID */
+    room: string;
+    since?: number | null | undefined;
+  };
+  Joined: {
+    seq: number;
+    state?: unknown | undefined;
+  };
+  LeaveRoom: {
+    /** KIND:UUID */
+    room: string;
+  };
+  ListAerobics: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListAssignments: {
+    userId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListBans: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListBlocks: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListConversations: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListExercises: {
+    muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
+    equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | null | undefined;
+    measure?: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps" | null | undefined;
+    personal?: boolean | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListGyms: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListInbox: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListLive: Record<never, never>;
+  ListMatches: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListMeals: {
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+    userId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListPrograms: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListRecords: {
+    userId?: string | null | undefined;
+    exerciseId?: string | null | undefined;
+  };
+  ListReports: {
+    status?: "actioned" | "dismissed" | "open" | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListTemplates: {
+    scope?: "system" | "tenant" | "user" | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListWorkouts: {
+    userId?: string | null | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  LiveWorkout: {
+    workout: Records["Workout"];
+    athleteName: string;
+  };
+  LiveWorkouts: {
+    workouts: Array<Records["LiveWorkout"]>;
+  };
+  LoadReport: {
+    score: Records["WeekScore"] | null;
+    weeks: Array<Records["WeekScore"]>;
+  };
+  Location: {
+    lat: number;
+    lon: number;
+    accuracy: number | null;
+    placeName: string | null;
+    updatedAt: string;
+    attribution: string | null;
+  };
+  /** Log a set. A `setId` that is already stored returns that set. */
+  LogSet: {
+    workoutId: string;
+    exerciseId: string;
+    setId?: string | null | undefined;
+    kind?: "drop" | "failure" | "normal" | "warmup" | undefined;
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+    calories?: number | null | undefined;
+    rpe?: number | null | undefined;
+    notes?: string | null | undefined;
+    supersetGroup?: number | null | undefined;
+    completedAt?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  MailSwitches: {
+    unreadDigest: boolean;
+    matchDigest: boolean;
+  };
+  MarkRead: {
+    conversationId: string;
+    number: number;
+    clientId?: string | null | undefined;
+  };
+  Match: {
+    matchId: string;
+    conversationId: string;
+    partner: Records["Person"];
+  };
+  Matches: {
+    matches: Array<Records["Partnership"]>;
+    next: string | null;
+  };
+  Meal: {
+    id: string;
+    userId: string;
+    name: string | null;
+    kind: "breakfast" | "dinner" | "lunch" | "snack" | null;
+    notes: string | null;
+    visibility: "partners" | "private" | "tenant";
+    items: Array<Records["Item"]>;
+    eatenAt: string;
+    tz: string;
+    localDate: string;
+    calories: number;
+    proteinG: number;
+    carbsG: number;
+    fatG: number;
+  };
+  Meals: {
+    meals: Array<Records["Meal"]>;
+    next: string | null;
+  };
+  Message: {
+    id: string;
+    conversationId: string;
+    senderId: string;
+    number: number;
+    body: string;
+    clientId: string;
+    sentAt: string;
+  };
+  MessagesGetHistory: {
+    conversationId: string;
+    before?: number | null | undefined;
+    limit?: number | undefined;
+  };
+  MessagesHistory: {
+    messages: Array<Records["Message"]>;
+    hasMore: boolean;
+  };
+  /** Names a message by its `number` or by its id. */
+  NameMessage: {
+    conversationId: string;
+    number?: number | null | undefined;
+    messageId?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  NearbyGym: {
+    id: string;
+    room: string;
+    name: string;
+    address: string | null;
+    lat: number;
+    lon: number;
+    createdAt: string;
+    distanceKm: number;
+  };
+  NearbyGyms: {
+    gyms: Array<Records["NearbyGym"]>;
+  };
+  NewItem: {
+    /** one line of text that is not blank */
+    name: string;
+    quantity?: number | null | undefined;
+    unit?: string | null | undefined;
+    calories?: number | null | undefined;
+    proteinG?: number | null | undefined;
+    carbsG?: number | null | undefined;
+    fatG?: number | null | undefined;
+  };
+  /** A set within a workout that is saved whole. It has the fields of workout:log. */
+  NewSet: {
+    exerciseId: string;
+    setId?: string | null | undefined;
+    kind?: "drop" | "failure" | "normal" | "warmup" | undefined;
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+    calories?: number | null | undefined;
+    rpe?: number | null | undefined;
+    notes?: string | null | undefined;
+    supersetGroup?: number | null | undefined;
+    completedAt?: string | null | undefined;
+  };
+  Notifications: {
+    push: Records["PushSwitches"];
+    mail: Records["MailSwitches"];
+    quietHours: Records["QuietHours"] | null;
+    tz: string;
+  };
+  Onboarding: {
+    steps: Record<string, boolean>;
+    nextStep: "about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill" | null;
+    complete: boolean;
+  };
+  OneRepMax: {
+    exerciseId: string;
+    name: string;
+    estimateKg: number;
+    weightKg: number | null;
+    weightLb: number | null;
+    reps: number | null;
+    localDate: string;
+  };
+  Online: {
+    online: Array<string>;
+  };
+  OwnCheckIn: {
+    checkIn: Records["CheckIn"] | null;
+  };
+  OwnLocation: {
+    location: Records["Location"] | null;
+  };
+  OwnPreferences: {
+    preferences: Records["Preferences"] | null;
+  };
+  PartnerGender: "any" | "female" | "male" | "other" | "unknown";
+  Partnership: {
+    matchId: string;
+    conversationId: string | null;
+    partner: Records["Person"];
+    matchedAt: string;
+  };
+  /** What an operation takes. Defaults stay out of the retry fingerprint, so fields can be added. Checks that types cannot express go in __post_init__, and raise a Refusal. */
+  Payload: Record<never, never>;
+  /** One exercise in one workout. */
+  Performance: {
+    exerciseId: string;
+    workoutId: string;
+    startedAt: string;
+    localDate: string;
+    sets: Array<Records["TrackedSet"]>;
+  };
+  /** Someone as other people see them. */
+  Person: {
+    id: string;
+    name: string | null;
+    age: number | null;
+    skillLevel: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    photo: string | null;
+    bio: string | null;
+  };
+  PersonalRecord: {
+    exerciseId: string;
+    name: string;
+    metric: "distance" | "duration" | "one_rep_max" | "reps" | "weight";
+    value: number;
+    localDate: string;
+    set: Records["Set"];
+  };
+  Place: {
+    name: string;
+    lat: number;
+    lon: number;
+  };
+  Places: {
+    places: Array<Records["Place"]>;
+    attribution: string;
+  };
+  Plan: {
+    id: string;
+    name: string | null;
+    updatedAt: string;
+    splits: Array<Records["Split"]>;
+  };
+  PlanEntry: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS: number | null;
+    supersetGroup: number | null;
+    notes: string | null;
+    id: string;
+    name: string;
+    muscles: Array<string>;
+  };
+  PlannedExercise: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS: number | null;
+    supersetGroup: number | null;
+    notes: string | null;
+  };
+  Point: {
+    date: string;
+    value: number;
+  };
+  /** GeoJSON: the outline and then any holes, as [longitude, latitude] positions. */
+  Polygon: {
+    type: "Polygon";
+    coordinates: Array<Array<Array<number>>>;
+  };
+  Preferences: {
+    activities: Array<string>;
+    partnerGender: Records["PartnerGender"];
+    sessionType: "match" | "private";
+    maxDistanceKm: number;
+  };
+  Previous: {
+    previous: Array<Records["Performance"]>;
+  };
+  Profile: {
+    id: string;
+    name: string | null;
+    age: number | null;
+    skillLevel: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    photo: string | null;
+    bio: string | null;
+    birthDate: string | null;
+    gender: Records["Gender"];
+    visible: boolean;
+  };
+  Program: {
+    id: string;
+    authorId: string;
+    name: string;
+    description: string | null;
+    durationWeeks: number;
+    createdAt: string;
+    days: Array<Records["ProgramDay"]>;
+  };
+  ProgramDay: {
+    week: number;
+    day: number;
+    templateId: string;
+    name: string;
+  };
+  ProgramSummary: {
+    id: string;
+    authorId: string;
+    name: string;
+    description: string | null;
+    durationWeeks: number;
+    createdAt: string;
+  };
+  Programs: {
+    programs: Array<Records["ProgramSummary"]>;
+    next: string | null;
+  };
+  PushSwitches: {
+    match: boolean;
+    message: boolean;
+    reminder: boolean;
+    workout: boolean;
+  };
+  /** HH:MM in the user's time zone. They pass midnight when `end` is before `start`. */
+  QuietHours: {
+    start: string;
+    end: string;
+  };
+  Receipt: {
+    conversationId: string;
+    userId: string;
+    number: number;
+  };
+  Records: {
+    records: Array<Records["PersonalRecord"]>;
+  };
+  Remove: {
+    reportId: string;
+    content?: "bio" | "message" | "name" | "photo" | undefined;
+    number?: number | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Reopen: {
+    conversationId: string;
+    clientId?: string | null | undefined;
+  };
+  ReportMessage: {
+    conversationId: string;
+    number?: number | null | undefined;
+    messageId?: string | null | undefined;
+    reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
+    details?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  ReportUser: {
+    userId: string;
+    reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
+    details?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Reported: {
+    reportId: string;
+  };
+  Reports: {
+    reports: Array<Records["SafetyReportsReport"]>;
+    next: string | null;
+  };
+  Resolve: {
+    reportId: string;
+    status: "actioned" | "dismissed";
+    note?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Rest: {
+    startedAt: string;
+    endsAt: string;
+  };
+  RestNews: {
+    workoutId: string;
+    rest: Records["Rest"] | null;
+  };
+  SafetyReportsReport: {
+    id: string;
+    reporterId: string;
+    reportedId: string;
+    reason: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence";
+    details: string | null;
+    conversationId: string | null;
+    messageNumber: number | null;
+    evidence: Records["Evidence"];
+    status: "actioned" | "dismissed" | "open";
+    note: string | null;
+    resolvedBy: string | null;
+    resolvedAt: string | null;
+    createdAt: string;
+  };
+  SaveGym: {
+    /** one line of text that is not blank */
+    name: string;
+    fence: Records["FencePolygon"];
+    gymId?: string | null | undefined;
+    address?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SavePlan: {
+    splits: Array<Records["SplitDraft"]>;
+    name?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SaveProgram: {
+    /** one line of text that is not blank */
+    name: string;
+    days: Array<Records["DayDraft"]>;
+    programId?: string | null | undefined;
+    description?: string | null | undefined;
+    durationWeeks?: number | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SaveTemplate: {
+    /** one line of text that is not blank */
+    name: string;
+    exercises: Array<Records["ExerciseTarget"]>;
+    templateId?: string | null | undefined;
+    scope?: "system" | "tenant" | "user" | null | undefined;
+    description?: string | null | undefined;
+    category?: "cardio" | "hybrid" | "strength" | undefined;
+    difficulty?: number | null | undefined;
+    estimatedDurationS?: number | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SaveWorkout: {
+    workoutId?: string | null | undefined;
+    name?: string | null | undefined;
+    visibility?: "partners" | "private" | "tenant" | undefined;
+    startedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+    splitId?: string | null | undefined;
+    templateId?: string | null | undefined;
+    category?: "cardio" | "hybrid" | "strength" | null | undefined;
+    notes?: string | null | undefined;
+    clientId?: string | null | undefined;
+    sets: Array<Records["NewSet"]>;
+    finishedAt?: string | null | undefined;
+    trainingLoad?: number | null | undefined;
+    perceivedExertion?: number | null | undefined;
+  };
+  ScheduledDay: {
+    week: number;
+    day: number;
+    templateId: string;
+    name: string;
+    date: string;
+    workoutId: string | null;
+  };
+  SearchExercises: {
+    query: string;
+    limit?: number | undefined;
+  };
+  SearchPlaces: {
+    /** one line of text that is not blank */
+    query: string;
+    limit?: number | undefined;
+  };
+  SendCheer: {
+    workoutId: string;
+    /** one line of text that is not blank */
+    text?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  /** Send a message. `number` counts within the conversation. */
+  SendMessage: {
+    clientId: string;
+    conversationId: string;
+    /** text that is not blank */
+    body: string;
+  };
+  Set: {
+    id: string;
+    workoutId: string;
+    exerciseId: string;
+    number: number;
+    kind: "drop" | "failure" | "normal" | "warmup";
+    reps: number | null;
+    weightKg: number | null;
+    weightLb: number | null;
+    distanceM: number | null;
+    durationS: number | null;
+    calories: number | null;
+    rpe: number | null;
+    notes: string | null;
+    supersetGroup: number | null;
+    completedAt: string;
+  };
+  SetLocation: {
+    lat: number;
+    lon: number;
+    accuracy?: number | null | undefined;
+    placeName?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SetMailSwitches: {
+    unreadDigest?: boolean | null | undefined;
+    matchDigest?: boolean | null | undefined;
+  };
+  SetNotifications: {
+    push?: Records["SetPushSwitches"] | null | undefined;
+    mail?: Records["SetMailSwitches"] | null | undefined;
+    quietHours?: Records["SetQuietHours"] | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SetPreferences: {
+    activities: Array<string>;
+    partnerGender?: Records["PartnerGender"] | undefined;
+    sessionType?: "match" | "private" | undefined;
+    maxDistanceKm?: number | undefined;
+    clientId?: string | null | undefined;
+  };
+  SetPushSwitches: {
+    match?: boolean | null | undefined;
+    message?: boolean | null | undefined;
+    reminder?: boolean | null | undefined;
+    workout?: boolean | null | undefined;
+  };
+  SetQuietHours: {
+    /** a time such as 22:30 */
+    start: string;
+    /** a time such as 22:30 */
+    end: string;
+  };
+  SetRef: {
+    workoutId: string;
+    setId: string;
+  };
+  SetTerms: {
+    text: string | null;
+    clientId?: string | null | undefined;
+  };
+  SetTyping: {
+    conversationId: string;
+    typing: boolean;
+  };
+  SetWords: {
+    words: Array<string>;
+    clientId?: string | null | undefined;
+  };
+  ShowSelf: {
+    visible: boolean;
+    clientId?: string | null | undefined;
+  };
+  Split: {
+    id: string;
+    name: string;
+    exercises: Array<Records["PlanEntry"]>;
+  };
+  SplitDays: {
+    splitId: string;
+    name: string;
+    days: number;
+    lastDate: string;
+  };
+  SplitDraft: {
+    /** one line of text that is not blank */
+    name: string;
+    exercises: Array<Records["ExerciseTarget"]>;
+    id?: string | null | undefined;
+  };
+  StartRest: {
+    workoutId: string;
+    durationS: number;
+    startedAt?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  StartWorkout: {
+    workoutId?: string | null | undefined;
+    name?: string | null | undefined;
+    visibility?: "partners" | "private" | "tenant" | undefined;
+    startedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+    splitId?: string | null | undefined;
+    templateId?: string | null | undefined;
+    category?: "cardio" | "hybrid" | "strength" | null | undefined;
+    notes?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  StartedWorkout: {
+    id: string;
+    room: string;
+    userId: string;
+    name: string | null;
+    notes: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    visibility: "partners" | "private" | "tenant";
+    splitId: string | null;
+    templateId: string | null;
+    startedAt: string;
+    finishedAt: string | null;
+    durationS: number | null;
+    timeZone: string;
+    localDate: string;
+    isLive: boolean;
+    autoClosed: boolean;
+    rest: Records["Rest"] | null;
+    trainingLoad: number | null;
+    perceivedExertion: number | null;
+    source: string | null;
+    setCount: number;
+    volumeKg: number;
+    planned: Array<Records["PlannedExercise"]>;
+    previous: Array<Records["Performance"]>;
+  };
+  StatusChange: {
+    conversationId: string;
+    status: "active" | "archived" | "expired";
+    expiresAt: string | null;
+  };
+  Swipe: {
+    cardId: string;
+    decision: "no" | "yes";
+    clientId: string;
+  };
+  SwipeCards: {
+    deckToken: string;
+    items: Array<Records["Swipe"]>;
+    clientId?: string | null | undefined;
+  };
+  SwipeResult: {
+    cardId: string;
+    match: Records["Match"] | null;
+  };
+  SwipeResults: {
+    results: Array<Records["SwipeResult"]>;
+  };
+  Template: {
+    id: string;
+    scope: "system" | "tenant" | "user";
+    name: string;
+    description: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    difficulty: number | null;
+    estimatedDurationS: number | null;
+    exercises: Array<Records["TemplateExercise"]>;
+    isActive: boolean;
+    mayEdit: boolean;
+    createdAt: string;
+  };
+  TemplateExercise: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS: number | null;
+    supersetGroup: number | null;
+    notes: string | null;
+    name: string;
+  };
+  Templates: {
+    templates: Array<Records["Template"]>;
+    next: string | null;
+  };
+  Terms: {
+    version: number;
+    text: string;
+    accepted: boolean;
+  };
+  Totals: {
+    days: Array<Records["DayTotals"]>;
+  };
+  /** A set in brief: what was not recorded is left out. */
+  TrackedSet: {
+    id: string;
+    kind: "drop" | "failure" | "normal" | "warmup";
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+    calories?: number | null | undefined;
+    rpe?: number | null | undefined;
+    notes?: string | null | undefined;
+    supersetGroup?: number | null | undefined;
+  };
+  Tracking: {
+    today: string;
+    since: string;
+    entries: Array<Records["Entry"]>;
+    byDate: Record<string, Array<number>>;
+    byExercise: Record<string, Array<number>>;
+    bySplit: Record<string, Array<number>>;
+    analysis: Records["Analysis"];
+  };
+  TrackingGetHistory: {
+    exerciseId: string;
+    userId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  TrackingHistory: {
+    history: Array<Records["Performance"]>;
+    next: string | null;
+  };
+  TrainingReportsReport: {
+    metric: "calories" | "distance" | "duration" | "exertion" | "load" | "max_weight" | "one_rep_max" | "reps" | "sets" | "volume" | "workouts";
+    bucket: "day" | "month" | "week" | "year";
+    points: Array<Records["Point"]>;
+  };
+  UnassignProgram: {
+    assignmentId: string;
+    clientId?: string | null | undefined;
+  };
+  UnbanUser: {
+    userId: string;
+    clientId?: string | null | undefined;
+  };
+  UpdateAerobics: {
+    recordId: string;
+    /** one line of text that is not blank */
+    type?: string | undefined;
+    durationS?: number | undefined;
+    distanceM?: number | null | undefined;
+    calories?: number | null | undefined;
+    notes?: string | null | undefined;
+    performedAt?: string | undefined;
+    tz?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateExercise: {
+    exerciseId: string;
+    name?: string | null | undefined;
+    measure?: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps" | null | undefined;
+    muscles?: Array<"abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back"> | null | undefined;
+    equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | null | undefined;
+    aliases?: Array<string> | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateMeal: {
+    mealId: string;
+    items?: Array<Records["NewItem"]> | undefined;
+    name?: string | null | undefined;
+    kind?: "breakfast" | "dinner" | "lunch" | "snack" | null | undefined;
+    notes?: string | null | undefined;
+    visibility?: "partners" | "private" | "tenant" | undefined;
+    eatenAt?: string | undefined;
+    tz?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateProfile: {
+    name?: string | null | undefined;
+    birthDate?: string | null | undefined;
+    gender?: Records["Gender"] | null | undefined;
+    skillLevel?: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null | undefined;
+    bio?: string | null | undefined;
+    visible?: boolean | null | undefined;
+    photoUrl?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateSet: {
+    workoutId: string;
+    setId: string;
+    exerciseId?: string | undefined;
+    kind?: "drop" | "failure" | "normal" | "warmup" | undefined;
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+    calories?: number | null | undefined;
+    rpe?: number | null | undefined;
+    notes?: string | null | undefined;
+    supersetGroup?: number | null | undefined;
+    completedAt?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateWorkout: {
+    workoutId: string;
+    visibility?: "partners" | "private" | "tenant" | null | undefined;
+    name?: string | null | undefined;
+    notes?: string | null | undefined;
+    category?: "cardio" | "hybrid" | "strength" | undefined;
+    trainingLoad?: number | null | undefined;
+    perceivedExertion?: number | null | undefined;
+    startedAt?: string | undefined;
+    finishedAt?: string | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Visibility: {
+    hidden: boolean;
+  };
+  Volume: {
+    volumeKg: number;
+    sets: number;
+  };
+  VolumeReport: {
+    weeks: Array<Records["WeekVolume"]>;
+    byMuscle: Record<string, Records["Volume"]>;
+  };
+  WeekScore: {
+    weekStart: string;
+    load: number;
+    workouts: number;
+    durationS: number;
+    perceivedExertion: number | null;
+    level: "active" | "aspiring" | "consistent" | "grinding" | "locked_in" | "maniacal";
+    change: number;
+    changePct: number;
+  };
+  WeekVolume: {
+    volumeKg: number;
+    sets: number;
+    weekStart: string;
+    byMuscle: Record<string, Records["Volume"]>;
+    byCategory: Record<string, Records["Volume"]>;
+  };
+  Words: {
+    words: Array<string>;
+  };
+  Workout: {
+    id: string;
+    room: string;
+    userId: string;
+    name: string | null;
+    notes: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    visibility: "partners" | "private" | "tenant";
+    splitId: string | null;
+    templateId: string | null;
+    startedAt: string;
+    finishedAt: string | null;
+    durationS: number | null;
+    timeZone: string;
+    localDate: string;
+    isLive: boolean;
+    autoClosed: boolean;
+    rest: Records["Rest"] | null;
+    trainingLoad: number | null;
+    perceivedExertion: number | null;
+    source: string | null;
+    setCount: number;
+    volumeKg: number;
+  };
+  WorkoutRef: {
+    workoutId: string;
+    userId: string;
+  };
+  WorkoutWithSets: {
+    id: string;
+    room: string;
+    userId: string;
+    name: string | null;
+    notes: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    visibility: "partners" | "private" | "tenant";
+    splitId: string | null;
+    templateId: string | null;
+    startedAt: string;
+    finishedAt: string | null;
+    durationS: number | null;
+    timeZone: string;
+    localDate: string;
+    isLive: boolean;
+    autoClosed: boolean;
+    rest: Records["Rest"] | null;
+    trainingLoad: number | null;
+    perceivedExertion: number | null;
+    source: string | null;
+    setCount: number;
+    volumeKg: number;
+    planned: Array<Records["PlannedExercise"]>;
+    sets: Array<Records["Set"]>;
+    cheers: Array<Records["Cheer"]>;
+  };
+  Workouts: {
+    workouts: Array<Records["Workout"]>;
+    next: string | null;
+  };
+  WritePayload: {
+    clientId?: string | null | undefined;
+  };
+  /** A user, with their ways of signing in. */
+  Account: {
+    id: string;
+    publicId: string;
+    username: string;
+    name: string;
+    email: string | null;
+    isVerified: boolean;
+    gender: Records["Gender"];
+    photo: string | null;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    tenant: string;
+    timeZone: string;
+    createdAt: string;
+    hasPassword: boolean;
+    providers: Array<"apple" | "google">;
+    pendingEmail: string | null;
+    missingFields: Array<"email" | "name">;
+    lastActiveAt: string;
+  };
+  AppleName: {
+    givenName?: string | null | undefined;
+    familyName?: string | null | undefined;
+  };
+  /** Apps also send `email`. It is ignored: only the token's own is Apple's word. */
+  AppleToken: {
+    idToken: string;
+    rawNonce?: string | null | undefined;
+    authorizationCode?: string | null | undefined;
+    name?: string | Records["AppleName"] | null | undefined;
+    fullName?: string | Records["AppleName"] | null | undefined;
+    tenant?: string | null | undefined;
+  };
+  Bootstrap: {
+    user: Records["User"];
+    workout: null;
+    tracking: null;
+    aerobics: null;
+    messages: null;
+    conversations: Array<Records["ConversationSummary"]>;
+    conversationsNext: string | null;
+    onboarding: null;
+    seq: number;
+    ticket: string;
+  };
+  CodeSent: {
+    flowId: string;
+    expiresIn: number;
+    resendAfter: number;
+    resendsLeft: number;
+  };
+  CorrectAddress: {
+    username: string;
+    password: string;
+    newEmail: string;
+    recaptchaToken?: string | null | undefined;
+  };
+  Created: {
+    message: string;
+    user: Records["User"];
+  };
+  CsrfToken: {
+    token: string;
+  };
+  Deleted: {
+    message: string;
+    revokeAppleManually: boolean;
+  };
+  Done: {
+    ok: boolean;
+  };
+  ForgotPassword: {
+    identifier: string;
+    recaptchaToken?: string | null | undefined;
+  };
+  GoogleToken: {
+    idToken: string;
+    nonce?: string | null | undefined;
+    tenant?: string | null | undefined;
+  };
+  ImportResult: {
+    importId: string;
+    source: "fitnotes" | "hevy" | "spotter" | "strong";
+    workouts: number;
+    sets: number;
+    volumeKg: number;
+    firstStartedAt: string | null;
+    duplicates: number;
+    skipped: Array<Records["Skipped"]>;
+    skippedCount: number;
+    newExercises: Array<string>;
+    encoding: string;
+    dryRun: boolean;
+  };
+  LinkApple: {
+    idToken: string;
+    rawNonce?: string | null | undefined;
+    authorizationCode?: string | null | undefined;
+    name?: string | Records["AppleName"] | null | undefined;
+    fullName?: string | Records["AppleName"] | null | undefined;
+    tenant?: string | null | undefined;
+    currentPassword?: string | null | undefined;
+  };
+  LinkGoogle: {
+    idToken: string;
+    nonce?: string | null | undefined;
+    tenant?: string | null | undefined;
+    currentPassword?: string | null | undefined;
+  };
+  /** A login, as its holder sees it. */
+  LoginSummary: {
+    id: string;
+    method: "apple" | "code" | "google" | "password";
+    device: string | null;
+    inBrowser: boolean;
+    isCurrent: boolean;
+    createdAt: string;
+    refreshedAt: string;
+    expiresAt: string;
+  };
+  Logins: {
+    logins: Array<Records["LoginSummary"]>;
+  };
+  NewPassword: {
+    newPassword: string;
+  };
+  NewPasswordForm: {
+    newPassword: string;
+    repeated: string;
+  };
+  Photo: {
+    path: string | null;
+    url: string;
+    thumbnailUrl: string;
+  };
+  PhotoLink: {
+    photoUrl?: string | undefined;
+  };
+  PhotoPath: {
+    path?: string | null | undefined;
+  };
+  PhotoSaved: {
+    path: string | null;
+    url: string;
+    thumbnailUrl: string;
+    message: string;
+  };
+  PublicProfile: {
+    id: string;
+    publicId: string;
+    username: string;
+    name: string | null;
+    photo: string | null;
+    age: number | null;
+    skillLevel: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    bio: string | null;
+  };
+  PushToken: {
+    token: string | null;
+  };
+  ResendCode: {
+    flowId: string;
+  };
+  ResendVerification: {
+    email: string;
+    recaptchaToken?: string | null | undefined;
+  };
+  Said: {
+    message: string;
+  };
+  SignIn: {
+    identifier: string;
+    password: string;
+    recaptchaToken?: string | null | undefined;
+  };
+  SignUp: {
+    username: string;
+    email: string;
+    password: string;
+    fullName?: string | null | undefined;
+    gender?: string | null | undefined;
+    tenant?: string | null | undefined;
+    recaptchaToken?: string | null | undefined;
+  };
+  Skipped: {
+    line: number;
+    reason: string;
+  };
+  StartCode: {
+    email: string;
+    tenant?: string | null | undefined;
+    recaptchaToken?: string | null | undefined;
+  };
+  Ticket: {
+    ticket: string;
+  };
+  Tokens: {
+    user: string;
+    userId: string;
+    accessToken: string | null;
+    refreshToken: string | null;
+    tokenType: "Bearer" | "Cookie" | "DPoP";
+    expiresIn: number;
+    missingFields: Array<"email" | "name"> | null;
+    message: string;
+  };
+  /** What is absent or null stays as it is, except that a null `profileImgUrl` removes it. */
+  UpdateSelf: {
+    username?: string | null | undefined;
+    fullName?: string | null | undefined;
+    email?: string | null | undefined;
+    gender?: string | null | undefined;
+    password?: string | null | undefined;
+    currentPassword?: string | null | undefined;
+    profileImgUrl?: string | null | undefined;
+    pushToken?: string | null | undefined;
+    setCompletedOnOAuth?: boolean | null | undefined;
+  };
+  Updated: {
+    message: string;
+    emailChanged: boolean;
+    user: Records["Account"];
+    tokens: Records["Tokens"] | null;
+  };
+  /** An account, as its holder sees it. */
+  User: {
+    id: string;
+    publicId: string;
+    username: string;
+    name: string;
+    email: string | null;
+    isVerified: boolean;
+    gender: Records["Gender"];
+    photo: string | null;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    tenant: string;
+    timeZone: string;
+    createdAt: string;
+  };
+  Verification: {
+    isVerified: boolean;
+  };
+  VerifyCode: {
+    flowId: string;
+    /** six digits, as text */
+    code: string;
+  };
+}

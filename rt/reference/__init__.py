@@ -1,0 +1,1 @@
+"""The API reference and the client's types, made from the declarations."""

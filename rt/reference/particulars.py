@@ -1,0 +1,59 @@
+"""What a signature cannot say of a route that reads its own request or builds its own response."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from handlers.imports.parsing.options import Options
+from handlers.notify import unsubscribe
+from handlers.pictures import uploads
+from rt.http.routes.pictures import PhotoLink
+from storage.records import Record
+
+
+class NewPasswordForm(Record):
+    new_password: str
+    repeated: str
+
+
+class NoFields(Record):
+    pass
+
+
+@dataclass(frozen=True)
+class Particulars:
+    # The request's types by media type. A multipart form has `file` besides.
+    bodies: dict[str, Any] = field(default_factory=dict)
+    # The media type of an answer that is not JSON.
+    answer: str | None = None
+    # Names in openapi.HEADERS.
+    headers: tuple[str, ...] = ()
+    may_be_empty: bool = False
+
+
+MULTIPART = "multipart/form-data"
+HTML = "text/html"
+
+_PAGE = Particulars(answer=HTML)
+
+PARTICULARS = {
+    "POST /api/auth/refresh": Particulars(headers=("x-refresh-token", "DPoP")),
+    "POST /api/auth/logout": Particulars(headers=("x-refresh-token",)),
+    "GET /api/auth/verify": _PAGE,
+    "GET /api/auth/resetpassword": _PAGE,
+    "POST /api/auth/resetpassword": Particulars(
+        {"application/x-www-form-urlencoded": NewPasswordForm}, HTML
+    ),
+    "GET /api/users/changeemail": _PAGE,
+    "PUT /api/users/changeemail": _PAGE,
+    f"GET {unsubscribe.PATH}": _PAGE,
+    f"POST {unsubscribe.PATH}": _PAGE,
+    "PUT /api/users/setprofilepic": Particulars(
+        {MULTIPART: NoFields, "application/json": PhotoLink}
+    ),
+    "GET /api/users/getprofilepic": Particulars(may_be_empty=True),
+    "GET /api/pictures/{name}": Particulars(answer=uploads.CONTENT_TYPE),
+    "POST /api/import": Particulars({MULTIPART: Options}),
+    "GET /openapi.json": Particulars(answer="application/json"),
+    "GET /asyncapi.json": Particulars(answer="application/json"),
+    "GET /docs": _PAGE,
+}
