@@ -31,6 +31,11 @@ export interface Operations {
     payload: Records["AboutAthlete"];
     result: Records["Analytics"];
   };
+  /** Administrative acts in one tenant, or in all that the caller administers, newest first. */
+  "audit:list": {
+    payload: Records["ListAudit"];
+    result: Records["AuditLog"];
+  };
   /** Delete one of the caller's own messages for both, from history and from replays. */
   "chat:delete": {
     payload: Records["NameMessage"];
@@ -75,6 +80,41 @@ export interface Operations {
   "chat:typing": {
     payload: Records["SetTyping"];
     result: Records["Empty"];
+  };
+  /** Accept an offer. The coach then sees all of the caller's training, private workouts too. */
+  "coaching:accept": {
+    payload: Records["AcceptCoach"];
+    result: Records["Coaching"];
+  };
+  /** Give an athlete a coach of the same tenant. Both are told, and either can end it. */
+  "coaching:assign": {
+    payload: Records["AssignCoach"];
+    result: Records["Coaching"];
+  };
+  /** Everyone who sees the caller's training as their coach. */
+  "coaching:coaches": {
+    payload: Records["ListCoaches"];
+    result: Records["Coaches"];
+  };
+  /** End a coaching, or decline or withdraw an offer: as either side, or as an administrator. */
+  "coaching:end": {
+    payload: Records["EndCoaching"];
+    result: Records["Empty"];
+  };
+  /** Offer to coach a member of the caller's tenant. It shows nothing until they accept. */
+  "coaching:offer": {
+    payload: Records["OfferCoaching"];
+    result: Records["Pair"];
+  };
+  /** Unanswered offers that the caller has made or received, the newest first. */
+  "coaching:offers": {
+    payload: Records["ListOffers"];
+    result: Records["Offers"];
+  };
+  /** The caller's athletes, with who is training now. `workout:live` keeps that current. */
+  "coaching:roster": {
+    payload: Records["GetRoster"];
+    result: Records["Roster"];
   };
   /** People nearby who suit the caller, and the reverse: same skill first, then nearest. */
   "deck:get": {
@@ -186,6 +226,36 @@ export interface Operations {
     payload: Records["WritePayload"];
     result: Records["InboxChange"];
   };
+  /** Take the role, moving to its tenant if that is another. A move ends matches and coaching. */
+  "invitation:accept": {
+    payload: Records["Accept"];
+    result: Records["Membership"];
+  };
+  /** Mail an invitation, for a role up to the caller's own. It replaces an earlier one. */
+  "invitation:create": {
+    payload: Records["Invite"];
+    result: Records["Invited"];
+  };
+  /** Turn an invitation down. */
+  "invitation:decline": {
+    payload: Records["AboutInvitation"];
+    result: Records["Empty"];
+  };
+  /** A tenant's unanswered invitations, the newest first. */
+  "invitation:list": {
+    payload: Records["ListInvitations"];
+    result: Records["Invitations"];
+  };
+  /** The invitations to the caller's verified address, the newest first. */
+  "invitation:received": {
+    payload: Records["ListReceived"];
+    result: Records["ReceivedInvitations"];
+  };
+  /** Withdraw an invitation. */
+  "invitation:revoke": {
+    payload: Records["AboutInvitation"];
+    result: Records["Empty"];
+  };
   /** Training load, perceived exertion and score for each whole week, Monday to Sunday. */
   "load:get": {
     payload: Records["AboutRange"];
@@ -241,6 +311,26 @@ export interface Operations {
     payload: Records["UpdateMeal"];
     result: Records["Meal"];
   };
+  /** Sign a member out everywhere, keep them out, and hide them. Their data stays. */
+  "member:deactivate": {
+    payload: Records["AboutMember"];
+    result: Records["Empty"];
+  };
+  /** The members of the caller's tenant, or of another that they administer, oldest first. */
+  "member:list": {
+    payload: Records["ListMembers"];
+    result: Records["Members"];
+  };
+  /** Let a deactivated member sign in again, with the partners and coaches that they had. */
+  "member:reactivate": {
+    payload: Records["AboutMember"];
+    result: Records["Empty"];
+  };
+  /** Give a member a role up to the caller's own. An athlete coaches nobody, so that ends. */
+  "member:setRole": {
+    payload: Records["SetRole"];
+    result: Records["Membership"];
+  };
   /** Sign a user out everywhere, keep them out, and end their matches until the ban is lifted. */
   "moderation:ban": {
     payload: Records["BanUser"];
@@ -295,6 +385,16 @@ export interface Operations {
   "onboarding:reset": {
     payload: Records["WritePayload"];
     result: Records["Onboarding"];
+  };
+  /** An org_admin's own organisation, or all of them for a system_admin. */
+  "organisation:list": {
+    payload: Records["ListPage"];
+    result: Records["Organisations"];
+  };
+  /** Make an organisation, or rename the one with this `slug`. */
+  "organisation:save": {
+    payload: Records["SaveOrganisation"];
+    result: Records["Organisation"];
   };
   /** Towns of this name, likeliest first. Pass one to location:set. */
   "place:search": {
@@ -445,6 +545,26 @@ export interface Operations {
   "template:save": {
     payload: Records["SaveTemplate"];
     result: Records["Template"];
+  };
+  /** Make a tenant. An org_admin's goes into their own organisation. */
+  "tenant:create": {
+    payload: Records["CreateTenant"];
+    result: Records["Tenant"];
+  };
+  /** The caller's tenant, or another that they administer. */
+  "tenant:get": {
+    payload: Records["GetTenant"];
+    result: Records["Tenant"];
+  };
+  /** The tenants that the caller administers, oldest first. */
+  "tenant:list": {
+    payload: Records["ListPage"];
+    result: Records["Tenants"];
+  };
+  /** Change a tenant. `isActive` takes an org_admin, and `organisationId` a system_admin. */
+  "tenant:update": {
+    payload: Records["UpdateTenant"];
+    result: Records["Tenant"];
   };
   /** Accept the version that the user was shown. It must be the current one. */
   "terms:accept": {
@@ -665,6 +785,27 @@ export interface Events {
     seq: number;
     cheer: Records["Cheer"];
   };
+  /** To both: a coaching is over, or the offer of one is. */
+  "coaching:ended": {
+    room: string;
+    seq: number;
+    coachId: string;
+    athleteId: string;
+  };
+  /** A coach asks to see the user's training. */
+  "coaching:offered": {
+    room: string;
+    seq: number;
+    coach: Records["Someone"];
+  };
+  /** To both: the coach now sees the athlete's training. */
+  "coaching:started": {
+    room: string;
+    seq: number;
+    coach: Records["Someone"];
+    athlete: Records["Someone"];
+    conversationId: string;
+  };
   /** A personal exercise was added, changed or deleted. */
   "exercise:saved": {
     room: string;
@@ -769,6 +910,22 @@ export interface Events {
     room: string;
     seq: number;
     meal: Records["Meal"];
+  };
+  /** The user is in another tenant. Load a snapshot. */
+  "member:moved": {
+    room: string;
+    seq: number;
+    userId: string;
+    tenantId: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+  };
+  /** The user has another role, from now on. */
+  "member:role": {
+    room: string;
+    seq: number;
+    userId: string;
+    tenantId: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
   };
   /** To the tenant's moderators: a new report. */
   "moderation:reported": {
@@ -1117,6 +1274,24 @@ export interface Routes {
     };
     result: Records["ImportResult"];
   };
+  /** The page behind the link in an invitation. Opening it accepts nothing. */
+  "GET /api/invitations/open": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Where that page sends its form. Someone without an account gives a username and password. */
+  "POST /api/invitations/open": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
   /** The page behind a mail's unsubscribe link. It changes nothing: scanners open links too. */
   "GET /api/mail/unsubscribe": {
     input: {
@@ -1185,6 +1360,15 @@ export interface Routes {
       };
     };
     result: Blob;
+  };
+  /** A tenant's name and branding, for an app's sign-up screen. */
+  "GET /api/tenants/{subdomain}": {
+    input: {
+      path: {
+        subdomain: string;
+      };
+    };
+    result: Records["Storefront"];
   };
   /** The page behind the link that confirms a new address. */
   "PUT /api/users/changeemail": {
@@ -1282,6 +1466,7 @@ export const KINDS = {
   "aerobics:list": "read",
   "aerobics:update": "write",
   "analytics:get": "read",
+  "audit:list": "read",
   "chat:delete": "write",
   "chat:get": "read",
   "chat:history": "read",
@@ -1291,6 +1476,13 @@ export const KINDS = {
   "chat:report": "write",
   "chat:send": "write",
   "chat:typing": "read",
+  "coaching:accept": "write",
+  "coaching:assign": "write",
+  "coaching:coaches": "read",
+  "coaching:end": "write",
+  "coaching:offer": "write",
+  "coaching:offers": "read",
+  "coaching:roster": "read",
   "deck:get": "read",
   "deck:swipe": "write",
   "exercise:create": "write",
@@ -1313,6 +1505,12 @@ export const KINDS = {
   "inbox:list": "read",
   "inbox:read": "write",
   "inbox:readAll": "write",
+  "invitation:accept": "write",
+  "invitation:create": "write",
+  "invitation:decline": "write",
+  "invitation:list": "read",
+  "invitation:received": "read",
+  "invitation:revoke": "write",
   "load:get": "read",
   "location:delete": "write",
   "location:get": "read",
@@ -1324,6 +1522,10 @@ export const KINDS = {
   "meal:list": "read",
   "meal:totals": "read",
   "meal:update": "write",
+  "member:deactivate": "write",
+  "member:list": "read",
+  "member:reactivate": "write",
+  "member:setRole": "write",
   "moderation:ban": "write",
   "moderation:bans": "read",
   "moderation:remove": "write",
@@ -1335,6 +1537,8 @@ export const KINDS = {
   "onboarding:complete": "write",
   "onboarding:get": "read",
   "onboarding:reset": "write",
+  "organisation:list": "read",
+  "organisation:save": "write",
   "place:search": "read",
   "plan:delete": "write",
   "plan:get": "read",
@@ -1365,6 +1569,10 @@ export const KINDS = {
   "template:get": "read",
   "template:list": "read",
   "template:save": "write",
+  "tenant:create": "write",
+  "tenant:get": "read",
+  "tenant:list": "read",
+  "tenant:update": "write",
   "terms:accept": "write",
   "terms:get": "read",
   "terms:set": "write",
@@ -1414,6 +1622,8 @@ export const ACCESS = {
   "GET /api/bootstrap/get": "login",
   "GET /api/csrf": "open",
   "POST /api/import": "login",
+  "GET /api/invitations/open": "open",
+  "POST /api/invitations/open": "open",
   "GET /api/mail/unsubscribe": "open",
   "POST /api/mail/unsubscribe": "open",
   "POST /api/oauth/apple": "signIn",
@@ -1423,6 +1633,7 @@ export const ACCESS = {
   "POST /api/oauth/proceedauth": "login",
   "DELETE /api/oauth/{provider}/link": "login",
   "GET /api/pictures/{name}": "open",
+  "GET /api/tenants/{subdomain}": "open",
   "PUT /api/users/changeemail": "open",
   "GET /api/users/changeemail": "open",
   "POST /api/users/create": "open",
@@ -1443,6 +1654,14 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
   };
+  AboutInvitation: {
+    invitationId: string;
+    clientId?: string | null | undefined;
+  };
+  AboutMember: {
+    userId: string;
+    clientId?: string | null | undefined;
+  };
   AboutRange: {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
@@ -1451,6 +1670,15 @@ export interface Records {
   };
   AboutUser: {
     userId: string;
+    clientId?: string | null | undefined;
+  };
+  Accept: {
+    invitationId: string;
+    confirmMove?: boolean | undefined;
+    clientId?: string | null | undefined;
+  };
+  AcceptCoach: {
+    coachId: string;
     clientId?: string | null | undefined;
   };
   AcceptTerms: {
@@ -1512,6 +1740,11 @@ export interface Records {
     oneRepMax: Array<Records["OneRepMax"]>;
     goals: Array<Records["Goal"]>;
   };
+  AssignCoach: {
+    coachId: string;
+    athleteId: string;
+    clientId?: string | null | undefined;
+  };
   AssignProgram: {
     programId: string;
     userId?: string | null | undefined;
@@ -1532,6 +1765,20 @@ export interface Records {
   };
   Assignments: {
     assignments: Array<Records["Assignment"]>;
+    next: string | null;
+  };
+  AuditEntry: {
+    id: string;
+    tenantId: string | null;
+    actorId: string | null;
+    actorRole: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | null;
+    action: string;
+    targetId: string | null;
+    details: Record<string, unknown>;
+    createdAt: string;
+  };
+  AuditLog: {
+    entries: Array<Records["AuditEntry"]>;
     next: string | null;
   };
   Auth: {
@@ -1567,6 +1814,10 @@ export interface Records {
   Blocks: {
     blocks: Array<Records["Block"]>;
     next: string | null;
+  };
+  Branding: {
+    primaryColor?: string | null | undefined;
+    logoUrl?: string | null | undefined;
   };
   Card: {
     id: string;
@@ -1604,6 +1855,14 @@ export interface Records {
   ChooseInboxMessage: {
     messageId: string;
     clientId?: string | null | undefined;
+  };
+  Coaches: {
+    coaches: Array<Records["Relation"]>;
+  };
+  Coaching: {
+    coach: Records["Someone"];
+    athlete: Records["Someone"];
+    conversationId: string;
   };
   CompleteStep: {
     step: "about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill";
@@ -1646,6 +1905,17 @@ export interface Records {
     eatenAt?: string | null | undefined;
     tz?: string | null | undefined;
     clientId?: string | null | undefined;
+  };
+  CreateTenant: {
+    /** 1 to 63 lower-case letters, digits and inner hyphens */
+    subdomain: string;
+    /** one line of text that is not blank */
+    name: string;
+    clientId?: string | null | undefined;
+    branding?: Records["Branding"] | null | undefined;
+    settings?: Record<string, string | boolean | number | null> | null | undefined;
+    invitationOnly?: boolean | null | undefined;
+    organisationId?: string | null | undefined;
   };
   CurrentTerms: {
     terms: Records["Terms"] | null;
@@ -1710,6 +1980,11 @@ export interface Records {
     senderId: string;
   };
   Empty: Record<never, never>;
+  EndCoaching: {
+    coachId?: string | null | undefined;
+    athleteId?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
   Entry: {
     exerciseId: string;
     workoutId: string;
@@ -1838,8 +2113,15 @@ export interface Records {
     exerciseId?: string | null | undefined;
     muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
   };
+  GetRoster: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   GetTemplate: {
     templateId: string;
+  };
+  GetTenant: {
+    tenantId?: string | null | undefined;
   };
   GetTerms: Record<never, never>;
   GetTotals: {
@@ -1904,6 +2186,30 @@ export interface Records {
     sentAt: string;
     isRead: boolean;
   };
+  Invitation: {
+    id: string;
+    tenantId: string;
+    email: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    invitedBy: string | null;
+    createdAt: string;
+    expiresAt: string;
+  };
+  Invitations: {
+    invitations: Array<Records["Invitation"]>;
+    next: string | null;
+  };
+  Invite: {
+    email: string;
+    role?: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | undefined;
+    tenantId?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  /** Without the address, since a result is remembered for longer than an invitation. */
+  Invited: {
+    id: string;
+    expiresAt: string;
+  };
   /** Calories and macros are those of the whole quantity. */
   Item: {
     name: string;
@@ -1936,6 +2242,13 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListAudit: {
+    tenantId?: string | null | undefined;
+    action?: string | null | undefined;
+    userId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListBans: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
@@ -1944,6 +2257,7 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListCoaches: Record<never, never>;
   ListConversations: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
@@ -1964,6 +2278,11 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListInvitations: {
+    tenantId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListLive: Record<never, never>;
   ListMatches: {
     cursor?: string | null | undefined;
@@ -1976,10 +2295,27 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListMembers: {
+    tenantId?: string | null | undefined;
+    role?: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | null | undefined;
+    status?: "active" | "banned" | "deactivated" | null | undefined;
+    query?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListOffers: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListPage: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListPrograms: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListReceived: Record<never, never>;
   ListRecords: {
     userId?: string | null | undefined;
     exerciseId?: string | null | undefined;
@@ -2076,6 +2412,26 @@ export interface Records {
     meals: Array<Records["Meal"]>;
     next: string | null;
   };
+  Member: {
+    id: string;
+    username: string;
+    name: string | null;
+    email: string | null;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    status: "active" | "banned" | "deactivated" | "deleted";
+    coachIds: Array<string>;
+    createdAt: string;
+    lastActiveAt: string;
+  };
+  Members: {
+    members: Array<Records["Member"]>;
+    next: string | null;
+  };
+  Membership: {
+    userId: string;
+    tenantId: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+  };
   Message: {
     id: string;
     conversationId: string;
@@ -2146,6 +2502,21 @@ export interface Records {
     quietHours: Records["QuietHours"] | null;
     tz: string;
   };
+  Offer: {
+    coachId: string;
+    athleteId: string;
+    person: Records["Someone"];
+    createdAt: string;
+  };
+  OfferCoaching: {
+    athleteId?: string | null | undefined;
+    username?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Offers: {
+    offers: Array<Records["Offer"]>;
+    next: string | null;
+  };
   Onboarding: {
     steps: Record<string, boolean>;
     nextStep: "about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill" | null;
@@ -2163,6 +2534,16 @@ export interface Records {
   Online: {
     online: Array<string>;
   };
+  Organisation: {
+    id: string;
+    slug: string;
+    name: string;
+    createdAt: string;
+  };
+  Organisations: {
+    organisations: Array<Records["Organisation"]>;
+    next: string | null;
+  };
   OwnCheckIn: {
     checkIn: Records["CheckIn"] | null;
   };
@@ -2171,6 +2552,10 @@ export interface Records {
   };
   OwnPreferences: {
     preferences: Records["Preferences"] | null;
+  };
+  Pair: {
+    coachId: string;
+    athleteId: string;
   };
   PartnerGender: "any" | "female" | "male" | "other" | "unknown";
   Partnership: {
@@ -2310,8 +2695,26 @@ export interface Records {
     userId: string;
     number: number;
   };
+  Received: {
+    id: string;
+    tenant: string;
+    tenantName: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    expiresAt: string;
+    warning: string | null;
+    matchesEnding: number;
+  };
+  ReceivedInvitations: {
+    invitations: Array<Records["Received"]>;
+  };
   Records: {
     records: Array<Records["PersonalRecord"]>;
+  };
+  /** The other side of a coaching, as one side sees it. */
+  Relation: {
+    person: Records["Someone"];
+    since: string;
+    conversationId: string | null;
   };
   Remove: {
     reportId: string;
@@ -2358,8 +2761,20 @@ export interface Records {
     workoutId: string;
     rest: Records["Rest"] | null;
   };
+  Roster: {
+    athletes: Array<Records["RosterEntry"]>;
+    next: string | null;
+  };
+  RosterEntry: {
+    athlete: Records["Someone"];
+    since: string;
+    conversationId: string | null;
+    liveWorkout: Records["Workout"] | null;
+    lastWorkoutAt: string | null;
+  };
   SafetyReportsReport: {
     id: string;
+    tenantId: string;
     reporterId: string;
     reportedId: string;
     reason: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence";
@@ -2379,6 +2794,13 @@ export interface Records {
     fence: Records["FencePolygon"];
     gymId?: string | null | undefined;
     address?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SaveOrganisation: {
+    /** 1 to 63 lower-case letters, digits and inner hyphens */
+    slug: string;
+    /** one line of text that is not blank */
+    name: string;
     clientId?: string | null | undefined;
   };
   SavePlan: {
@@ -2511,6 +2933,11 @@ export interface Records {
     workoutId: string;
     setId: string;
   };
+  SetRole: {
+    userId: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    clientId?: string | null | undefined;
+  };
   SetTerms: {
     text: string | null;
     clientId?: string | null | undefined;
@@ -2526,6 +2953,11 @@ export interface Records {
   ShowSelf: {
     visible: boolean;
     clientId?: string | null | undefined;
+  };
+  Someone: {
+    id: string;
+    name: string | null;
+    photo: string | null;
   };
   Split: {
     id: string;
@@ -2633,6 +3065,21 @@ export interface Records {
   };
   Templates: {
     templates: Array<Records["Template"]>;
+    next: string | null;
+  };
+  Tenant: {
+    subdomain: string;
+    name: string;
+    branding: Record<string, unknown>;
+    invitationOnly: boolean;
+    id: string;
+    settings: Record<string, unknown>;
+    organisationId: string | null;
+    isActive: boolean;
+    createdAt: string;
+  };
+  Tenants: {
+    tenants: Array<Records["Tenant"]>;
     next: string | null;
   };
   Terms: {
@@ -2747,6 +3194,16 @@ export interface Records {
     supersetGroup?: number | null | undefined;
     completedAt?: string | undefined;
     clientId?: string | null | undefined;
+  };
+  UpdateTenant: {
+    tenantId?: string | null | undefined;
+    name?: string | null | undefined;
+    isActive?: boolean | null | undefined;
+    clientId?: string | null | undefined;
+    branding?: Records["Branding"] | null | undefined;
+    settings?: Record<string, string | boolean | number | null> | null | undefined;
+    invitationOnly?: boolean | null | undefined;
+    organisationId?: string | null | undefined;
   };
   UpdateWorkout: {
     workoutId: string;
@@ -2889,13 +3346,13 @@ export interface Records {
   };
   Bootstrap: {
     user: Records["User"];
-    workout: null;
-    tracking: null;
-    aerobics: null;
-    messages: null;
+    workout: Records["WorkoutSnapshot"];
+    tracking: Records["Tracking"];
+    aerobics: Records["Aerobics"];
+    messages: Records["Inbox"];
     conversations: Array<Records["ConversationSummary"]>;
     conversationsNext: string | null;
-    onboarding: null;
+    onboarding: Records["Onboarding"];
     seq: number;
     ticket: string;
   };
@@ -3036,6 +3493,7 @@ export interface Records {
     fullName?: string | null | undefined;
     gender?: string | null | undefined;
     tenant?: string | null | undefined;
+    invitation?: string | null | undefined;
     recaptchaToken?: string | null | undefined;
   };
   Skipped: {
@@ -3046,6 +3504,13 @@ export interface Records {
     email: string;
     tenant?: string | null | undefined;
     recaptchaToken?: string | null | undefined;
+  };
+  /** What an app shows before anyone has signed in. */
+  Storefront: {
+    subdomain: string;
+    name: string;
+    branding: Record<string, unknown>;
+    invitationOnly: boolean;
   };
   Ticket: {
     ticket: string;
@@ -3100,5 +3565,9 @@ export interface Records {
     flowId: string;
     /** six digits, as text */
     code: string;
+  };
+  WorkoutSnapshot: {
+    plan: Records["Plan"] | null;
+    open: Array<Records["Workout"]>;
   };
 }
