@@ -1,5 +1,5 @@
--- Ways of signing in, logins and mailed links. Operations have no access to any of them.
--- Undo: DROP TABLE sign_in_codes, links, logins, identities, passwords.
+-- Ways of signing in, logins, mailed links and deletions. Operations have no access to any of them.
+-- Undo: DROP TABLE deletions, sign_in_codes, links, logins, identities, passwords.
 
 CREATE TABLE passwords (
     user_id uuid PRIMARY KEY REFERENCES users ON DELETE CASCADE,
@@ -63,4 +63,12 @@ CREATE TABLE sign_in_codes (
 );
 CREATE INDEX ON sign_in_codes (expires_at);
 
-CALL protect('passwords', 'identities', 'logins', 'links', 'sign_in_codes');
+-- Deleted accounts that are not erased yet.
+CREATE TABLE deletions (
+    user_id uuid PRIMARY KEY REFERENCES users ON DELETE CASCADE,
+    -- What undoing goes back to, so that deleting is no way out of a ban.
+    earlier_status text NOT NULL,
+    erase_at timestamptz NOT NULL
+);
+
+CALL protect('passwords', 'identities', 'logins', 'links', 'sign_in_codes', 'deletions');

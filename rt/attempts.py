@@ -42,22 +42,12 @@ async def attempt(
     if request_id := (queued.headers or {}).get("request_id"):
         structlog.contextvars.bind_contextvars(request_id=request_id)
 
-    running = asyncio.create_task(_run(services, job, queued.payload or b"{}"))
-    released = asyncio.create_task(let_go.wait())
-    timed_out = False
-    # pgqueuer cancels jobs when its scheduler fails, and deletes those that let the cancel through.
-    with suppress(asyncio.CancelledError):
-        ended, _ = await asyncio.wait(
-            (running, released), timeout=TIME_LIMIT.total_seconds(), return_when="FIRST_COMPLETED"
-        )
-        timed_out = not ended
-    released.cancel()
-    was_cut_short = running.cancel()
-    await asyncio.wait([running])
-    if running.cancelled() and was_cut_short and not timed_out:
-        log.info("job handed back")
-        raise RetryRequested(reason="The worker let go of it.")
-    failure = PassingFailure("It ran out of time.") if running.cancelled() else running.result()
+    failure: JobFailure | None
+    if (queued.headers or {}).get("taken_over"):
+        # It may be what killed the worker. The wait also parts it from the jobs that died with it.
+        failure = PassingFailure("Its worker died.")
+    else:
+        failure = await _supervise(services, job, queued.payload or b"{}", let_go)
     if failure is None:
         if not job.name.startswith(_SCHEDULE):
             log.info("job done")
@@ -75,6 +65,27 @@ async def attempt(
 def backoff(failures: int) -> timedelta:
     """Spread out, so that jobs which failed together do not come back together."""
     return min(FIRST_WAIT * (1 << (failures - 1)), LONGEST_WAIT) * random.uniform(0.75, 1.25)
+
+
+async def _supervise(
+    services: Services, job: Job[Any], payload: bytes, let_go: asyncio.Event
+) -> JobFailure | None:
+    running = asyncio.create_task(_run(services, job, payload))
+    released = asyncio.create_task(let_go.wait())
+    timed_out = False
+    # pgqueuer cancels jobs when its scheduler fails, and deletes those that let the cancel through.
+    with suppress(asyncio.CancelledError):
+        ended, _ = await asyncio.wait(
+            (running, released), timeout=TIME_LIMIT.total_seconds(), return_when="FIRST_COMPLETED"
+        )
+        timed_out = not ended
+    released.cancel()
+    was_cut_short = running.cancel()
+    await asyncio.wait([running])
+    if running.cancelled() and was_cut_short and not timed_out:
+        log.info("job handed back")
+        raise RetryRequested(reason="The worker let go of it.")
+    return PassingFailure("It ran out of time.") if running.cancelled() else running.result()
 
 
 async def _run(services: Services, job: Job[Any], payload: bytes) -> JobFailure | None:

@@ -85,7 +85,8 @@ async def hold_own_account(work: Work, caller: Caller) -> tuple[Credentials, Log
 
 def require_active(account: Credentials) -> None:
     if account.status == "deleted":
-        raise Refusal("unauthenticated", "This account has been deleted.")
+        message = "This account has been deleted. Until it is erased, it can be restored."
+        raise Refusal("unauthenticated", message, "deleted")
     if account.status != "active":
         raise Refusal("forbidden", f"This account has been {account.status}.")
     if not account.tenant_is_active:

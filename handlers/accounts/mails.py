@@ -1,6 +1,6 @@
 """The mail that accounts send."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from handlers.core.call import Work
@@ -10,11 +10,14 @@ from storage.accounts import links
 from storage.accounts.links import Purpose
 from storage.accounts.users import Credentials
 from storage.errors import Refusal
+from storage.personal_data.deletions import GRACE
 
 _LINKS: dict[Purpose, tuple[str, timedelta]] = {
     "verify": ("/api/auth/verify", timedelta(days=1)),
     "reset": ("/api/auth/resetpassword", timedelta(minutes=30)),
     "change_email": ("/api/users/changeemail", timedelta(hours=1)),
+    "delete": ("/api/account/delete", timedelta(hours=1)),
+    "restore": ("/api/account/restore", GRACE),
 }
 
 
@@ -50,6 +53,23 @@ async def send_confirmation(work: Work, account: Credentials, new_email: str) ->
     )
     subject = "Confirm your new address"
     await _send_link(work, account.user_id, new_email, "change_email", subject, text)
+
+
+async def send_deletion_link(work: Work, account: Credentials) -> None:
+    text = (
+        f"Open the link within an hour to delete the account {account.username}. "
+        "If you did not ask for this, you need not do anything."
+    )
+    await _send_link(work, account.user_id, account.email, "delete", "Delete your account", text)
+
+
+async def send_restore_link(work: Work, account: Credentials, erase_at: datetime) -> None:
+    text = (
+        f"The account {account.username} is deleted. On {erase_at:%Y-%m-%d} at {erase_at:%H:%M} "
+        "UTC it will be erased for good. Until then, the link brings it back."
+    )
+    subject = "Restore your deleted account"
+    await _send_link(work, account.user_id, account.email, "restore", subject, text)
 
 
 async def send_code(work: Work, email: str, tenant_id: UUID, code: str) -> None:

@@ -1,10 +1,10 @@
-"""Reading, changing and deleting one's own account."""
+"""Reading and changing one's own account."""
 
 from typing import Annotated
 
 from msgspec import UNSET, Meta, UnsetType, field
 
-from handlers.accounts import addresses, apple, rates
+from handlers.accounts import addresses, rates
 from handlers.accounts.fields import (
     FullName,
     PasswordGuess,
@@ -13,7 +13,7 @@ from handlers.accounts.fields import (
     clean_username,
     fold,
 )
-from handlers.accounts.logins import begin_successor, end_logins, hold_own_account
+from handlers.accounts.logins import begin_successor, hold_own_account
 from handlers.accounts.passwords import Password, hash_password
 from handlers.accounts.recovery import replace_password
 from handlers.accounts.sign_in import confirm_identity
@@ -24,8 +24,7 @@ from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.notify.push import save_token
 from handlers.pictures import set_photo_url
-from handlers.safety.withdraw import withdraw_user
-from storage.accounts import links, users
+from storage.accounts import users
 from storage.accounts.users import Account, Credentials
 from storage.errors import Refusal
 from storage.records import Record
@@ -52,12 +51,6 @@ class Updated(Record):
     user: Account
     # A new password ends every login, so this device gets a new one.
     tokens: Tokens | None
-
-
-class Deleted(Record):
-    message: str
-    # The server had no token of Apple's to revoke, so the user must, in their Apple settings.
-    revoke_apple_manually: bool
 
 
 async def get(services: Services, caller: Caller) -> Account:
@@ -102,18 +95,6 @@ async def update(services: Services, caller: Caller, request: UpdateSelf, networ
             await save_token(work, caller.user_id, login_id, request.push_token, "pushToken")
         user = await users.account(work.db, caller.user_id)
         return Updated("Account updated.", email is not None, user, tokens)
-
-    return await write_as_system(services, apply)
-
-
-async def delete(services: Services, caller: Caller) -> Deleted:
-    async def apply(work: Work) -> Deleted:
-        await hold_own_account(work, caller)
-        await users.set_status(work.db, caller.user_id, "deleted")
-        await end_logins(work, caller.user_id, "deleted")
-        await links.cancel(work.db, caller.user_id)
-        await withdraw_user(work, caller.user_id, "deleted")
-        return Deleted("Account deleted.", not await apple.revoke_grants(work, caller.user_id))
 
     return await write_as_system(services, apply)
 

@@ -49,9 +49,25 @@ async def _mail_if_known(
     network: str,
     send: Callable[[Work, Credentials], Awaitable[None]],
 ) -> None:
+    """For active accounts."""
+
+    async def send_if_active(work: Work, account: Credentials) -> None:
+        if account.status == "active" and account.tenant_is_active:
+            await send(work, account)
+
+    await mail_discreetly(services, identifier, network, send_if_active)
+
+
+async def mail_discreetly(
+    services: Services,
+    identifier: str,
+    network: str,
+    send: Callable[[Work, Credentials], Awaitable[None]],
+) -> None:
+    """Neither its outcome nor its time tells whether there is such an account."""
+
     async def look_up(work: Work) -> None:
-        account = await users.credentials(work.db, identifier)
-        if account and account.status == "active" and account.tenant_is_active:
+        if account := await users.credentials(work.db, identifier):
             await send(work, account)
 
     mails.require_mail(services.settings)

@@ -144,6 +144,32 @@ async def test_a_job_that_keeps_failing_is_kept_without_its_words(alone, declare
     assert (await admin(world, "discard", "--name", "test")).output == "Deleted: 1\n"
 
 
+async def test_a_job_that_kills_its_worker_runs_out_of_attempts(alone, declare, monkeypatch):
+    world, services = alone
+    monkeypatch.setattr(attempts, "ATTEMPTS", 3)
+    runs = []
+
+    async def record(services, note):
+        runs.append(note.text)
+
+    await enqueue(services, declare(record), Note("first death"), Note("last death"))
+    # As a killed worker leaves them.
+    await world.sql("""
+        UPDATE pgqueuer SET status = 'picked', queue_manager_id = gen_random_uuid(),
+            heartbeat = now() - interval '1 minute',
+            attempts = CASE WHEN position('last' IN payload) > 0 THEN 2 ELSE 0 END
+    """)
+    async with local_worker(services):
+        await eventually(lambda: jobs(world, "failed"))
+        await eventually(lambda: runs)
+        assert runs == ["first death"]
+        assert "attempts=3  request=-  Its worker died." in (await admin(world)).output
+        await admin(world, "retry", "--all")
+        await eventually(lambda: "last death" in runs)
+    retried = "SELECT FROM pgqueuer_log WHERE status = 'queued' AND traceback::text LIKE '%died%'"
+    assert len(await world.sql(retried)) == 1
+
+
 def test_attempts_span_about_eight_hours():
     waits = [attempts.backoff(n) for n in range(1, attempts.ATTEMPTS)]
     assert waits[0] < timedelta(seconds=2) < waits[3] < waits[6]

@@ -1,7 +1,5 @@
 """Mailed links, and their pages: verifying or changing an address, and resetting a password."""
 
-from urllib.parse import parse_qsl
-
 from aiohttp import web
 
 from handlers.accounts import addresses, recovery
@@ -11,17 +9,10 @@ from handlers.accounts.passwords import Password
 from handlers.accounts.recovery import ForgotPassword, ResendVerification
 from handlers.core.services import Services
 from rt.dispatch.validation import validate
-from rt.http.bodies import read_body
-from rt.http.pages import notice, page
+from rt.http.pages import LinkToken, notice, page, read_form
 from rt.http.route import route
 from storage.errors import Refusal
 from storage.records import Record
-
-MAX_FORM_BYTES = 16 * 1024
-
-
-class LinkToken(Record):
-    token: str = ""
 
 
 class OfUsername(Record):
@@ -110,7 +101,7 @@ async def submit_reset_form(
     request: web.Request, services: Services, query: LinkToken
 ) -> web.Response:
     """Where the reset page sends its form."""
-    form = dict(parse_qsl((await read_body(request, MAX_FORM_BYTES)).decode(errors="replace")))
+    form = await read_form(request)
     try:
         password = validate(form, NewPassword).new_password
     except Refusal:

@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from handlers.accounts import own_account, public_profiles
-from handlers.accounts.own_account import Deleted, Updated, UpdateSelf
+from handlers.accounts.own_account import Updated, UpdateSelf
 from handlers.core.call import Caller
 from handlers.core.services import Services
 from rt.http import browser
@@ -33,14 +33,6 @@ async def update_self(
     if updated.tokens:
         updated.tokens = browser.hand_over(request, services, updated.tokens)
     return updated
-
-
-@route("DELETE", "/api/users/deleteself", provisional=True)
-async def delete_self(request: web.Request, services: Services, caller: Caller) -> Deleted:
-    """Delete the account: its logins end, and it disappears for everyone else."""
-    deleted = await own_account.delete(services, caller)
-    browser.take_back(request)
-    return deleted
 
 
 @route("GET", "/api/users/{publicId}")

@@ -1,0 +1,1 @@
+"""Backing the database up with pg_dump, and loading such a backup."""

@@ -1,0 +1,1 @@
+"""SQL for export, deletion and erasure. All of it needs the owner's rights."""

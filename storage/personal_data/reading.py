@@ -1,0 +1,73 @@
+"""Reading what is exported, a little at a time, within one snapshot."""
+
+from collections.abc import AsyncIterator
+from uuid import UUID
+
+import asyncpg
+import msgspec
+
+from storage.imports.history import FileExercise, FileWorkout
+from storage.personal_data.sections import Section
+from storage.postgres import Connection
+
+ROWS_AT_ONCE = 500
+WORKOUTS_AT_ONCE = 20
+
+
+class History(msgspec.Struct):
+    """One workout as the CSV holds it. Its sets point into `exercises`."""
+
+    user_id: UUID
+    workout: FileWorkout
+    exercises: list[FileExercise]
+
+
+async def prepare(db: Connection) -> None:
+    # The snapshot holds no lock that a write needs, and it idles while the archive is written.
+    await db.execute("SET LOCAL idle_in_transaction_session_timeout = '60s'; SET LOCAL jit = off")
+
+
+async def rows(
+    db: Connection, section: Section, subject: UUID
+) -> AsyncIterator[list[asyncpg.Record]]:
+    cursor = await db.cursor(section.sql, subject)
+    while batch := await cursor.fetch(ROWS_AT_ONCE):
+        yield batch
+
+
+async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[list[str]]:
+    """Each is a History as JSON. One person's are together, the oldest first."""
+    sql = f"""
+        SELECT jsonb_build_object(
+            'user_id', w.user_id,
+            'workout', to_jsonb(w) || jsonb_build_object('sets', coalesce(done.sets, '[]')),
+            'exercises', coalesce(done.exercises, '[]')
+        )::text
+        FROM (SELECT * FROM workouts WHERE user_id {whose} ORDER BY user_id, started_at, id) w,
+        LATERAL (
+            SELECT jsonb_agg(to_jsonb(s) ORDER BY number) AS sets,
+                jsonb_agg(
+                    to_jsonb(e) || jsonb_build_object('personal', owner_id IS NOT NULL)
+                    ORDER BY number
+                ) AS exercises
+            FROM (
+                SELECT *, row_number() OVER (ORDER BY number) - 1 AS exercise
+                FROM sets WHERE workout_id = w.id
+            ) s JOIN exercises e ON e.id = s.exercise_id
+        ) done
+        ORDER BY w.user_id, w.started_at, w.id
+    """
+    await db.execute("SET LOCAL TimeZone = 'UTC'")
+    cursor = await db.cursor(sql, subject)
+    while batch := await cursor.fetch(WORKOUTS_AT_ONCE):
+        yield [row[0] for row in batch]
+
+
+async def administered_tenant(db: Connection, subdomain: str | None) -> UUID | None:
+    """That tenant, or else the caller's own, if the caller administers it."""
+    sql = """
+        SELECT id FROM tenants
+        WHERE coalesce(subdomain = $1, id = caller_tenant()) AND administers(id)
+    """
+    tenant_id: UUID | None = await db.fetchval(sql, subdomain)
+    return tenant_id

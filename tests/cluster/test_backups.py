@@ -1,0 +1,177 @@
+import asyncio
+import gzip
+import os
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+
+from rt.embedded.stack import running_stack
+from storage import cache
+from storage.backups import loading
+from storage.migrate import Migration, bundled, migrate
+from tests.support.deployment import Deployment, create_database, database_url, execute
+from tests.support.personal_data import TABLES, admin_command, download, full_life
+from tests.support.world import PASSWORD, World, refused
+
+DEBIAN = Path("/usr/lib/postgresql/15/bin")
+PRESENCE = {"attendance", "node_leases", "online_users"}
+GUARDS = """
+    SELECT relname::text, (relrowsecurity, relforcerowsecurity)::text FROM pg_class
+    WHERE relnamespace = 'public'::regnamespace AND relrowsecurity
+    UNION ALL SELECT conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE contype = 'f'
+    UNION ALL SELECT tgname, tgenabled::text FROM pg_trigger WHERE NOT tgisinternal
+    ORDER BY 1, 2
+"""
+
+
+async def command(url, *arguments, fails_with=None):
+    done = await admin_command({"DATABASE_URL": url}, *arguments)
+    if fails_with:
+        assert fails_with in str(done.exception)
+    else:
+        assert done.exit_code == 0, (done.output, done.exception)
+
+
+async def contents(url):
+    """Every row of every table. `point` is computed by whichever extension the server has."""
+    tables = [row[0] for row in await execute(url, TABLES) if row[0] not in PRESENCE]
+    each = (f"SELECT '{name}', (to_jsonb(t) - 'point')::text FROM {name} t" for name in tables)
+    rows = await execute(url, "SET TimeZone = 'UTC'", " UNION ALL ".join(each))
+    return sorted(map(tuple, rows))
+
+
+@contextmanager
+def debian_stack(folder):
+    if not Path("/usr/share/postgresql/15/extension/postgis.control").exists():
+        pytest.skip("Needs Debian's postgresql-15 and postgresql-15-postgis-3")
+    with running_stack(folder, DEBIAN, postgres_options=["fsync=off"]) as stack:
+        yield stack
+
+
+@pytest.mark.parametrize("server", ["same", "debian"])
+async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tmp_path, server):
+    with ExitStack() as cleanup:
+        target = stack if server == "same" else cleanup.enter_context(debian_stack(tmp_path))
+        old = deploy(nodes=1, workers=1)
+        life, file = await full_life(old), tmp_path / "backup.sql.gz"
+        user, partner = life.user, life.partner
+        await old.sql("UPDATE tenants SET name = 'Renamed' WHERE subdomain = 'public'")
+        await asyncio.to_thread(old.deployment.workers[0].stop)
+        history = (await download(user))["workouts.csv"]
+        await command(old.deployment.database_url, "backup", file)
+        backed_up = await contents(old.deployment.database_url)
+        assert file.stat().st_mode & 0o077 == 0
+        known_before = partner.last_seq
+        await user.say(life.conversation_id, "lost with the server")
+        await partner.hear("chat:message", lambda event: "lost" in event["message"]["body"])
+
+        database = await create_database(target)
+        url = database_url(target, database)
+        await command(url, "restore", file)
+        assert await contents(url) == backed_up
+        assert await execute(url, GUARDS) == await old.sql(GUARDS)
+        await command(url, "restore", file, fails_with="this database is in use")
+
+        # Redis and the secret key are the old ones, as after a real loss of the database.
+        kept = {name: old.deployment.env[name] for name in ("REDIS_URL", "SECRET_KEY")}
+        (tmp_path / "new").mkdir()
+        deployment = Deployment(target, database, tmp_path / "new", nodes=1, **kept)
+        cleanup.callback(deployment.stop)
+        assert await old.redis.exists(*cache.keys_of(user.id))
+        assert (await admin_command(deployment.env, "after-restore")).exit_code == 0
+        assert not await old.redis.exists(*cache.keys_of(user.id))
+        new = World(deployment.start())
+        try:
+            await carry_on(new, life, history, (known_before - 1, partner.last_seq))
+            assert deployment.new_errors() == []
+        finally:
+            await new.close()
+
+
+async def carry_on(world, life, history, old_positions):
+    user, partner = life.user, life.partner
+    user.url = partner.url = world.deployment.urls[0]
+    with refused("unauthenticated"):
+        await user.ticket()
+    with refused("unauthenticated"):
+        headers = {"x-refresh-token": user.refresh_token}
+        await user.request("POST", "/api/auth/refresh", headers=headers)
+    user, partner = world.phone(0, user.username), world.phone(0, partner.username)
+    for phone in (user, partner):
+        await phone.sign_in(phone.username, PASSWORD)
+    await user.connect()
+    for n in range(3):  # Without the jump, these would take the numbers that the phone has seen.
+        await user.say(life.conversation_id, f"after {n}")
+    for since in old_positions:
+        await partner.connect(since)
+        [reset] = partner.heard("room:reset")
+        assert since + 10**9 < reset["seq"] < 2**53 and not partner.heard("chat:message")
+    await partner.connect(reset["seq"] - 1)
+    assert [event["message"]["body"] for event in partner.heard("chat:message")] == ["after 2"]
+    assert (await download(user))["workouts.csv"] == history
+
+    # The deck finds people by the restored locations, and the job queue's counter goes on.
+    newcomer = await world.user(tenant=(await user.request("GET", "/api/users/get"))["tenant"])
+    await newcomer.enter_deck(life.marker)
+    assert [card["targetId"] for card in (await newcomer.call("deck:get"))["cards"]] == [user.id]
+
+
+@pytest.fixture
+async def small_backup(stack, template, tmp_path):
+    url, file = database_url(stack, await create_database(stack, template)), tmp_path / "backup"
+    await execute(
+        url,
+        "INSERT INTO users (tenant_id, username) SELECT id, 'sam' FROM tenants",
+        "INSERT INTO profiles (user_id, bio) SELECT id, E'\\n\\\\.\\nCOPY' FROM users",
+    )
+    await command(url, "backup", file)
+    return url, file
+
+
+async def test_a_bad_backup_loads_nothing(stack, template, small_backup, tmp_path):
+    source, file = small_backup
+    url = database_url(stack, await create_database(stack, template))
+    before, guards = await contents(url), await execute(url, GUARDS)
+    text = gzip.decompress(file.read_bytes())
+    [(user_id,)] = await execute(source, "SELECT id::text FROM users")
+    for content, cause in [
+        (file.read_bytes()[:-500], "cannot be read"),
+        (text[:-500], "cut short"),
+        (b"", "cut short"),
+        (text.replace(b"0016_blobs", b"9999_future"), "9999_future.sql that this release lacks"),
+        (text.replace(user_id.encode(), b"0" * 32, 1), "violates foreign key"),
+    ]:
+        (tmp_path / "bad").write_bytes(content)
+        await command(url, "restore", tmp_path / "bad", fails_with=cause)
+    assert (await contents(url), await execute(url, GUARDS)) == (before, guards)
+    await command(url, "restore", file)
+    assert await contents(url) == await contents(source)
+
+
+async def test_an_older_releases_backup_is_migrated_after_loading(stack, small_backup, monkeypatch):
+    _, file = small_backup
+    later = [*bundled(), Migration("9999_later.sql", "ALTER TABLE profiles RENAME bio TO about")]
+    monkeypatch.setattr("storage.migrate.bundled", lambda: later)
+    monkeypatch.setattr(loading, "bundled", lambda: later)
+    url = database_url(stack, await create_database(stack))
+    await command(url, "restore", file)
+    assert (await execute(url, "SELECT about FROM profiles"))[0][0] == "\n\\.\nCOPY"
+
+
+async def test_a_backup_that_would_miss_rows_is_refused_and_the_last_one_kept(small_backup):
+    url, file = small_backup
+    good = file.read_bytes()
+    await command(url, "backup", file, "--pg-dump", "/bin/false", fails_with="pg_dump failed")
+    await execute(url, "DROP POLICY system ON profiles")
+    await command(url, "backup", file, fails_with="would miss rows of profiles")
+    assert file.read_bytes() == good and os.listdir(file.parent) == [file.name]
+
+
+async def test_the_data_of_spotter_dev_is_backed_up_from_its_folder(tmp_path):
+    file = tmp_path / "backup"
+    await command("", "backup", file, "--dev-data", tmp_path, fails_with="holds no data")
+    with running_stack(tmp_path, postgres_options=["fsync=off"]) as stack:
+        await migrate(stack.database_url)
+    await command("", "backup", file, "--dev-data", tmp_path)
+    assert b"Back Squat" in gzip.decompress(file.read_bytes())
