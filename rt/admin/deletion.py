@@ -1,10 +1,12 @@
 """`spotter admin delete-user`: for a request by letter, or to repeat what a restore has undone."""
 
+import re
 from functools import partial
 from uuid import UUID
 
 import click
 
+from handlers.accounts.fields import fold
 from handlers.accounts.logins import hold_account
 from handlers.core.call import Work
 from handlers.core.services import Services
@@ -12,17 +14,22 @@ from handlers.core.transactions import write_as_system
 from handlers.personal_data import deletion
 from handlers.personal_data.erasure import ErasedUser, erase
 from rt.admin.group import admin, with_services
+from storage.accounts import users
 from storage.personal_data import deletions
+from storage.postgres import Connection
 
 
 @admin.command("delete-user")
-@click.argument("user_ids", nargs=-1, required=True, type=click.UUID)
+@click.argument("people", nargs=-1, required=True)
 @click.option("--erase", "at_once", is_flag=True, help="Have the worker erase now, with no undo.")
-def delete_user(user_ids: tuple[UUID, ...], at_once: bool) -> None:
-    """Delete these accounts as their holders would. An unknown id is reported and passed over."""
+def delete_user(people: tuple[str, ...], at_once: bool) -> None:
+    """Delete accounts as their holders would, by id, username or address.
 
-    async def delete(user_id: UUID, work: Work) -> str:
-        if not await deletions.user_exists(work.db, user_id):
+    One that is unknown is reported and passed over.
+    """
+
+    async def delete(who: str, work: Work) -> str:
+        if not (user_id := await _find(work.db, who)):
             return "no such user"
         account = await hold_account(work, user_id)
         deleted = await deletion.delete(work, account, notify=not at_once)
@@ -33,7 +40,15 @@ def delete_user(user_ids: tuple[UUID, ...], at_once: bool) -> None:
         return "deleted, and queued for erasure"
 
     async def run(services: Services) -> None:
-        for user_id in user_ids:
-            click.echo(f"{user_id}: {await write_as_system(services, partial(delete, user_id))}")
+        for who in people:
+            click.echo(f"{who}: {await write_as_system(services, partial(delete, who))}")
 
     with_services(run)
+
+
+async def _find(db: Connection, who: str) -> UUID | None:
+    # Only the hyphenated form is an id: a username may be 32 hex digits.
+    if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", fold(who)):
+        return UUID(fold(who)) if await deletions.user_exists(db, UUID(fold(who))) else None
+    account = await users.credentials(db, fold(who))
+    return account.user_id if account else None

@@ -19,7 +19,7 @@ ONE_PERSON = "= $1"
 MEMBERS = "IN (SELECT id FROM users WHERE tenant_id = $1 AND status <> 'deleted')"
 
 _EITHER = "$1 IN (user_a, user_b)"
-_OTHER = "CASE $1 WHEN user_a THEN user_b ELSE user_a END AS partner_id"
+_OTHER = "CASE WHEN user_a = $1 THEN user_b ELSE user_a END AS partner_id"
 
 
 def _training(whose: str) -> list[Section]:

@@ -115,8 +115,8 @@ async def tables_with(world, text):
     try:
         for (table,) in await db.fetch(TABLES):
             sql = f"""
-                SELECT DISTINCT key FROM {table} t, jsonb_each_text(to_jsonb(t))
-                WHERE strpos(lower(value), $1) > 0 OR strpos(value, $2) > 0
+                SELECT DISTINCT cell.key FROM {table} t, jsonb_each_text(to_jsonb(t)) cell
+                WHERE strpos(lower(cell.value), $1) > 0 OR strpos(cell.value, $2) > 0
             """
             rows = await db.fetch(sql, text, text.encode().hex())  # bytea comes out as hex.
             found |= {f"{table}.{key}" for (key,) in rows}

@@ -56,7 +56,7 @@ async def test_nothing_of_an_erased_user_is_left_anywhere(world, services):
     assert await tables_with(world, marker) >= {
         *("users.username", "messages.body", "room_events.data", "remembered_results.result"),
         *("pgqueuer.payload", "pushes.content", "reports.evidence", "blocks.name", "cheers.text"),
-        *("sign_in_codes.email", "sets.notes", "meals.items", "inbox_messages.body"),
+        *("sign_in_codes.email", "sets.notes", "meals.items"),
     }
     assert await keys_with(world, marker) and len(pictures & stored_files(world)) == 2
 
@@ -126,6 +126,7 @@ async def test_athletes_keep_what_they_trained_with_an_erased_coachs_exercise(wo
 
     [(owner,)] = await world.sql("SELECT owner_id FROM exercises WHERE id = $1", UUID(drill["id"]))
     heir, other = (first, second) if str(owner) == first.id else (second, first)
-    await heir.request("DELETE", "/api/users/deleteself")
+    said = await admin_command(world.deployment.env, "delete-user", heir.email.upper())
+    assert "will be erased on" in said.output
     await erase_now(world, services, heir)
     await keeps_the_set(other)

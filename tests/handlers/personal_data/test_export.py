@@ -36,8 +36,8 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
     marker, user, partner = life.marker, life.user, life.partner
     files = await download(user)
     written_in = {place.partition(".")[0] for place in await tables_with(world, marker)}
-    # The block with their name in it is the pupil's.
-    for table in written_in - sections.LEFT_OUT.keys() - {"blocks"}:
+    # The block with their name in it is the pupil's, and a check-in only repeats the profile.
+    for table in written_in - sections.LEFT_OUT.keys() - {"blocks", "check_ins"}:
         assert marker in str(files[f"{archive.camel(table)}.json"]), table
     assert files["users.json"][0]["email"] == user.email
     assert [m["body"] for m in files["messages.json"]] == [f"said {marker}", "the partner's words"]
