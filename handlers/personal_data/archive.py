@@ -26,7 +26,7 @@ class Archive:
     """One file in it is open at a time, and starting the next ends it."""
 
     def __init__(self, file: IO[bytes], csv_stem: Callable[[UUID], str]) -> None:
-        self._zip = ZipFile(file, "w", ZIP_DEFLATED)
+        self._zip = ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3)
         self._csv_stem = csv_stem
         self._entry: IO[bytes] | None = None
         self._written = 0
@@ -41,10 +41,9 @@ class Archive:
         self.add_file(f"{camel(table)}.json", b"[")
 
     def add_rows(self, rows: Iterable[Row]) -> None:
-        for row in rows:
-            separator = "\n" if self._written == 1 else ",\n"
-            fields = {camel(name): value for name, value in row.items()}
-            self._write((separator + to_json(fields)).encode())
+        lines = (to_json({camel(name): value for name, value in row.items()}) for row in rows)
+        separator = "\n" if self._written == 1 else ",\n"
+        self._write((separator + ",\n".join(lines)).encode())
 
     def end_table(self) -> None:
         self._write(b"\n]\n")

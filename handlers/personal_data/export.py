@@ -18,6 +18,7 @@ from handlers.core.transactions import write_as
 from handlers.personal_data.archive import Archive
 from handlers.pictures import files
 from rooms.hub import Hub
+from storage import audit
 from storage.blobs import ledger
 from storage.errors import Refusal, unavailable
 from storage.personal_data import reading, sections
@@ -59,6 +60,7 @@ async def export_tenant(services: Services, caller: Caller, subdomain: str | Non
     async def authorise(call: Call) -> UUID:
         if tenant_id := await reading.administered_tenant(call.db, subdomain):
             await EXPORTS.spend(services, caller.user_id)
+            await audit.record(call.db, "tenant:export", tenant_id=tenant_id)
             return tenant_id
         raise Refusal("forbidden", "Only an administrator of a tenant can export it.", "tenant")
 

@@ -14,6 +14,7 @@ from handlers.core.transactions import write_as_system
 from handlers.personal_data import deletion
 from handlers.personal_data.erasure import ErasedUser, erase
 from rt.admin.group import admin, with_services
+from storage import audit
 from storage.accounts import users
 from storage.personal_data import deletions
 from storage.postgres import Connection
@@ -33,6 +34,7 @@ def delete_user(people: tuple[str, ...], at_once: bool) -> None:
             return "no such user"
         account = await hold_account(work, user_id)
         deleted = await deletion.delete(work, account, notify=not at_once)
+        await audit.record_for_system(work.db, "user:erase" if at_once else "user:delete", user_id)
         if not at_once:
             return f"deleted, and will be erased on {deleted.erase_at:%Y-%m-%d}"
         await deletions.make_due(work.db, user_id)

@@ -24,6 +24,12 @@ _FOREIGN_KEYS = """
     SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid)
     FROM pg_constraint WHERE contype = 'f' AND connamespace = 'public'::regnamespace
 """
+_TRIGGERS = """
+    SELECT tgrelid::regclass::text, quote_ident(tgname),
+        CASE tgenabled WHEN 'A' THEN 'ALWAYS' WHEN 'R' THEN 'REPLICA' ELSE '' END
+    FROM pg_trigger t JOIN pg_class c ON c.oid = tgrelid
+    WHERE relnamespace = 'public'::regnamespace AND NOT tgisinternal AND tgenabled <> 'D'
+"""
 
 
 async def restore(url: str, file: Path) -> int:
@@ -94,17 +100,19 @@ async def _unguarded(db: asyncpg.Connection, tables: list[asyncpg.Record]) -> As
 
     Foreign keys form circles, and adding them back checks every row.
     """
-    keys = await db.fetch(_FOREIGN_KEYS)
-    for table, name, _ in keys:
-        await db.execute(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
-    for _, table, _ in tables:
-        await db.execute(f"ALTER TABLE {table} NO FORCE ROW LEVEL SECURITY, DISABLE TRIGGER USER")
+    lifted: list[tuple[str, str, str]] = []
+    for table, name, definition in await db.fetch(_FOREIGN_KEYS):
+        lifted.append((table, f"DROP CONSTRAINT {name}", f"ADD CONSTRAINT {name} {definition}"))
+    for table, name, mode in await db.fetch(_TRIGGERS):
+        lifted.append((table, f"DISABLE TRIGGER {name}", f"ENABLE {mode} TRIGGER {name}"))
+    for _, table, is_forced in tables:
+        if is_forced:
+            lifted.append((table, "NO FORCE ROW LEVEL SECURITY", "FORCE ROW LEVEL SECURITY"))
+    for table, lift, _ in lifted:
+        await db.execute(f"ALTER TABLE {table} {lift}")
     yield
-    for table, name, definition in keys:
-        await db.execute(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
-    for _, table, was_forced in tables:
-        force = ", FORCE ROW LEVEL SECURITY" if was_forced else ""
-        await db.execute(f"ALTER TABLE {table} ENABLE TRIGGER USER{force}")
+    for table, _, put_back in lifted:
+        await db.execute(f"ALTER TABLE {table} {put_back}")
 
 
 async def _chunks(rows: Iterator[bytes]) -> AsyncIterator[bytes]:

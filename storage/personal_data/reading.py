@@ -38,24 +38,25 @@ async def rows(
 async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[list[str]]:
     """Each is a History as JSON. One person's are together, the oldest first."""
     sql = f"""
-        SELECT jsonb_build_object(
-            'user_id', w.user_id,
-            'workout', to_jsonb(w) || jsonb_build_object('sets', coalesce(done.sets, '[]')),
-            'exercises', coalesce(done.exercises, '[]')
+        SELECT json_build_object(
+            'user_id', w.user_id, 'workout', w, 'exercises', ARRAY(
+                SELECT (
+                    SELECT json_build_object(
+                        'name', name, 'measure', measure, 'equipment', equipment,
+                        'muscles', muscles, 'personal', owner_id IS NOT NULL
+                    ) FROM exercises WHERE id = exercise_id
+                ) FROM sets WHERE workout_id = w.id ORDER BY number
+            )
         )::text
-        FROM (SELECT * FROM workouts WHERE user_id {whose} ORDER BY user_id, started_at, id) w,
-        LATERAL (
-            SELECT jsonb_agg(to_jsonb(s) ORDER BY number) AS sets,
-                jsonb_agg(
-                    to_jsonb(e) || jsonb_build_object('personal', owner_id IS NOT NULL)
-                    ORDER BY number
-                ) AS exercises
-            FROM (
-                SELECT *, row_number() OVER (ORDER BY number) - 1 AS exercise
-                FROM sets WHERE workout_id = w.id
-            ) s JOIN exercises e ON e.id = s.exercise_id
-        ) done
-        ORDER BY w.user_id, w.started_at, w.id
+        FROM (
+            SELECT *, ARRAY(
+                SELECT to_json(s) FROM (
+                    SELECT *, row_number() OVER (ORDER BY number) - 1 AS exercise
+                    FROM sets WHERE workout_id = workouts.id
+                ) s ORDER BY number
+            ) AS sets
+            FROM workouts WHERE user_id {whose}
+        ) w ORDER BY w.user_id, w.started_at, w.id
     """
     await db.execute("SET LOCAL TimeZone = 'UTC'")
     cursor = await db.cursor(sql, subject)

@@ -54,6 +54,7 @@ PERSON = [
         "logins",
         columns="id, method, device, in_browser, created_at, refreshed_at, ended_at, end_reason",
     ),
+    Section("audit_log", "$1 IN (actor_id, target_id)", "id, action, actor_role, created_at"),
     Section("swipes"),
     # Not why it ended, since that would show who has blocked them.
     Section("matches", _EITHER, f"id, {_OTHER}, created_at, ended_at"),
@@ -105,8 +106,8 @@ _REASONS = {
     "The pictures themselves are exported": "blobs",
     "Only about people who cannot sign in, and so cannot export": "bans deletions",
     "Nobody's personal data": """
-        gyms tenant_rules node_leases unread_push_sweep schema_migrations pgqueuer_schedules
-        pgqueuer_statistics
+        organisations gyms tenant_rules node_leases unread_push_sweep schema_migrations
+        pgqueuer_schedules pgqueuer_statistics
     """,
 }
 LEFT_OUT = {table: reason for reason, tables in _REASONS.items() for table in tables.split()}

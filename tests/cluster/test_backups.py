@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from rt.embedded.stack import running_stack
-from storage import cache
 from storage.backups import loading
 from storage.migrate import Migration, bundled, migrate
 from tests.support.deployment import Deployment, create_database, database_url, execute
@@ -78,9 +77,9 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
         (tmp_path / "new").mkdir()
         deployment = Deployment(target, database, tmp_path / "new", nodes=1, **kept)
         cleanup.callback(deployment.stop)
-        assert await old.redis.exists(*cache.keys_of(user.id))
+        assert await old.redis.keys("cache:*")
         assert (await admin_command(deployment.env, "after-restore")).exit_code == 0
-        assert not await old.redis.exists(*cache.keys_of(user.id))
+        assert not await old.redis.keys("cache:*")
         new = World(deployment.start())
         try:
             await carry_on(new, life, history, (known_before - 1, partner.last_seq))

@@ -102,7 +102,7 @@ async def full_life(world):
     await write("meal:create", name=marker, items=[{"name": marker}], visibility="partners")
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)
-    for cached in ("plan:get", "tracking:get"):
+    for cached in ("plan:get", "tracking:get", "profile:get"):
         await user.call(cached)
     await user.request("GET", "/api/bootstrap/get")
     return Life(marker, user, partner, admin, pupil, conversation_id, theirs)
@@ -128,9 +128,11 @@ async def tables_with(world, text):
 async def keys_with(world, text):
     found = set()
     async for key in world.redis.scan_iter(count=1000):
-        assert await world.redis.type(key) in (b"string", b"none"), f"Teach this to read {key}"
-        value = await world.redis.get(key) or b""
-        if key.startswith(b"cache:"):
+        if await world.redis.type(key) == b"zset":
+            value = b" ".join(await world.redis.zrange(key, 0, -1))
+        else:  # Any other type fails here, and so cannot go unsearched.
+            value = await world.redis.get(key) or b""
+        if value and key.startswith(b"cache:"):
             value = gzip.decompress(value.partition(b"\n")[2])
         if text.encode() in (key + value).lower():
             found.add(key.decode())

@@ -5,7 +5,6 @@ from handlers.core.transactions import write_as_system
 from handlers.notify.layout import Mail
 from handlers.notify.mail import send_mail
 from handlers.personal_data.erasure import erase_due
-from storage import cache
 from tests.support.personal_data import (
     admin_command,
     download,
@@ -19,8 +18,9 @@ from tests.support.personal_data import (
 )
 from tests.support.world import PASSWORD, new_id, refused
 
-# What is left of the id: the word to forget it, and who lost access to a room.
+# What is left of the id: the word to forget it, who lost access to a room, and the audit log.
 TOMBSTONES = {"room_events.data", "room_events.hidden_from"}
+TOMBSTONES |= {"audit_log.actor_id", "audit_log.target_id", "audit_log.details"}
 
 
 async def leave_undelivered(world, services, life):
@@ -64,7 +64,7 @@ async def test_nothing_of_an_erased_user_is_left_anywhere(world, services):
     assert await tables_with(world, marker) == set()
     assert await tables_with(world, user.id) <= TOMBSTONES
     assert await keys_with(world, marker) == set()
-    assert await world.redis.exists(*cache.keys_of(user.id)) == 0
+    assert await world.redis.keys(f"cache:*{user.id}*") == []
     assert not pictures & stored_files(world)
     assert marker not in world.deployment.logs()
 

@@ -66,6 +66,8 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
     for caller, query in [(user, ""), (partner, ""), (life.admin, "?tenant=public")]:
         with refused("forbidden", "tenant"):
             await caller.request("GET", f"/api/tenants/export{query}")
+    logged = "SELECT action FROM audit_log WHERE actor_id = $1"
+    assert ("tenant:export",) in map(tuple, await world.sql(logged, UUID(life.admin.id)))
 
     await partner.request("DELETE", "/api/users/deleteself")
     studio = await download(life.admin, "/api/tenants/export")
