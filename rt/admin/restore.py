@@ -7,9 +7,8 @@ import uvloop
 
 from handlers.core.services import Services
 from rt import settings
-from rt.admin.group import admin, with_services
+from rt.admin.group import _environment, admin, with_services
 from storage.backups import aftermath, dumping, loading
-from storage.errors import StartupError
 from storage.personal_data.cached import forget_cached
 
 TIMEOUT = 3600
@@ -20,18 +19,9 @@ _existing_file = click.Path(exists=True, dir_okay=False, path_type=Path)
 @admin.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--pg-dump", type=_existing_file, help="Instead of the one that is found.")
-@click.option("--dev-data", type=Path, help="Back up a stopped `spotter dev` from this folder.")
-def backup(file: Path, pg_dump: Path | None, dev_data: Path | None) -> None:
+def backup(file: Path, pg_dump: Path | None) -> None:
     """Write the database's data to FILE, compressed, while it is in use."""
-    if dev_data is None:
-        uvloop.run(dumping.dump(_database_url(), file, pg_dump))
-    elif (dev_data / "dev" / "postgres").is_dir():
-        from rt.embedded.stack import running_stack
-
-        with running_stack(dev_data.absolute()) as stack:
-            uvloop.run(dumping.dump(stack.database_url, file, pg_dump))
-    else:
-        raise StartupError(f"--dev-data: {dev_data} holds no data of `spotter dev`.")
+    uvloop.run(dumping.dump(_database_url(), file, pg_dump))
     click.echo(f"Wrote {file}.")
 
 
@@ -59,4 +49,5 @@ def after_restore() -> None:
 
 
 def _database_url() -> str:
-    return str(settings.read_one("database_url", settings.environment()))
+    env, _ = _environment()
+    return str(settings.read_one("database_url", env))

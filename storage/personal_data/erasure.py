@@ -23,6 +23,8 @@ async def rooms_to_tell(db: Connection, user_id: UUID) -> list[str]:
             WHERE $1 IN (user_a, user_b)
             UNION SELECT unnest(ARRAY[coach_id, athlete_id]) FROM coaching
             WHERE $1 IN (coach_id, athlete_id)
+            UNION SELECT unnest(ARRAY[coach_id, athlete_id]) FROM coaching_offers
+            WHERE $1 IN (coach_id, athlete_id)
             UNION SELECT user_id FROM blocks WHERE blocked_id = $1
             UNION SELECT user_id FROM program_assignments WHERE assigned_by = $1
             UNION SELECT unnest(ARRAY[w.user_id, c.user_id])

@@ -55,6 +55,12 @@ PERSON = [
         columns="id, method, device, in_browser, created_at, refreshed_at, ended_at, end_reason",
     ),
     Section("audit_log", "$1 IN (actor_id, target_id)", "id, action, actor_role, created_at"),
+    Section(
+        "invitations",
+        "email = (SELECT email FROM users WHERE id = $1 AND email_verified_at IS NOT NULL)",
+        "id, tenant_id, email, role, created_at, expires_at",
+    ),
+    Section("coaching_offers", "$1 IN (coach_id, athlete_id)"),
     Section("swipes"),
     # Not why it ended, since that would show who has blocked them.
     Section("matches", _EITHER, f"id, {_OTHER}, created_at, ended_at"),

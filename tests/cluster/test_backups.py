@@ -167,10 +167,10 @@ async def test_a_backup_that_would_miss_rows_is_refused_and_the_last_one_kept(sm
     assert file.read_bytes() == good and os.listdir(file.parent) == [file.name]
 
 
-async def test_the_data_of_spotter_dev_is_backed_up_from_its_folder(tmp_path):
+async def test_a_running_spotter_dev_is_backed_up_by_its_folder(tmp_path):
     file = tmp_path / "backup"
-    await command("", "backup", file, "--dev-data", tmp_path, fails_with="holds no data")
     with running_stack(tmp_path, postgres_options=["fsync=off"]) as stack:
+        await command("", "backup", file, "--data", tmp_path, fails_with="holds no Spotter data")
         await migrate(stack.database_url)
-    await command("", "backup", file, "--dev-data", tmp_path)
+        await command("", "backup", file, "--data", tmp_path)
     assert b"Back Squat" in gzip.decompress(file.read_bytes())

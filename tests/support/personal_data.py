@@ -52,13 +52,14 @@ async def full_life(world):
     await user.connect()
     await set_role(world, admin, "tenant_admin")
     await set_role(world, user, "coach")
-    coaching = "INSERT INTO coaching (coach_id, athlete_id) VALUES ($1, $2)"
-    await world.sql(coaching, UUID(user.id), UUID(pupil.id))
 
     async def write(name, /, by=user, **payload):
         """With a clientId, so that the result is remembered."""
         return await by.call(name, clientId=new_id(), **payload)
 
+    await write("coaching:assign", admin, coachId=user.id, athleteId=pupil.id)
+    await write("coaching:offer", athleteId=partner.id)
+    await write("invitation:create", admin, email=user.email, role="tenant_admin")
     await upload(user, snapshot())
     token = {"token": f"ExponentPushToken[{marker}]"}
     await user.request("PUT", "/api/users/pushtoken", json=token)

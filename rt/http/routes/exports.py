@@ -24,7 +24,7 @@ async def export_self(services: Services, caller: Caller) -> web.Response:
     return _download(await export.export_self(services, caller), "my-data")
 
 
-@route("GET", "/api/tenants/export")
+@route("GET", "/api/tenant/export")
 async def export_tenant(services: Services, caller: Caller, query: WhichTenant) -> web.Response:
     """A tenant's training data as a ZIP file, for its administrators."""
     return _download(await export.export_tenant(services, caller, query.tenant), "training-data")

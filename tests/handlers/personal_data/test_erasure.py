@@ -85,8 +85,8 @@ async def test_nothing_of_an_erased_user_is_left_anywhere(world, services):
     assert away.heard("room:skip") and marker not in str(away.socket.events)
     kept = await partner.call("workout:get", workoutId=life.partners_workout["id"])
     assert kept["name"] == "Legs"
-    again = world.phone(0, marker)
-    await again.sign_up(marker, PASSWORD)
+    same = {"username": marker, "email": user.email, "password": PASSWORD}
+    assert (await user.request("POST", "/api/users/create", json=same))["user"]["id"] != user.id
 
 
 async def test_athletes_keep_what_they_trained_with_an_erased_coachs_exercise(world, services):

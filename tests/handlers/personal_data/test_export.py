@@ -55,7 +55,7 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
 
     outsider = await world.user()
     await outsider.call("workout:start", name="Elsewhere")
-    studio = await download(life.admin, "/api/tenants/export")
+    studio = await download(life.admin, "/api/tenant/export")
     members = {person.id for person in (user, partner, life.admin, life.pupil)}
     assert {member["id"] for member in studio["users.json"]} == members
     assert {workout["name"] for workout in studio["workouts.json"]} == {marker, "Legs"}
@@ -65,12 +65,12 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
         assert private not in str(studio)
     for caller, query in [(user, ""), (partner, ""), (life.admin, "?tenant=public")]:
         with refused("forbidden", "tenant"):
-            await caller.request("GET", f"/api/tenants/export{query}")
+            await caller.request("GET", f"/api/tenant/export{query}")
     logged = "SELECT action FROM audit_log WHERE actor_id = $1"
     assert ("tenant:export",) in map(tuple, await world.sql(logged, UUID(life.admin.id)))
 
     await partner.request("DELETE", "/api/users/deleteself")
-    studio = await download(life.admin, "/api/tenants/export")
+    studio = await download(life.admin, "/api/tenant/export")
     assert partner.id not in str(studio)
     with refused("unauthenticated"):
         await partner.request("GET", "/api/users/export")
