@@ -141,6 +141,8 @@ async def _make_people(services: Services) -> list[Person]:
     people = []
     async with services.database.transaction(None, timeout=600) as db:
         for n in range(0, PEOPLE, 2):
+            if n in (200, 2000):  # Or the plans made for empty tables would serve to the end.
+                await db.execute("ANALYZE")
             names = (f"bench{n}", f"bench{n + 1}")
             pair = [
                 await users.insert(db, "public", name, f"{name}@example.com", name, Gender.OTHER)

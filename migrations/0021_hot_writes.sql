@@ -97,7 +97,11 @@ BEGIN
                 WHEN 'chat:send' THEN send_message(w.payload, options)
                 WHEN 'workout:log' THEN log_set(w.payload, options)
             END;
-            IF done.refusal IS NULL AND key IS NOT NULL THEN
+            IF done.refusal::json ->> 'code' = 'unavailable' THEN
+                -- Tried again like a busy room, so that the caller's next write cannot overtake it.
+                deferred := deferred || w.who;
+                done := NULL;
+            ELSIF done.refusal IS NULL AND key IS NOT NULL THEN
                 keys := keys || key;
                 results := results || ROW(
                     w.who, w.payload ->> 'clientId', w.fingerprint, done.result, ARRAY[w.who],

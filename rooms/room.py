@@ -15,12 +15,14 @@ MAX_EARLY_EVENTS = 256
 class Subscription:
     """One socket's place in one room. `seq` is the last event that it was sent."""
 
-    __slots__ = ("catching_up", "listener", "live", "room", "seq")
+    __slots__ = ("catching_up", "listener", "live", "room", "seq", "since")
 
     def __init__(self, room: "Room", listener: Listener) -> None:
         self.room = room
         self.listener = listener
         self.seq = 0
+        # What the join asked for.
+        self.since: int | None = None
         # False until it has caught up with the room from the log.
         self.live = False
         self.catching_up: asyncio.Task[None] | None = None

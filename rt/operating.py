@@ -11,7 +11,6 @@ from aiohttp.typedefs import Handler
 
 from rt import metrics
 from rt.http.bodies import json_response
-from rt.load import shed
 from rt.socket.sessions import Sessions
 from storage import backlog
 from storage.errors import Refusal, unavailable
@@ -36,13 +35,8 @@ class Operating:
         # A polling socket's requests are work that has been taken on already.
         if request.path in _PROBES or ("sid" in request.query and "/socket.io" in request.path):
             return await handler(request)
-        if self._load.is_overloaded:
-            raise shed("This node is overloaded.")
-        self._load.requests += 1
-        try:
+        async with self._load.turn():
             return await handler(request)
-        finally:
-            self._load.requests -= 1
 
     async def _health(self, request: web.Request) -> web.Response:
         return json_response({"status": "ok"})

@@ -127,8 +127,10 @@ class Database:
         begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if snapshot else "BEGIN"
         # Spelled out so that it is one round trip. A UUID needs no quoting.
         identity = f"SET LOCAL ROLE spotter_app; SET LOCAL spotter.caller = '{caller}'"
+        # Cutting our end alone would leave the server at work, and holding its locks.
+        limit = f"SET LOCAL statement_timeout = {timeout * 1000:.0f}"
         async with self.connection(timeout) as db:
-            await db.execute(f"{begin}; {_TIMEOUTS}; {identity if caller else ''}")
+            await db.execute(f"{begin}; {_TIMEOUTS}; {limit}; {identity if caller else ''}")
             try:
                 yield db
             except Exception:

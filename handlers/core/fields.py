@@ -27,7 +27,7 @@ def matching(pattern: str, hint: str) -> Meta:
 
 
 NOT_BLANK = matching(r"\S", "text that is not blank")
-ONE_LINE = matching(r"^[^\x00-\x1f\x7f]*\S[^\x00-\x1f\x7f]*$", "one line of text that is not blank")
+ONE_LINE = matching(r"^(?=.*\S)[^\x00-\x1f\x7f]*$", "one line of text that is not blank")
 
 ClientId = Annotated[str, Meta(min_length=1, max_length=64)]
 Cursor = Annotated[str, Meta(max_length=200)]

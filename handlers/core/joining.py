@@ -101,6 +101,10 @@ class Membership:
                 "too_large", f"A socket joins {MAX_ROOMS_PER_SOCKET} rooms at most.", "room"
             )
 
+        earlier = self._subscriptions.get(room)
+        if earlier and since is not None and since == earlier.since:
+            return Joined(earlier.room.head)  # A retry: the first join is replaying these events.
+
         async def enter(call: Call) -> datetime:
             if access_since := await room_log.enter(call.db, room):
                 return access_since
@@ -123,6 +127,7 @@ class Membership:
         except BaseException:
             self.leave(room)
             raise
+        subscription.since = since
         self._starting = subscription, joined.seq, after
         return joined
 

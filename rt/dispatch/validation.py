@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sized
 from typing import Any, TypeVar
 
 import msgspec
@@ -13,6 +14,7 @@ T = TypeVar("T")
 
 MAX_PAYLOAD_BYTES = 512 * 1024
 MAX_DEPTH = 16
+MAX_VALUES = 50_000
 # JavaScript counts exactly up to here.
 MAX_NUMBER = 2**53
 
@@ -27,6 +29,20 @@ def too_large() -> Refusal:
 
 def too_deep() -> Refusal:
     return Refusal("invalid", f"A payload nests {MAX_DEPTH} levels deep at most.")
+
+
+class Budget:
+    """Bounds the time that a payload of very many tiny values can take."""
+
+    __slots__ = ("_left",)
+
+    def __init__(self) -> None:
+        self._left = MAX_VALUES
+
+    def spend(self, container: Sized) -> None:
+        self._left -= len(container) or 1
+        if self._left < 0:
+            raise Refusal("too_large", f"A payload holds {MAX_VALUES:,} values at most.")
 
 
 def parse_json(text: bytes) -> Any:
@@ -49,7 +65,7 @@ def validate(value: object, kind: type[T], *, from_text: bool = False) -> T:
     if not isinstance(value, dict):
         raise Refusal("invalid", "The payload must be an object.")
     try:
-        _inspect(value, 1)
+        _inspect(value, 1, Budget())
         return msgspec.convert(value, kind, strict=not from_text)
     except _Unfit as unfit:
         raise _refusal("".join(reversed(unfit.path)).lstrip("."), unfit.problem) from None
@@ -63,10 +79,11 @@ class _Unfit(Exception):
         self.path: list[str] = []
 
 
-def _inspect(container: Any, depth: int) -> None:
+def _inspect(container: Any, depth: int, budget: Budget) -> None:
     """Refuses what no field may hold, because Postgres or another client would choke on it."""
     if depth > MAX_DEPTH:
         raise _Unfit(f"nested more than {MAX_DEPTH} levels deep")
+    budget.spend(container)
     is_object = type(container) is dict
     for key, value in container.items() if is_object else enumerate(container):
         kind = type(value)
@@ -83,7 +100,7 @@ def _inspect(container: Any, depth: int) -> None:
                 if kind is float and value.is_integer():
                     container[key] = int(value)  # Swift and Dart write 8 reps as 8.0.
             elif kind is dict or kind is list:
-                _inspect(value, depth + 1)
+                _inspect(value, depth + 1, budget)
             elif value is not None and kind is not bool:
                 raise _Unfit("binary data is not accepted")
         except _Unfit as unfit:

@@ -32,6 +32,8 @@ def postgres(
 ) -> Iterator[Child]:
     """Yields the server, not yet started. `binaries` is a bin folder other than the wheel's."""
     folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.stat().st_uid != os.geteuid():
+        raise StartupError(f"{folder} belongs to another user. Run as that user, or use --data.")
     with ExitStack() as stack:
         binaries = binaries or stack.enter_context(_wheel_binaries(folder))
         cluster = folder / "cluster"

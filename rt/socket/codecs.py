@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import msgpack
 import msgspec
 
-from rt.dispatch.validation import MAX_PAYLOAD_BYTES, parse_json, too_deep, too_large
+from rt.dispatch.validation import MAX_PAYLOAD_BYTES, Budget, parse_json, too_deep, too_large
 from rt.socket.frames import BINARY, frame
 from storage.errors import Refusal
 
@@ -77,16 +77,11 @@ class MsgpackCodec:
 
     def decode(self, message: bytes) -> Packet:
         try:
-            fields = msgpack.unpackb(
-                message,
-                unicode_errors="surrogateescape",
-                strict_map_key=False,
-                ext_hook=_read_extension,
-                object_hook=lambda o: {k: _plain(v) for k, v in o.items() if v is not _UNDEFINED},
-                list_hook=lambda items: [None if v is _UNDEFINED else _plain(v) for v in items],
-            )
-        except msgpack.StackError:
-            return Packet(EVENT, "/", _trailing_id(message), too_deep())
+            if len(message) > MAX_PAYLOAD_BYTES:
+                raise too_large()
+            fields = _unpack(message)
+        except Refusal as refusal:
+            return Packet(EVENT, "/", _trailing_id(message), refusal)
         except (ValueError, TypeError, msgpack.UnpackException):
             raise MalformedPacket from None
         if not isinstance(fields, dict):
@@ -96,8 +91,9 @@ class MsgpackCodec:
             raise MalformedPacket
         if not (isinstance(namespace, str) and namespace.isascii()):
             raise MalformedPacket
-        data = too_large() if len(message) > MAX_PAYLOAD_BYTES else fields.get("data")
-        return Packet(EVENT if type == BINARY_EVENT else type, namespace, ack_id, data)
+        return Packet(
+            EVENT if type == BINARY_EVENT else type, namespace, ack_id, fields.get("data")
+        )
 
     def encode(
         self, type: int, data: str = "", ack_id: int | None = None, namespace: str = "/"
@@ -109,6 +105,29 @@ class MsgpackCodec:
         if ack_id is not None:
             fields["id"] = ack_id
         return frame(msgspec.msgpack.encode(fields), BINARY)
+
+
+def _unpack(message: bytes) -> object:
+    budget = Budget()
+
+    def clean_object(fields: dict[str, object]) -> dict[str, object]:
+        budget.spend(fields)
+        return {name: _plain(value) for name, value in fields.items() if value is not _UNDEFINED}
+
+    def clean_list(items: list[object]) -> list[object]:
+        budget.spend(items)
+        return [None if value is _UNDEFINED else _plain(value) for value in items]
+
+    try:
+        return msgpack.unpackb(
+            message,
+            unicode_errors="surrogateescape",
+            ext_hook=_read_extension,
+            object_hook=clean_object,
+            list_hook=clean_list,
+        )
+    except msgpack.StackError:
+        raise too_deep() from None
 
 
 def _read_extension(code: int, data: bytes) -> object:
@@ -130,7 +149,7 @@ def _plain(value: object) -> object:
 
 
 def _trailing_id(message: bytes) -> int | None:
-    """Clients write the id after the data, so it can be found when the data is too deep to read."""
+    """Clients write the id after the data, so it can be found when the data cannot be read."""
     unpacker = msgpack.Unpacker()
     unpacker.feed(message.rpartition(b"\xa2id")[2][:9])
     with suppress(ValueError, msgpack.UnpackException):

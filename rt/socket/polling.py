@@ -14,6 +14,8 @@ from storage.errors import Refusal
 
 SEPARATOR = b"\x1e"
 UPGRADE_TIMEOUT = 10.0
+# A post of nothing but tiny packets must not hold up the loop.
+PACKETS_PER_TURN = 200
 
 
 class Polling:
@@ -74,8 +76,12 @@ class Polling:
             raise self._broken("two posts at once")
         self._posting = True
         try:
-            for packet in body.split(SEPARATOR):
+            for count, packet in enumerate(body.split(SEPARATOR), 1):
+                if count % PACKETS_PER_TURN == 0:
+                    await asyncio.sleep(0)
                 await self._may_read.wait()
+                if self.socket.closed:
+                    break
                 binary = packet.startswith(b"b")
                 self.socket.on_packet(base64.b64decode(packet[1:]) if binary else packet, binary)
         except binascii.Error:
@@ -98,6 +104,7 @@ class Polling:
         if self._closed:
             websocket.close(NORMAL, "")
             return
+        self.on_probe()  # A client that skipped the probe may still have a poll open.
         self._forget()
         websocket.write(bytes(self._unsent))
         self._unsent.clear()

@@ -32,6 +32,7 @@ from rt.socket.transport import (
     NORMAL,
     POLICY,
     PROTOCOL_ERROR,
+    TOO_BIG,
     Transport,
 )
 from storage.errors import Refusal
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from rt.socket.sessions import Sessions
 
 SIGN_IN_DEADLINE = 10
+MAX_STRANGER_BYTES = 16 * 1024
 # Past either of these, reading pauses until the calls that are waiting have been served.
 MAX_WAITING_CALLS = BURST
 MAX_WAITING_BYTES = MAX_FRAME_BYTES
@@ -122,7 +124,7 @@ class Session(EngineSocket):
             return
         if self._inbox is None:
             self._inbox = deque()
-            self._sessions.spawn(self._serve(self._inbox))
+            self._sessions.spawn(self, self._serve(self._inbox))
         self._inbox.append(message)
         is_full = self._count_waiting(len(message))
         if is_full or len(self._inbox) > MAX_WAITING_CALLS:
@@ -168,6 +170,9 @@ class Session(EngineSocket):
 
     async def _handle(self, message: bytes) -> None:
         if self._lane is None:
+            if len(message) > MAX_STRANGER_BYTES:
+                await self._hang_up(TOO_BIG, "too_large: connect with a ticket first")
+                return
             await asyncio.sleep(0)  # Strangers get one packet a turn.
         elif self._sessions.paced:
             await self._lane.pace()
@@ -209,15 +214,17 @@ class Session(EngineSocket):
             if isinstance(data, Refusal):
                 raise data
             auth = _read_auth(data)
-            caller = await tickets.redeem(dispatcher.services, auth.ticket or "")
-            self.user_id, self.login_id = caller
-            await membership.join_own_room(auth.since)
+            async with dispatcher.load.turn():
+                caller = await tickets.redeem(dispatcher.services, auth.ticket or "")
+                self.user_id, self.login_id = caller
+                await membership.join_own_room(auth.since)
         except Exception as error:
             self._leave_rooms()
             self._refuse_connect(as_refusal(error, "connect"))
             return
         if self.closed:
             membership.leave_all()
+            self._drop_waiting()
             return
         self._lane = Lane(dispatcher, caller, membership, self._reply)
         self.send(self._codec.encode(CONNECT, f'{{"sid":"{self.id.hex}"}}'))

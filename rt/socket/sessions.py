@@ -38,7 +38,8 @@ class Sessions:
         self._roster = Roster(self._services.keys)
         self._presence = Presence(self._services.database, self._services.hub)
         self._loop = asyncio.get_running_loop()
-        self._working: set[asyncio.Task[None]] = set()
+        # Includes sockets that have closed with calls still waiting.
+        self._working: dict[asyncio.Task[None], Session] = {}
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -72,10 +73,10 @@ class Sessions:
             self._roster.remove(session)
             self._presence.remove(session.user_id)
 
-    def spawn(self, work: Coroutine[object, object, None]) -> None:
+    def spawn(self, session: Session, work: Coroutine[object, object, None]) -> None:
         task = self._loop.create_task(work)
-        self._working.add(task)
-        task.add_done_callback(self._working.discard)
+        self._working[task] = session
+        task.add_done_callback(self._working.pop)
 
     async def check_logins(self) -> None:
         """Closes the sockets whose login has ended, in case the bus lost the word."""
@@ -97,7 +98,7 @@ class Sessions:
             await asyncio.wait(self._working)
 
     def _signed_in(self) -> Iterator[list[Session]]:
-        sessions = [session for session in self.open if session.signed_in]
+        sessions = [s for s in self.open.union(self._working.values()) if s.signed_in]
         for start in range(0, len(sessions), SOCKETS_PER_QUERY):
             yield sessions[start : start + SOCKETS_PER_QUERY]
 

@@ -122,3 +122,16 @@ async def test_waves_of_aborted_connections_leave_nothing_behind(world):
         tickets = [await b.ticket() for _ in range(45)]
         await asyncio.gather(*(abort_after(n % 3, t) for n, t in enumerate(tickets)))
         await eventually(lambda: is_back(start), within=30)
+
+
+async def test_a_crowd_takes_turns_and_a_slow_request_gives_its_turn_up(world, monkeypatch):
+    monkeypatch.setattr(load, "TURNS", 1)
+    async with world.deployment.local_node():
+        user = await world.user(-1, connect=False)
+        _, stalled = await asyncio.open_connection("127.0.0.1", world.deployment.ports[-1])
+        stalled.write(b"POST /api/auth/login HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\n")
+        assert len(set(await asyncio.gather(*(user.ticket() for _ in range(50))))) == 50
+        stalled.close()
+        monkeypatch.setattr(load, "MAX_WAIT", -1)
+        with refused("unavailable"):
+            await user.ticket()

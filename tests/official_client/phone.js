@@ -19,7 +19,7 @@ export async function until(condition, what) {
 
 export class Phone {
   events = [];
-  since = undefined;
+  since = 0;
 
   constructor(url, { parser, transports }) {
     this.url = url;

@@ -31,3 +31,11 @@ def test_the_official_client_plays_the_story(urls, parsers, first_transports, se
     command = ["node", "story.js", *urls, parsers, first_transports, second_transports]
     done = subprocess.run(command, cwd=HERE, capture_output=True, text=True, timeout=120)
     assert done.stdout == "the story held\n", done.stderr
+
+
+async def test_the_official_client_moves_by_itself_when_its_node_stops(deploy):
+    require_packages(HERE)
+    deployment = deploy().deployment
+    command = ["node", "hand_over.js", *deployment.urls[:2], str(deployment.nodes[0].process.pid)]
+    done = subprocess.run(command, cwd=HERE, capture_output=True, text=True, timeout=120)
+    assert done.stdout == "it came back\n", done.stderr

@@ -186,3 +186,14 @@ async def test_rooms_of_other_people_cannot_be_joined(world):
     for name, room in [("room:join", "workout:7"), ("room:join", a.room), ("room:leave", a.room)]:
         with refused("invalid", "room"):
             await a.call(name, room=room)
+
+
+async def test_a_join_that_is_sent_twice_replays_once(world):
+    user = await world.user()
+    room = (await user.call("workout:start"))["room"]
+    await log_silently(world, room, 3)
+    joins = [await user.socket.emit("room:join", {"room": room, "since": 1}) for _ in range(2)]
+    assert [answer["data"] for answer in await asyncio.gather(*joins)] == [{"seq": 3}] * 2
+    await log_silently(world, room)
+    await user.hear("test:event", lambda event: event["seq"] == 4)
+    assert seqs(user, room) == [2, 3, 4]

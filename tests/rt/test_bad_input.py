@@ -8,6 +8,7 @@ import pytest
 from handlers.registry import OPERATIONS
 from rt.demo.socket import Socket
 from rt.socket import session
+from rt.socket.codecs import MSGPACK, MalformedPacket
 from rt.socket.transport import MAX_FRAME_BYTES
 from tests.support.world import new_id, refused
 
@@ -33,6 +34,8 @@ CASES = [
     ("chat:send", '{"body":', "invalid", None),
     ("chat:send", '{"a":' * 30 + "1" + "}" * 30, "invalid", "a" + ".a" * 15),
     ("chat:send", "[" * 100_000 + "]" * 100_000, "invalid", None),
+    ("chat:send", '{"a":[' + "0," * 50_000 + "0]}", "too_large", None),
+    ("profile:update", '{"name":"a\\u001bb"}', "invalid", "name"),
     ("chat:history", f'{{"conversationId":"{ID}","limit":101}}', "invalid", "limit"),
     ("chat:list", '{"cursor":"nonsense"}', "invalid", "cursor"),
     ("workout:log", f'{{{LOG},"weightKg":NaN}}', "invalid", "weightKg"),
@@ -92,8 +95,8 @@ async def test_no_payload_and_whole_floats_are_fine(world):
 
 @pytest.mark.parametrize(
     ("frame", "code"),
-    [("4" * (MAX_FRAME_BYTES + 1), 1009), ("junk", 1002), ("4x", 1002)],
-    ids=["oversize", "not Engine.IO", "not Socket.IO"],
+    [("4" * (MAX_FRAME_BYTES + 1), 1009), ("junk", 1002), ("4x", 1002), ("42" * 10_000, 1009)],
+    ids=["oversize", "not Engine.IO", "not Socket.IO", "large from a stranger"],
 )
 async def test_a_frame_that_cannot_be_answered_closes_with_the_cause(world, frame, code):
     websocket = await world.phone().open_websocket()
@@ -141,3 +144,14 @@ async def test_msgpack_reads_the_older_forms_of_undefined_and_date(world):
         _, started = (await exchange(type=2, data=["workout:start", payload]))["data"]
         assert started["workout"]["startedAt"] == "2023-11-14T22:13:20.123000Z"
         assert started["workout"]["visibility"] == "private"
+
+
+@pytest.mark.parametrize("data", [[[]] * 60_000, "x" * 600_000], ids=["many values", "many bytes"])
+def test_msgpack_that_would_be_slow_to_read_is_refused_with_its_id(data):
+    packet = MSGPACK.decode(msgpack.packb({"type": 2, "data": data, "id": 7, "nsp": "/"}))
+    assert (packet.ack_id, packet.data.code) == (7, "too_large")
+
+
+def test_msgpack_keys_must_be_text():
+    with pytest.raises(MalformedPacket):
+        MSGPACK.decode(msgpack.packb({"type": 2, "data": {msgpack.Timestamp(1): 1}}))

@@ -122,3 +122,12 @@ async def test_an_open_socket_counts_as_activity(world):
         await node.sessions.note_activity()
     recent = "SELECT FROM users WHERE id = $1 AND last_active_at > now() - interval '5 min'"
     assert await world.sql(recent, user.id)
+
+
+async def test_an_upgrade_without_a_probe_ends_the_open_poll(world):
+    url = f"{world.deployment.urls[0]}/socket.io/?EIO=4&transport="
+    sid = (await (await world.http.get(f"{url}polling")).text()).split('"')[3]
+    poll = asyncio.ensure_future(world.http.get(f"{url}polling&sid={sid}"))
+    async with world.http.ws_connect(f"{url}websocket&sid={sid}") as websocket:
+        await websocket.send_str("5")
+        assert await asyncio.wait_for(poll, 5)

@@ -158,3 +158,18 @@ async def test_repeats_within_one_batch_have_one_effect(world):
     first, repeat, clash, second = await asyncio.gather(*acks)
     assert repeat == first and clash["error"]["code"] == "conflict"
     assert second["data"]["number"] == 2
+
+
+async def test_a_closed_sockets_waiting_writes_end_with_its_login(world, monkeypatch):
+    monkeypatch.setattr(lane, "BURST", 1)
+    monkeypatch.setattr(lane, "CALLS_PER_SECOND", 5)
+    async with world.deployment.local_node(RATE_LIMITS="true") as node:
+        user = await world.user(-1)
+        for _ in range(500):
+            await user.socket.emit("workout:start")
+        await user.socket.close()
+        await eventually(lambda: not node.sessions.open)
+        headers = {"x-refresh-token": user.refresh_token}
+        await user.request("POST", "/api/auth/logout", headers=headers)
+        await asyncio.wait_for(node.sessions.until_idle(), 15)
+    assert 0 < len(await world.sql("SELECT FROM workouts WHERE user_id = $1", user.id)) < 100
