@@ -1,44 +1,90 @@
 """Demo accounts, in a tenant of their own so that they are never dealt to anyone else."""
 
+import secrets
 from datetime import date
+from typing import NamedTuple
+from uuid import UUID
 
 from geo import grid
 from handlers.accounts.passwords import hash_password
+from rt.embedded.demo_history import add_history
 from storage.accounts import tenants, users
 from storage.partners import profiles
 from storage.partners.profiles import Gender, PartnerGender, Preferences
-from storage.postgres import Database
+from storage.postgres import Connection, Database
+from storage.records import Record
 
 TENANT = "demo"
 PASSWORD = "demo-password"
-PEOPLE = [
-    ("Alex", Gender.FEMALE, 1994, "Chasing a 100 kg squat."),
-    ("Blake", Gender.MALE, 1991, "Early mornings, heavy deadlifts."),
-    ("Casey", Gender.OTHER, 1998, "Runs far, lifts a little."),
-    ("Drew", Gender.MALE, 1987, "Back after a long break."),
+
+
+class Character(NamedTuple):
+    name: str
+    gender: Gender
+    born: int
+    bio: str
+    # Alex and Blake are nearest to each other, so each is the other's first card.
+    lat: float
+    # Their best back squat, bench press and deadlift.
+    records_kg: tuple[float, float, float]
+
+
+CAST = [
+    Character("Alex", Gender.FEMALE, 1994, "Chasing a 100 kg squat.", 52.52, (97.5, 55, 115)),
+    Character("Blake", Gender.MALE, 1991, "Early mornings, heavy pulls.", 52.53, (130, 95, 180)),
+    Character("Casey", Gender.OTHER, 1998, "Runs far, lifts a little.", 52.56, (60, 45, 80)),
+    Character("Drew", Gender.MALE, 1987, "Back after a long break.", 52.58, (85, 70, 110)),
 ]
+
+
+class DemoAccount(Record):
+    id: UUID
+    name: str
+    username: str
+    password: str
 
 
 async def add_demo_data(database_url: str) -> None:
     """Does nothing if the demo tenant exists."""
-    password_hash = await hash_password(PASSWORD)
     database = await Database.open(database_url, 1)
     try:
         async with database.transaction(None) as db:
-            if not await tenants.insert(db, TENANT, "Demo Gym"):
-                return
-            for step, (name, gender, born, bio) in enumerate(PEOPLE):
-                username = f"demo_{name.lower()}"
-                email = f"{username}@example.com"
-                user_id = await users.insert(db, TENANT, username, email, f"{name} (demo)", gender)
-                await users.set_password(db, user_id, password_hash)
-                await users.mark_verified(db, user_id, email)
-                await db.execute("SELECT set_config('spotter.caller', $1, true)", str(user_id))
-                about = {"birth_date": date(born, 5, 1), "skill_level": "intermediate", "bio": bio}
-                await profiles.update(db, about)
-                wants = Preferences(["gym", "running"], PartnerGender.ANY, "match", 20)
-                await profiles.set_preferences(db, wants)
-                lat, lon = grid.snap(52.52 + step / 100, 13.40)
-                await profiles.set_location(db, lat, lon, None, "Berlin")
+            if await tenants.insert(db, TENANT, "Demo Gym"):
+                password_hash = await hash_password(PASSWORD)
+                for character in CAST:
+                    await _add_account(db, character, "", ["gym", "running"], password_hash)
+                    await add_history(db, character.records_kg)
     finally:
         await database.close()
+
+
+async def add_fresh_pair(database: Database) -> list[DemoAccount]:
+    """Another Alex and Blake, who have never met. The rest of the cast fills their decks."""
+    password_hash, suffix = await hash_password(PASSWORD), f"_{secrets.token_hex(4)}"
+    # An activity of their own keeps them out of everyone else's deck.
+    activities = [f"demo{suffix}"]
+    pair = []
+    async with database.transaction(None) as db:
+        for character in CAST[:2]:
+            pair.append(await _add_account(db, character, suffix, activities, password_hash))
+            await add_history(db, character.records_kg)
+        for character in CAST[2:]:
+            await _add_account(db, character, suffix, activities, password_hash)
+    return pair
+
+
+async def _add_account(
+    db: Connection, who: Character, suffix: str, activities: list[str], password_hash: str
+) -> DemoAccount:
+    """The new user is the transaction's caller from here on."""
+    username = f"demo_{who.name.lower()}{suffix}"
+    email = f"{username}@example.com"
+    user_id = await users.insert(db, TENANT, username, email, f"{who.name} (demo)", who.gender)
+    await users.set_password(db, user_id, password_hash)
+    await users.mark_verified(db, user_id, email)
+    await db.execute("SELECT set_config('spotter.caller', $1, true)", str(user_id))
+    about = {"birth_date": date(who.born, 5, 1), "skill_level": "intermediate", "bio": who.bio}
+    await profiles.update(db, about)
+    await profiles.set_preferences(db, Preferences(activities, PartnerGender.ANY, "match", 20))
+    await profiles.set_location(db, *grid.snap(who.lat, 13.40), None, "Berlin")
+    return DemoAccount(user_id, who.name, username, PASSWORD)

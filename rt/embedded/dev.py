@@ -92,10 +92,13 @@ def _spotter(stack: Stack, command: str, env: dict[str, str], port: int | None =
 def _greet(ports: Sequence[int], data: Path) -> None:
     urls = [f"http://127.0.0.1:{port}" for port in ports]
     click.echo(
-        f"\nSpotter is ready at {' and '.join(urls)}\n\n"
-        f"  See it work   {sys.argv[0]} demo {' '.join(urls[:2])}\n"
-        f"  Read mail     {urls[0]}/dev/mail\n"
-        f"  Data          {data}\n\n"
+        "\nSpotter is ready.\n\n"
+        f"  Playground      {urls[0]}/\n"
+        f"  API reference   {urls[0]}/docs\n"
+        f"  Mailbox         {urls[0]}/dev/mailbox\n"
+        f"  API             {' and '.join(urls)}\n"
+        f"  In a terminal   {sys.argv[0]} demo {' '.join(urls[:2])}\n"
+        f"  Data            {data}\n\n"
         "Ctrl-C stops everything.\n"
     )
 

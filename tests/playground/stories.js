@@ -1,0 +1,208 @@
+// node stories.js CHROMIUM URL STORY
+
+import assert from "node:assert/strict";
+import { backstage, inBrowser } from "./browser.js";
+
+const [executablePath, url, name] = process.argv.slice(2);
+const MARKUP = `<img src=x onerror="alert(1)"><script>alert(2)</script> &amp; <b>bold</b>`;
+const DELIVERED = ".bubble:not(.pending, .refused) .body";
+
+async function tourByKeyboard(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  await tab.followTour(async (control) => {
+    await page.getByRole("button", { name: "Show me" }).press("Enter");
+    assert(await control.evaluate((node) => node === document.activeElement));
+    const box = await control.boundingBox();
+    const sticky = await page.locator("#checklist").boundingBox();
+    assert(box.y >= sticky.y + sticky.height && box.y + box.height <= page.viewportSize().height);
+    await page.keyboard.press("Enter");
+    assert(await page.evaluate(() => document.activeElement !== document.body), "focus is lost");
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  });
+  assert.equal(await page.locator("#checklist .done").count(), 7);
+  assert.notEqual(await alex.find(".node").textContent(), await blake.find(".node").textContent());
+}
+
+async function wholeStory(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  await tab.online();
+  await alex.find(".card").dragTo(blake.find(".card"));
+  await alex.sees("Waiting for Blake");
+  await blake.press("Train with Alex (demo)");
+  await alex.press("Say hello");
+
+  await alex.say(MARKUP);
+  await alex.root.getByRole("img", { name: "Sent" }).waitFor();
+  await blake.sees(`Alex: ${MARKUP}`);
+  await blake.shows(".badge", ["1"]);
+  await blake.press("Say hello");
+  await blake.shows(DELIVERED, [MARKUP]);
+  await alex.root.getByRole("img", { name: "Read" }).waitFor();
+  await blake.root.getByRole("textbox").pressSequentially("Hm");
+  await alex.sees("typing…");
+  assert.equal(await page.locator("main :is(img, script), .body *").count(), 0);
+
+  await alex.open("Train");
+  await alex.press("Start a workout");
+  await blake.open("Train");
+  await blake.press("Watch");
+  await alex.press("Log set");
+  await blake.shows(".set b", ["97.5 kg × 3"]);
+  await blake.press("Strong!");
+  await alex.shows(".feed .cheer", ["Blake (demo): Strong!"]);
+  await alex.press("More weight");
+  await alex.press("Log set");
+  await alex.sees("New record: 100 kg × 3");
+  await blake.shows(".set.record b", ["100 kg × 3"]);
+
+  await alex.open("Progress");
+  await alex.shows(".chart:first-of-type figcaption b", ["100 kg"]);
+  assert.equal(await alex.find(".dot").count(), 10);
+  await alex.press("Bench Press");
+  await alex.shows(".chart:first-of-type figcaption b", ["55 kg"]);
+  assert((await alex.find(".bar").count()) >= 9);
+  for (const step of ["match", "chat", "watch", "cheer", "record", "progress"])
+    await tab.ticked(step);
+  assert.equal(await page.locator("[data-step=airplane].done").count(), 0);
+  assert.doesNotMatch(await page.locator("#wire").textContent(), /demo-password|eyJ/);
+
+  await page.getByRole("link", { name: "Mailbox" }).click();
+  await page.getByRole("button", { name: "Mail demo_alex a reset link" }).click();
+  await page
+    .locator(".letter", { hasText: "To demo_alex@example.com" })
+    .getByRole("link")
+    .first()
+    .click();
+  await page.locator("input[type=password]").first().waitFor();
+}
+
+async function airplaneMode(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  await tab.match();
+  await blake.open("Train");
+  await blake.press("Start a workout");
+  await alex.open("Train");
+  await alex.press("Watch");
+  await blake.press("Log set");
+  await alex.shows(".set b", ["130 kg × 3"]);
+
+  await alex.airplane(true);
+  await alex.press("One more!");
+  await blake.press("Less reps");
+  await blake.press("Log set");
+  await blake.shows(".set:not(.pending) b", ["130 kg × 3", "130 kg × 2"]);
+  await alex.shows(".set b", ["130 kg × 3"]);
+  for (const phone of [alex, blake]) await phone.open("Chat");
+  await alex.say("one");
+  await alex.say("two");
+  await blake.say("meanwhile");
+  await blake.shows(DELIVERED, ["meanwhile"]);
+
+  await page.reload();
+  await blake.sees("Online");
+  await alex.sees("Outbox: 3 waiting");
+  await alex.shows(".bubble .body", ["one", "two"]);
+  assert.deepEqual(await alex.wire(""), []);
+  const beforeLanding = await page.evaluate(() => sessionStorage["spotter.phones"]);
+
+  await alex.airplane(false);
+  for (const phone of [alex, blake]) await phone.shows(DELIVERED, ["meanwhile", "one", "two"]);
+  await alex.sees("Back online: 3 sent, 2 caught up");
+  await tab.ticked("airplane");
+  assert.deepEqual(await alex.wire(":has(.missed)"), ["chat:message", "workout:set"]);
+  assert(!(await alex.wire(".call")).includes("chat:history"));
+
+  // The same outbox again, as if its writes had got through and their answers had not.
+  await page.goto(`${url}/dev/mailbox`);
+  await page.evaluate((earlier) => (sessionStorage["spotter.phones"] = earlier), beforeLanding);
+  await page.goto(url);
+  await alex.airplane(false);
+  await alex.say("three");
+  for (const phone of [alex, blake]) {
+    await phone.shows(".bubble .body", ["meanwhile", "one", "two", "three"]);
+    await phone.open("Train");
+    await phone.shows(".set b", ["130 kg × 3", "130 kg × 2"]);
+    await phone.shows(".feed .cheer", ["Alex (demo): One more!"]);
+  }
+
+  await blake.press("Finish");
+  await alex.sees("Finished");
+  await alex.press("Stop watching");
+  await alex.airplane(true);
+  await alex.press("Start a workout");
+  await alex.press("More weight");
+  await alex.press("Log set");
+  await alex.shows(".set.pending b", ["100 kg × 3"]);
+  await alex.airplane(false);
+  await alex.shows(".set.record b", ["100 kg × 3"]);
+  await blake.press("Watch");
+  await blake.shows(".set b", ["100 kg × 3"]);
+}
+
+async function comingBack(open) {
+  const first = await open();
+  await first.match();
+  await first.alex.say("See you tomorrow");
+  await first.ticked("chat");
+
+  const second = await open();
+  const { page, alex, blake } = second;
+  await second.ticked("chat");
+  await alex.root.getByRole("button", { name: "Train with Casey (demo)" }).waitFor();
+  await alex.open("Chat");
+  await alex.say("From the other tab");
+  for (const phone of [alex, first.alex, first.blake]) {
+    await phone.shows(DELIVERED, ["See you tomorrow", "From the other tab"]);
+  }
+  await alex.airplane(true);
+  await alex.say("Too late");
+
+  await page.goto(`${url}/dev/mailbox`);
+  const aged = await backstage(
+    await page.evaluate(() => JSON.parse(sessionStorage["spotter.phones"])),
+  );
+  await page.evaluate(
+    (phones) => (sessionStorage["spotter.phones"] = JSON.stringify(phones)),
+    aged,
+  );
+  await page.goto(url);
+  await alex.airplane(false);
+  await second.online();
+  const ticket = "POST /api/ws/generateticket";
+  assert.deepEqual(await alex.wire(".http"), [ticket, "POST /api/auth/refresh", ticket]);
+  await alex.shows(".refused .body", ["Too late"]);
+  await alex.press("Reopen");
+  await alex.press("Not sent. Try again");
+  await blake.open("Chat");
+  await blake.shows(DELIVERED, ["See you tomorrow", "From the other tab", "Too late"]);
+  const signingIn = [ticket, "POST /api/auth/refresh", "POST /api/auth/login", ticket];
+  assert.deepEqual(await blake.wire(".http"), [...signingIn, "POST /api/bootstrap/get"]);
+
+  const before = await alex.find(".caption small").textContent();
+  await page.getByRole("button", { name: "Start over" }).click();
+  for (const tab of [first, second]) {
+    await tab.alex.root.getByRole("button", { name: "Pass on Blake (demo)" }).waitFor();
+    assert.notEqual(await tab.alex.find(".caption small").textContent(), before);
+    assert.equal(await tab.page.locator("#checklist .done").count(), 0);
+  }
+  await alex.press("Pass on Blake (demo)");
+  await alex.sees("You passed on Blake");
+  await page.locator("#start-over[data-next]").waitFor();
+
+  await first.page.close();
+  await page.evaluate(() => (localStorage["spotter.server"] = "another data folder"));
+  await page.reload();
+  await page.locator("#alex [data-cue=yes][data-next]").waitFor();
+}
+
+const STORIES = {
+  tour: [tourByKeyboard, { viewport: { width: 360, height: 740 } }],
+  whole: [wholeStory],
+  airplane: [airplaneMode],
+  return: [comingBack],
+};
+const [story, options] = STORIES[name];
+await inBrowser(executablePath, url, { reducedMotion: "reduce", ...options }, story);

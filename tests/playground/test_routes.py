@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import pytest
+
+from handlers.core.services import open_services
+from rt.dispatch.dispatcher import Dispatcher
+from rt.embedded.demo_data import add_demo_data
+from rt.http.app import create_app
+
+
+async def signed_in(world, username):
+    user = world.phone()
+    await user.sign_in(username, "demo-password")
+    return user
+
+
+async def test_the_named_accounts_have_history_and_meet_only_each_other(world, url):
+    await add_demo_data(world.deployment.database_url)  # A second start adds nothing.
+    await world.http.post(f"{url}/dev/playground/pair", raise_for_status=True)
+    for name in ("blake", "casey", "drew", "alex"):
+        user = await signed_in(world, f"demo_{name}")
+        workouts = (await user.over_http("workout:list"))["workouts"]
+        assert len(workouts) == 9 and all(workout["finishedAt"] for workout in workouts)
+    records = (await user.over_http("record:list"))["records"]
+    heaviest = {each["name"]: each["value"] for each in records if each["metric"] == "weight"}
+    assert heaviest == {"Back Squat": 97.5, "Bench Press": 55, "Deadlift": 115}
+    cards = (await user.over_http("deck:get"))["cards"]
+    assert [card["name"] for card in cards] == ["Blake (demo)", "Casey (demo)", "Drew (demo)"]
+
+
+async def test_other_sites_and_unknown_addresses_are_refused(world, url):
+    elsewhere = {"Origin": "https://elsewhere.example"}
+    response = await world.http.post(f"{url}/dev/playground/pair", headers=elsewhere)
+    assert (response.status, (await response.json())["field"]) == (403, "Origin")
+    response = await world.http.get(f"{url}/dev/playground/server", headers={"Host": "other.test"})
+    assert response.status == 403 and "PUBLIC_BASE_URL" in (await response.json())["message"]
+
+
+@pytest.mark.parametrize("path", ["/", "/dev/mailbox"])
+async def test_pages_allow_nothing_inline(world, url, path):
+    policy = (await world.http.get(url + path)).headers["Content-Security-Policy"]
+    assert "default-src 'none'; script-src 'self'; style-src 'self'" in policy
+    assert "unsafe" not in policy and "*" not in policy
+
+
+async def test_nothing_of_it_is_served_outside_dev(cluster, aiohttp_client):
+    settings = replace(cluster.settings(REQUIRE_VERIFIED_EMAIL="false"), dev_folder=None)
+    async with open_services(settings) as services:
+        client = await aiohttp_client(create_app(Dispatcher(services)))
+        for path in ("/", "/dev/mailbox", "/dev/static/main.js", "/dev/playground/server"):
+            assert (await client.get(path)).status == 404
+        assert (await client.post("/dev/playground/pair")).status == 404
