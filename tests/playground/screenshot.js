@@ -27,9 +27,11 @@ await inBrowser(executablePath, url, { reducedMotion: "reduce" }, async (open) =
   await alex.open("Chat");
   await alex.say("Finally. Your turn tomorrow.");
   await blake.find(".theirs").nth(1).waitFor();
-  await alex.open("Train");
-  await blake.find(".notice").waitFor({ state: "detached" });
   await blake.airplane(true);
+  await alex.say("Same time, same rack.");
+  await alex.open("Train");
+  await alex.press("Bench Press");
+  await alex.press("Log set");
   await blake.say("In the lift, no signal");
   await blake.say("Save me a rack!");
   await alex.find(".notice").waitFor({ state: "detached" });

@@ -43,6 +43,7 @@ export function ringCue({ phone, control }) {
 
 function goToCue() {
   const target = document.querySelector("[data-next]");
-  target?.scrollIntoView({ block: "center" });
+  target?.closest(".phone")?.scrollIntoView({ block: "nearest" });
+  target?.scrollIntoView({ block: "nearest" });
   target?.focus({ preventScroll: true, focusVisible: true });
 }

@@ -39,7 +39,7 @@ function match(...phones) {
 
 function send(phone, text) {
   const status = phone.chat.conversation?.status;
-  if (!status) return null;
+  if (!status) return { text: "Waiting for the conversation. If none comes, start over." };
   if (status === "expired")
     return within(phone, "chat", "reopen", "The conversation has expired. Reopen it.");
   if (status !== "active") return startOver("The conversation is over.");
@@ -110,7 +110,11 @@ function record(...phones) {
 function airplane(a, b) {
   const [flyer, other] = b.state.airplane && !a.state.airplane ? [b, a] : [a, b];
   const { name } = flyer.account;
-  if (flyer.chat.conversation?.status !== "active" && !flyer.state.airplane) return send(flyer);
+  if (flyer.chat.conversation?.status !== "active") {
+    return flyer.state.airplane
+      ? cue(flyer, "airplane", `Bring ${name} back online.`)
+      : send(flyer);
+  }
   if (flyer.landing && flyer.outbox.writes.length) return { text: "The outbox drains." };
   if (!flyer.state.airplane)
     return cue(flyer, "airplane", `Switch ${name}'s phone to airplane mode.`);

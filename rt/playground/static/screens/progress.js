@@ -1,7 +1,7 @@
 import { h } from "../dom.js";
 import { empty, exercisePicker, number } from "./parts.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [280, 160, 32, 272, 12, 140];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [280, 138, 32, 272, 12, 118];
 
 const dayName = (date) =>
   new Date(date).toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
