@@ -1,0 +1,50 @@
+"""What happens when time runs out. The deadlines are shrunk; other tests stay within them."""
+
+import asyncio
+
+import pytest
+
+from handlers.imports import importing, parser_process
+from rt.http import bodies
+from rt.http.routes import imports, pictures
+from storage.errors import Refusal
+from tests.handlers.imports.test_import import upload
+from tests.support.world import refused
+
+FORM = "multipart/form-data; boundary=b"
+
+
+async def test_a_body_that_stops_arriving(world, monkeypatch):
+    async def stalled():
+        yield b'--b\r\nContent-Disposition: form-data; name="file"\r\n\r\n'
+        await asyncio.Event().wait()
+
+    async with world.deployment.local_node():
+        user = await world.user(-1, connect=False)
+        for module, deadline, method, path, kind in [
+            (bodies, "BODY_TIMEOUT", "POST", "/api/ops/chat:list", "application/json"),
+            (pictures, "UPLOAD_TIMEOUT", "PUT", "/api/users/setprofilepic", FORM),
+            (imports, "UPLOAD_TIMEOUT", "POST", "/api/import", FORM),
+        ]:
+            monkeypatch.setattr(module, deadline, 0.05)
+            with refused("invalid"):
+                await user.request(method, path, data=stalled(), headers={"Content-Type": kind})
+
+
+@pytest.mark.parametrize(
+    ("module", "deadline"), [(parser_process, "PARSE_TIMEOUT"), (importing, "SAVE_TIMEOUT")]
+)
+async def test_an_import_that_takes_too_long_leaves_nothing(world, monkeypatch, module, deadline):
+    monkeypatch.setattr(module, deadline, 0.001)
+    async with world.deployment.local_node():
+        user = await world.user(-1)
+        with refused("unavailable"):
+            await upload(user, "fitnotes-kgs-header.csv")
+        assert (await user.call("workout:list"))["workouts"] == []
+
+
+async def test_work_that_takes_too_long_in_postgres(services):
+    with pytest.raises(Refusal) as caught:
+        async with services.database.connection(timeout=0.05) as db:
+            await db.execute("SELECT pg_sleep(2)")
+    assert caught.value.code == "unavailable"
