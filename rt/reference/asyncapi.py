@@ -48,11 +48,15 @@ def build(catalogue: Catalogue, info: Json) -> Json:
         path = f"#/channels/{key}"
         return {"channel": {"$ref": path}, "messages": [{"$ref": f"{path}/messages/{part}"}]}
 
+    # The server reads a missing ticket only in order to refuse it with a clear message.
+    auth = record(**catalogue.expand(Auth)["properties"] | {"ticket": TEXT}) | {
+        "required": ["ticket"]
+    }
     refusal = record(message=TEXT, data=catalogue.refer(Error))
     operations["connect"] = {
         "action": "receive",
         "description": _CONNECTING,
-        **add("connect", "auth", catalogue.refer(Auth)),
+        **add("connect", "auth", auth),
         "reply": add("connect", "refusal", refusal),
     }
     for name, operation in sorted(OPERATIONS.items()):

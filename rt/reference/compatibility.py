@@ -40,7 +40,8 @@ class Comparison:
             pairs = [(sent, n) for n in news] if self._is_taken else [(o, sent) for o in olds]
             fits = [self._option_losses(where, *pair) for pair in pairs if self._same_type(*pair)]
             verb = "is no longer accepted" if self._is_taken else "is a new type"
-            found += min(fits, key=len, default=[f"{where}: {_type(sent)} {verb}"])
+            closest = min(fits or [[f"{where}: {_type(sent)} {verb}"]], key=len)
+            found += closest
         return found
 
     def _same_type(self, old: Json, new: Json) -> bool:

@@ -52,7 +52,7 @@ def type_of(schema: Json, indent: str = "") -> str:
         return " | ".join(json.dumps(value) for value in schema.get("enum", [schema.get("const")]))
     match schema.get("type"):
         case "array":
-            items = schema.get("prefixItems", schema.get("items", {}))
+            items = schema.get("prefixItems") or schema.get("items") or {}
             if isinstance(items, list):
                 return f"[{', '.join(type_of(each, indent) for each in items)}]"
             return f"Array<{type_of(items, indent)}>"

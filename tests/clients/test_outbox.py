@@ -1,4 +1,3 @@
-import json
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
@@ -71,6 +70,7 @@ async def test_order_holds_through_unavailable_and_reconnects(world, app, networ
     await app.sign_in(user)
     workout_id = (await app.call("workout:start"))["id"]
     exercise_id = await user.exercise_id()
+    await user.call("room:join", room=f"workout:{workout_id}")
     db = await world.connect_sql()
     refusals = partial(
         metric, world, "operation_errors_total", operation="workout:log", code="unavailable"
@@ -81,7 +81,7 @@ async def test_order_holds_through_unavailable_and_reconnects(world, app, networ
         return await refusals() > before
 
     async with db.transaction():
-        await db.execute("SELECT FROM rooms WHERE name = $1 FOR UPDATE", f"workout:{workout_id}")
+        await db.execute("SELECT FROM rooms WHERE name = $1 FOR UPDATE", user.room)
         await app.run(LOG_SETS, workoutId=workout_id, exerciseId=exercise_id, count=120)
         await app.queue("workout:finish", workoutId=workout_id)
         await eventually(was_refused, within=40)
@@ -91,10 +91,8 @@ async def test_order_holds_through_unavailable_and_reconnects(world, app, networ
     network.cut()
     await app.drained()
 
-    logged = "SELECT name, data::json FROM room_events WHERE room = $1 ORDER BY seq"
-    events = await world.sql(logged, f"workout:{workout_id}")
-    assert [name for name, _ in events][-121:] == ["workout:set"] * 120 + ["workout:finished"]
-    assert [json.loads(data)["set"]["reps"] for _, data in events[-121:-1]] == list(range(1, 121))
+    assert (await user.hear("workout:finished"))["workout"]["setCount"] == 120
+    assert [event["set"]["reps"] for event in user.heard("workout:set")] == list(range(1, 121))
     assert await app.get("client.refused") == []
 
 

@@ -26,8 +26,18 @@ async def test_no_request_gets_internal_or_an_undeclared_answer(world, tmp_path)
         credentials = {"identifier": user.username, "password": PASSWORD}
         async with world.http.post(f"{url}/api/auth/login", json=credentials) as answer:
             token = (await answer.json())["accessToken"]
+        async with world.http.get(f"{url}/openapi.json") as answer:
+            (tmp_path / "openapi.json").write_bytes(await answer.read())
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", "schemathesis.cli", "run", f"{url}/openapi.json"),
+            *(
+                sys.executable,
+                "-m",
+                "schemathesis.cli",
+                "run",
+                "openapi.json",
+                "--request-timeout",
+                "60",
+            ),
             *("--url", url, "--header", f"Authorization: Bearer {token}", "--max-redirects", "0"),
             *("--phases", "fuzzing", "--max-examples", EXAMPLES, "--seed", "1", "--no-shrink"),
             *("--checks", ",".join(CHECKS), "--suppress-health-check", "all", "--no-color"),
