@@ -10,11 +10,6 @@ from rt.http.routes.pictures import PhotoLink
 from storage.records import Record
 
 
-class NewPasswordForm(Record):
-    new_password: str
-    repeated: str
-
-
 class NoFields(Record):
     pass
 
@@ -34,19 +29,28 @@ MULTIPART = "multipart/form-data"
 HTML = "text/html"
 
 _PAGE = Particulars(answer=HTML)
+# Only its own page sends such a form, so its fields are no part of the interface.
+_FORM = Particulars({"application/x-www-form-urlencoded": NoFields}, HTML)
+_ZIP = Particulars(answer="application/zip")
 
 PARTICULARS = {
     "POST /api/auth/refresh": Particulars(headers=("x-refresh-token", "DPoP")),
     "POST /api/auth/logout": Particulars(headers=("x-refresh-token",)),
     "GET /api/auth/verify": _PAGE,
     "GET /api/auth/resetpassword": _PAGE,
-    "POST /api/auth/resetpassword": Particulars(
-        {"application/x-www-form-urlencoded": NewPasswordForm}, HTML
-    ),
+    "POST /api/auth/resetpassword": _FORM,
     "GET /api/users/changeemail": _PAGE,
     "PUT /api/users/changeemail": _PAGE,
     f"GET {unsubscribe.PATH}": _PAGE,
     f"POST {unsubscribe.PATH}": _PAGE,
+    "GET /api/invitations/open": _PAGE,
+    "POST /api/invitations/open": _FORM,
+    "GET /api/account/delete": _PAGE,
+    "POST /api/account/delete": _FORM,
+    "GET /api/account/restore": _PAGE,
+    "POST /api/account/restore": _FORM,
+    "GET /api/users/export": _ZIP,
+    "GET /api/tenant/export": _ZIP,
     "PUT /api/users/setprofilepic": Particulars(
         {MULTIPART: NoFields, "application/json": PhotoLink}
     ),

@@ -62,6 +62,8 @@ def test_the_openapi_document_is_valid_and_whole(served):
     OpenAPIV31SpecValidator(served.openapi).validate()
     routes = {f"{route.method} {route.path}" for route in ROUTES} - {"POST /api/ops/{name}"}
     assert PARTICULARS.keys() <= routes <= dict(served.routes()).keys()
+    vague = [name for name, route in served.routes() if "*/*" in json.dumps(route["responses"])]
+    assert not vague, "Say in rt/reference/particulars.py what these answer with."
     for name, operation in OPERATIONS.items():
         assert (f"/api/ops/{name}" in served.openapi["paths"]) == (operation.kind != "socket")
 

@@ -1046,6 +1046,12 @@ export interface Events {
     seq: number;
     block: Records["Block"];
   };
+  /** This person is gone. Drop their profile, conversations, workouts, cheers and programs. */
+  "user:erased": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
   /** The user has lifted a block. Only they hear it. */
   "user:unblocked": {
     room: string;
@@ -1119,6 +1125,44 @@ export interface RoomStates {
 }
 
 export interface Routes {
+  /** The page that deletes an account, by its password or by a mailed link. */
+  "POST /api/account/delete": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+      body?: Records["NoFields"] | undefined;
+    };
+    result: Blob;
+  };
+  /** The page that deletes an account, by its password or by a mailed link. */
+  "GET /api/account/delete": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** The page that restores a deleted account, by its password or by a mailed link. */
+  "POST /api/account/restore": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+      body?: Records["NoFields"] | undefined;
+    };
+    result: Blob;
+  };
+  /** The page that restores a deleted account, by its password or by a mailed link. */
+  "GET /api/account/restore": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
   /** Replace an address that is not verified yet, and mail a link to the new one. */
   "PUT /api/auth/changeemailverify": {
     input: {
@@ -1224,7 +1268,7 @@ export interface Routes {
       query?: {
         token?: string | undefined;
       } | undefined;
-      body: Records["NewPasswordForm"];
+      body?: Records["NoFields"] | undefined;
     };
     result: Blob;
   };
@@ -1289,6 +1333,7 @@ export interface Routes {
       query?: {
         token?: string | undefined;
       } | undefined;
+      body?: Records["NoFields"] | undefined;
     };
     result: Blob;
   };
@@ -1361,6 +1406,15 @@ export interface Routes {
     };
     result: Blob;
   };
+  /** A tenant's training data as a ZIP file, for its administrators. */
+  "GET /api/tenant/export": {
+    input: {
+      query?: {
+        tenant?: string | null | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
   /** A tenant's name and branding, for an app's sign-up screen. */
   "GET /api/tenants/{subdomain}": {
     input: {
@@ -1402,10 +1456,15 @@ export interface Routes {
     };
     result: undefined;
   };
-  /** Delete the account: its logins end, and it disappears for everyone else. */
+  /** Delete the account: its logins end, others stop seeing it, and in 30 days it is erased. */
   "DELETE /api/users/deleteself": {
     input: Record<never, never>;
     result: Records["Deleted"];
+  };
+  /** Everything about the caller as a ZIP file: JSON, pictures, and workouts as CSV. */
+  "GET /api/users/export": {
+    input: Record<never, never>;
+    result: Blob;
   };
   /** The caller's account. */
   "GET /api/users/get": {
@@ -1428,6 +1487,13 @@ export interface Routes {
       body: Records["PushToken"];
     };
     result: undefined;
+  };
+  /** Undo the deletion of an account that is not erased yet. Sign in afterwards. */
+  "POST /api/users/restoreself": {
+    input: {
+      body: Records["SignIn"];
+    };
+    result: Records["Restored"];
   };
   /** Upload a JPEG, PNG, WebP or HEIC as the multipart field `file`, or send JSON `{photoUrl}`. */
   "PUT /api/users/setprofilepic": {
@@ -1601,6 +1667,10 @@ export const KINDS = {
 } as const;
 
 export const ACCESS = {
+  "POST /api/account/delete": "open",
+  "GET /api/account/delete": "open",
+  "POST /api/account/restore": "open",
+  "GET /api/account/restore": "open",
   "PUT /api/auth/changeemailverify": "open",
   "GET /api/auth/checkuserverify": "open",
   "POST /api/auth/code/resend": "open",
@@ -1633,16 +1703,19 @@ export const ACCESS = {
   "POST /api/oauth/proceedauth": "login",
   "DELETE /api/oauth/{provider}/link": "login",
   "GET /api/pictures/{name}": "open",
+  "GET /api/tenant/export": "login",
   "GET /api/tenants/{subdomain}": "open",
   "PUT /api/users/changeemail": "open",
   "GET /api/users/changeemail": "open",
   "POST /api/users/create": "open",
   "DELETE /api/users/deleteprofilepic": "login",
   "DELETE /api/users/deleteself": "login",
+  "GET /api/users/export": "login",
   "GET /api/users/get": "login",
   "GET /api/users/getprofilepic": "login",
   "GET /api/users/me": "login",
   "PUT /api/users/pushtoken": "login",
+  "POST /api/users/restoreself": "open",
   "PUT /api/users/setprofilepic": "login",
   "PUT /api/users/updateself": "login",
   "GET /api/users/{publicId}": "login",
@@ -1780,10 +1853,6 @@ export interface Records {
   AuditLog: {
     entries: Array<Records["AuditEntry"]>;
     next: string | null;
-  };
-  Auth: {
-    ticket?: string | null | undefined;
-    since?: number | null | undefined;
   };
   Ban: {
     userId: string;
@@ -3378,6 +3447,7 @@ export interface Records {
   Deleted: {
     message: string;
     revokeAppleManually: boolean;
+    eraseAt: string;
   };
   Done: {
     ok: boolean;
@@ -3437,10 +3507,7 @@ export interface Records {
   NewPassword: {
     newPassword: string;
   };
-  NewPasswordForm: {
-    newPassword: string;
-    repeated: string;
-  };
+  NoFields: Record<never, never>;
   Photo: {
     path: string | null;
     url: string;
@@ -3477,6 +3544,9 @@ export interface Records {
   ResendVerification: {
     email: string;
     recaptchaToken?: string | null | undefined;
+  };
+  Restored: {
+    message: string;
   };
   Said: {
     message: string;

@@ -6,8 +6,8 @@ import type { Shelf } from "./storage.js";
 import type { Fields } from "./types.js";
 
 const TIMEOUT_MS = 30_000;
-// As long as the server waits for an import's file, and then for its work.
-const UPLOAD_TIMEOUT_MS = 600_000;
+// For uploads and exports: as long as the server waits for an import's file, and then its work.
+const FILE_TIMEOUT_MS = 600_000;
 // The Date header counts whole seconds and arrives late, so a small difference means nothing.
 const CLOCK_TOLERANCE_MS = 10_000;
 
@@ -73,7 +73,8 @@ export class Http {
       body = JSON.stringify(body);
     }
     const abort = new AbortController();
-    const timer = setTimeout(() => abort.abort(), isForm ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS);
+    const movesFile = isForm || path.endsWith("/export");
+    const timer = setTimeout(() => abort.abort(), movesFile ? FILE_TIMEOUT_MS : TIMEOUT_MS);
     const { fetch } = this.options;
     let response: Response;
     let content: unknown;

@@ -116,7 +116,7 @@ export class Outbox {
       const batch = this.nextBatch();
       const answers = await Promise.all(batch.map((write) => link.ask(write.name, write.payload)));
       // From the first write that must go again, all go again, and in the same order.
-      const again = answers.find((answer) => !answer.ok && answer.error.retryable);
+      const again = answers.find((answer) => !answer.ok && mustGoAgain(answer.error));
       const final = again ? answers.slice(0, answers.indexOf(again)) : answers;
       try {
         await this.turns.take(() => this.settle(batch, final));
@@ -174,4 +174,9 @@ export class Outbox {
     await this.shelf.set("refused", writes.length ? writes : undefined);
     this.refused = writes;
   }
+}
+
+/** A login that has ended says nothing against the write, which waits for the next one. */
+function mustGoAgain(error: Refusal): boolean {
+  return error.retryable || error.code === "unauthenticated";
 }
