@@ -1,6 +1,7 @@
 """Every rate, at its real count and one past it. Counters start one short of it."""
 
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -61,8 +62,8 @@ def test_no_two_rates_share_a_counter():
 
 def test_each_rate_is_in_the_table():
     table = (Path(__file__).parents[2] / "docs/limits.md").read_text()
-    figures = {limit.what: f"| {limit.count:,} {WINDOWS[limit.seconds]}" for limit in LIMITS}
-    assert [what for what, figure in figures.items() if figure not in table] == []
+    figures = Counter(f"| {limit.count:,} {WINDOWS[limit.seconds]} |" for limit in LIMITS)
+    assert {figure: table.count(figure) for figure in figures} == figures
 
 
 async def test_features_count_against_their_user(world):
