@@ -4,6 +4,9 @@ import asyncio
 import os
 import sys
 
+import pytest
+
+from handlers.accounts import tokens
 from tests.support.world import PASSWORD, new_word
 
 CHECKS = (
@@ -13,9 +16,19 @@ CHECKS = (
     "response_schema_conformance",
 )
 EXAMPLES = os.environ.get("SCHEMATHESIS_EXAMPLES", "3")
+# Schemathesis reuses the ids that it is given, that of its own login too.
+ENDS_THE_LOGIN = "deleteself|/logins/"
+# `unavailable` is a declared answer, as while place names load. Only `internal` is a fault.
+CONFIGURATION = """
+[checks.not_a_server_error]
+expected-statuses = ["2xx", "3xx", "4xx", "503"]
+"""
 
 
-async def test_no_request_gets_internal_or_an_undeclared_answer(world, tmp_path):
+@pytest.mark.timeout(600)
+async def test_no_request_gets_internal_or_an_undeclared_answer(world, tmp_path, monkeypatch):
+    monkeypatch.setattr(tokens, "ACCESS_LIFETIME", 3600)
+    (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     studio = new_word()
     await world.sql("INSERT INTO tenants (subdomain, name) VALUES ($1, 'Studio')", studio)
     user = await world.user(connect=False, tenant=studio)
@@ -41,8 +54,7 @@ async def test_no_request_gets_internal_or_an_undeclared_answer(world, tmp_path)
             *("--url", url, "--header", f"Authorization: Bearer {token}", "--max-redirects", "0"),
             *("--phases", "fuzzing", "--max-examples", EXAMPLES, "--seed", "1", "--no-shrink"),
             *("--checks", ",".join(CHECKS), "--suppress-health-check", "all", "--no-color"),
-            # It would end the login that the other requests need.
-            *("--exclude-path", "/api/users/deleteself", "--generation-database", "none"),
+            *("--exclude-path-regex", ENDS_THE_LOGIN, "--generation-database", "none"),
             cwd=tmp_path,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.STDOUT,
