@@ -33,7 +33,7 @@ class NewAccount(Record):
     password: Password
 
 
-@route("GET", "/api/tenants/{subdomain}")
+@route("GET", "/api/tenants/{subdomain}/branding")
 async def get_storefront(services: Services, path: OfTenant) -> Storefront:
     """A tenant's name and branding, for an app's sign-up screen."""
     return await tenants.storefront(services, path.subdomain)

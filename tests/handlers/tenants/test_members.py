@@ -92,7 +92,7 @@ async def test_an_organisation_runs_its_tenants(world):
     assert [t["subdomain"] for t in listed] == [home, branch["subdomain"]]
     athlete = await member(world, branch["subdomain"], node=1)
     assert (await athlete.call("tenant:get"))["settings"] == {"units": "lb"}
-    front = await world.phone().request("GET", f"/api/tenants/{branch['subdomain']}")
+    front = await world.phone().request("GET", f"/api/tenants/{branch['subdomain']}/branding")
     assert front["branding"] == {"primaryColor": "#0e5628"} and "settings" not in front
     for field, value in [("isActive", False), ("organisationId", None)]:
         with refused("forbidden", field):

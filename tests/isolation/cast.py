@@ -1,0 +1,179 @@
+"""The people and things that both walks use. The things are Ann's, or her tenant's.
+
+`home` and `branch` are one organisation, and `rival` is another.
+"""
+
+from types import SimpleNamespace
+from uuid import UUID
+
+from handlers.accounts.passwords import hash_password
+from storage.accounts import tenants, users
+from storage.partners.profiles import Gender
+from tests.support.gyms import check_in, square
+from tests.support.world import PASSWORD
+
+PEOPLE = {
+    "ann": ("home", "athlete"),
+    "partner": ("home", "athlete"),
+    "member": ("home", "athlete"),
+    "blocked": ("home", "athlete"),
+    "coach": ("home", "coach"),
+    # Has offered to coach Ann, and was reported by `member`, their partner.
+    "other_coach": ("home", "coach"),
+    "admin": ("home", "tenant_admin"),
+    "org_admin": ("branch", "org_admin"),
+    "system_admin": ("public", "system_admin"),
+    "rival": ("rival", "athlete"),
+    "rival_coach": ("rival", "coach"),
+    "rival_admin": ("rival", "tenant_admin"),
+    "rival_org_admin": ("rival", "org_admin"),
+}
+ADMINISTERED = {
+    "admin": {"home"},
+    "org_admin": {"home", "branch"},
+    "system_admin": {"home", "branch", "rival", "public"},
+    "rival_admin": {"rival"},
+    "rival_org_admin": {"rival"},
+}
+
+ALL = set(PEOPLE)
+ANN = {"ann"}
+COUPLE = {"ann", "partner"}
+COACHED = {"ann", "coach"}
+HOME = {name for name, (tenant, _) in PEOPLE.items() if tenant == "home"}
+AROUND_ANN = HOME - {"blocked"}
+ADMINS = set(ADMINISTERED)
+HOME_ADMINS = {name for name, reach in ADMINISTERED.items() if "home" in reach}
+COACHES = {name for name, (_, role) in PEOPLE.items() if role != "athlete"}
+
+# Text that is planted in the things, and everyone who may ever be sent it.
+SECRETS = {
+    "secret-chat": COUPLE,
+    "secret-coach-chat": COACHED,
+    "secret-reported": {"member", "other_coach"} | HOME_ADMINS,
+    "secret-place": ANN,
+    "secret-meal": ANN,
+    "secret-run": ANN,
+    "secret-training": COACHED,
+    "secret-for-partners": COACHED | COUPLE,
+    "secret-for-tenant": AROUND_ANN,
+    "secret-studio": HOME | HOME_ADMINS,
+    "secret-name": AROUND_ANN | HOME_ADMINS,
+    "ann@example.com": ANN | HOME_ADMINS,
+    "$argon2": set(),
+}
+
+
+async def assemble(world, services):
+    """Returns the people's phones by name, and the things' ids."""
+    things = SimpleNamespace()
+    people = await _people(world, services, things)
+    await _relationships(world, SimpleNamespace(**people), things)
+    await _training(SimpleNamespace(**people), things)
+    await _studio(world, SimpleNamespace(**people), things)
+    return people, things
+
+
+async def _people(world, services, t):
+    password_hash = await hash_password(PASSWORD)
+    async with services.database.transaction(None) as db:
+        for name in ("home", "branch", "rival"):
+            await tenants.insert(db, name, name)
+        for slug, members in [("chain", ["home", "branch"]), ("rivals", ["rival"])]:
+            sql = """
+                WITH made AS (INSERT INTO organisations (slug, name) VALUES ($1, $1) RETURNING id)
+                UPDATE tenants SET organisation_id = (TABLE made) WHERE subdomain = ANY ($2)
+            """
+            await db.execute(sql, slug, members)
+        for name, (tenant, role) in {**PEOPLE, "banned": ("home", "athlete")}.items():
+            email = f"{name}@example.com"
+            user_id = await users.insert(db, tenant, name, email, None, Gender.UNKNOWN)
+            await users.set_password(db, user_id, password_hash)
+            await users.mark_verified(db, user_id, email)
+            await db.execute("UPDATE users SET role = $2 WHERE id = $1", user_id, role)
+            setattr(t, name, str(user_id))
+        t.tenants = {r["subdomain"]: str(r["id"]) for r in await db.fetch("TABLE tenants")}
+        t.home = t.tenants["home"]
+    people = {name: world.phone(0, name) for name in PEOPLE}
+    for name, phone in people.items():
+        await phone.sign_in(name, PASSWORD)
+        await phone.connect()
+        await phone.enter_deck("gym")
+    return people
+
+
+async def _relationships(world, p, t):
+    t.chat = await world.match(p.ann, p.partner)
+    await p.ann.say(t.chat, "secret-chat")
+    await p.partner.say(t.chat, "secret-chat")
+    reported = await world.match(p.member, p.other_coach)
+    await p.other_coach.say(reported, "secret-reported")
+    t.report = (await p.member.call("chat:report", conversationId=reported, number=1))["reportId"]
+    await p.ann.call("user:block", userId=t.blocked)
+    await p.admin.call("moderation:ban", userId=t.banned, note="secret-studio")
+    coaching = await p.admin.call("coaching:assign", coachId=t.coach, athleteId=t.ann)
+    t.coach_chat = coaching["conversationId"]
+    await p.coach.say(t.coach_chat, "secret-coach-chat")
+    await p.other_coach.call("coaching:offer", athleteId=t.ann)
+    await p.ann.enter_deck("gym", profile={"name": "secret-name"})
+    await p.ann.call("location:set", lat=48.02, lon=11.0, placeName="secret-place")
+    await p.ann.call("presence:hide", hidden=True)
+    await p.ann.call("notifications:set", quietHours={"start": "22:00", "end": "07:00"})
+    t.swipe = await p.ann.swipe_for(p.member)
+    t.inbox = (await p.ann.call("inbox:list"))["messages"][0]["id"]
+
+
+async def _training(p, t):
+    async def made(user, operation, **payload):
+        return (await user.call(operation, **payload))["id"]
+
+    t.squat = await p.ann.exercise_id()
+    t.exercise = await made(p.ann, "exercise:create", name="secret-training")
+    t.drill = [{"exerciseId": t.squat, "sets": [5]}]
+    await p.ann.call("plan:save", splits=[{"name": "secret-training", "exercises": t.drill}])
+    t.template = await made(p.ann, "template:save", name="secret-training", exercises=t.drill)
+    t.tenant_template = await made(
+        p.coach, "template:save", name="secret-studio", exercises=t.drill, scope="tenant"
+    )
+    t.system_template = await made(
+        p.system_admin, "template:save", name="For all", exercises=t.drill, scope="system"
+    )
+    t.days = [{"week": 1, "day": 1, "templateId": t.system_template}]
+    t.program = await made(p.coach, "program:save", name="secret-training", days=t.days)
+    t.assignment = await made(p.coach, "program:assign", programId=t.program, userId=t.ann)
+    await p.ann.call("workout:discard", workoutId=await made(p.ann, "workout:start"))
+    for visibility, name, exercise in [
+        ("partners", "secret-for-partners", t.squat),
+        ("tenant", "secret-for-tenant", t.squat),
+        ("private", "secret-training", t.exercise),
+    ]:
+        workout = await made(p.ann, "workout:start", name=name, visibility=visibility)
+        setattr(t, f"{visibility}_workout", workout)
+        t.set = await made(
+            p.ann, "workout:log", workoutId=workout, exerciseId=exercise, reps=5, weightKg=60
+        )
+    await p.partner.call("workout:cheer", workoutId=t.partners_workout, text="secret-for-partners")
+    t.run = await made(p.ann, "aerobics:add", type="run", durationS=600, notes="secret-run")
+    t.meal = await made(p.ann, "meal:create", items=[{"name": "secret-meal"}], clientId="meal")
+    for visibility in ("partners", "tenant"):
+        items = [{"name": f"secret-for-{visibility}"}]
+        meal = await made(p.ann, "meal:create", items=items, visibility=visibility)
+        setattr(t, f"{visibility}_meal", meal)
+
+
+async def _studio(world, p, t):
+    gym = await p.admin.call("gym:save", name="secret-studio", fence=square())
+    t.gym = gym["id"]
+    for user in (p.ann, p.member, p.blocked):
+        await check_in(user, gym, visible=True)
+    await p.ann.call("room:join", room=gym["room"])
+    await p.admin.call("tenant:update", settings={"door": "secret-studio"})
+    await p.admin.call("words:set", words=["secret-studio-word"])
+    await p.admin.call("terms:set", text="secret-studio")
+    for name in HOME:
+        await getattr(p, name).call("terms:accept", version=1)
+    t.invitation = (await p.admin.call("invitation:create", email="new@example.com"))["id"]
+    invited = await p.org_admin.call("invitation:create", email="ann@example.com")
+    t.anns_invitation = invited["id"]
+    sql = "INSERT INTO blobs (key, user_id, purpose, store) VALUES ('a', $1, 'picture', 'disk')"
+    await world.sql(sql, UUID(t.ann))

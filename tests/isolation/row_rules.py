@@ -1,0 +1,151 @@
+"""Which rows plain SQL may read and change, said without the policies' own functions.
+
+A rule takes the caller and a row, as JSON, and knows the cast.
+"""
+
+from typing import NamedTuple
+
+from tests.isolation.cast import ADMINISTERED, AROUND_ANN, COACHED, COUPLE, PEOPLE
+
+# Operations have no rights on these at all.
+SEALED = """
+    passwords identities logins links sign_in_codes room_events pgqueuer pgqueuer_log deck_entries
+    push_tokens pushes push_tickets node_leases attendance online_users unread_push_sweep
+    pushed_messages digests training_reminders coaching_offers deck_sources
+"""
+# These hold nothing of any user, so they alone may go without row-level security.
+IMPERSONAL = """
+    schema_migrations pgqueuer_schedules pgqueuer_statistics
+"""
+
+
+class Me(NamedTuple):
+    name: str
+    id: str
+    tenant: str
+    administered: set
+    things: object
+
+
+def caller(name, t):
+    administered = {t.tenants[tenant] for tenant in ADMINISTERED.get(name, ())}
+    return Me(name, getattr(t, name), t.tenants[PEOPLE[name][0]], administered, t)
+
+
+def either(*rules):
+    return lambda me, row: any(rule(me, row) for rule in rules)
+
+
+def named(*columns):
+    return lambda me, row: any(row[column] == me.id for column in columns)
+
+
+def only(*names):
+    return lambda me, row: me.name in names
+
+
+def nobody(me, row):
+    return False
+
+
+mine = named("user_id")
+
+
+def coached(me, row):
+    return me.name == "coach" and row["user_id"] == me.things.ann
+
+
+def in_tenant(me, row):
+    return row["tenant_id"] == me.tenant
+
+
+def administered(me, row):
+    return row["tenant_id"] in me.administered
+
+
+def _workout(column):
+    def rule(me, row):
+        t = me.things
+        shared = {t.partners_workout: COUPLE, t.tenant_workout: AROUND_ANN}
+        return me.name in COACHED | shared.get(row[column], set())
+
+    return rule
+
+
+def _meal(me, row):
+    return me.name in {"partners": COUPLE, "tenant": AROUND_ANN}.get(row["visibility"], ())
+
+
+def _chat(me, row):
+    t = me.things
+    members = {t.chat: COUPLE, t.coach_chat: COACHED}
+    return me.name in members.get(row["conversation_id"], {"member", "other_coach"})
+
+
+def _profile(me, row):
+    pairs = [COUPLE, COACHED, {"member", "other_coach"}]
+    known = {me.name}.union(*(pair for pair in pairs if me.name in pair))
+    return row["user_id"] in {getattr(me.things, name) for name in known}
+
+
+def _room(me, row):
+    joined = [f"gym:{me.things.gym}"] if me.name == "ann" else []
+    return row["name"] in [f"user:{me.id}", *joined]
+
+
+def _organisation(me, row):
+    own = {"home": "chain", "branch": "chain", "rival": "rivals"}.get(PEOPLE[me.name][0])
+    return row["slug"] == own or me.name == "system_admin"
+
+
+def _template_editor(me, row):
+    if row["scope"] == "tenant":
+        return administered(me, row) or row["created_by"] == me.id
+    return mine(me, row) if row["scope"] == "user" else me.name == "system_admin"
+
+
+def _audit_reader(me, row):
+    return administered(me, row) or me.name == "system_admin"
+
+
+def _audit_writer(me, row):
+    return _audit_reader(me, row) or (in_tenant(me, row) and PEOPLE[me.name][1] == "coach")
+
+
+_trained = either(mine, coached)
+_members = named("user_a", "user_b")
+
+# Tables: (who reads a row, who may insert, change or delete it).
+_RULES = {
+    """
+    preferences locations location_changes swipes blocks aerobics deleted_training check_ins
+    inbox_messages notification_settings terms_acceptances remembered_results
+    """: (mine, mine),
+    "room_guests blobs hidden_presence": (mine, nobody),
+    "plans splits plan_entries personal_records training_versions": (_trained, mine),
+    "users": (named("id"), named("id")),
+    "profiles": (_profile, mine),
+    "rooms": (_room, nobody),
+    "matches": (_members, nobody),
+    "conversations": (_members, _members),
+    "messages": (_chat, named("sender_id")),
+    "coaching": (named("coach_id", "athlete_id"), nobody),
+    "workouts": (_workout("id"), mine),
+    "sets cheers": (_workout("workout_id"), mine),
+    "meals": (either(mine, _meal), mine),
+    "exercises": (lambda me, row: not row["owner_id"] or me.name in COACHED, named("owner_id")),
+    "templates": (either(mine, in_tenant, lambda me, r: r["scope"] == "system"), _template_editor),
+    "programs program_days": (only(*COACHED), only("coach")),
+    "program_assignments": (_trained, _trained),
+    "gyms": (in_tenant, lambda me, row: in_tenant(me, row) and administered(me, row)),
+    "tenant_rules": (in_tenant, administered),
+    "reports invitations": (administered, administered),
+    "bans": (administered, nobody),
+    "audit_log": (_audit_reader, _audit_writer),
+    "tenants": (
+        lambda me, row: row["id"] in {me.tenant, *me.administered},
+        lambda me, row: row["id"] in me.administered,
+    ),
+    "organisations": (_organisation, nobody),
+}
+RULES = {table: rules for tables, rules in _RULES.items() for table in tables.split()}

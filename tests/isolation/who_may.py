@@ -1,0 +1,185 @@
+"""Who may do what. Everyone in the cast makes every call, and only those named may succeed.
+
+A call without ids is about the caller's own things: it must show and change nobody else's.
+"""
+
+from tests.isolation.cast import (
+    ADMINS,
+    ALL,
+    ANN,
+    AROUND_ANN,
+    COACHED,
+    COACHES,
+    COUPLE,
+    HOME,
+    HOME_ADMINS,
+)
+from tests.support.gyms import square
+
+NOBODY = set()
+SYSTEM = {"system_admin"}
+CHECKED_IN = {"ann", "member", "blocked"}
+
+# These take no arguments.
+OWN = """
+    aerobics:get aerobics:list analytics:get chat:list coaching:coaches coaching:offers deck:get
+    exercise:list gym:checkout gym:current gym:list gym:nearby inbox:list inbox:readAll
+    invitation:received load:get location:delete location:get match:list meal:list meal:totals
+    notifications:get notifications:set onboarding:get onboarding:reset plan:delete plan:get
+    preferences:delete preferences:get presence:visibility profile:get program:assignments
+    program:list record:list template:list tenant:get terms:get tracking:get user:blocks volume:get
+    workout:list workout:listLive workout:start
+"""
+OF_OWN_TENANT = """
+    audit:list invitation:list member:list moderation:bans moderation:reports reminder:send
+    tenant:list words:get
+"""
+# These take an athlete's userId and nothing else.
+OF_AN_ATHLETE = """
+    analytics:get load:get plan:get program:assignments record:list tracking:get volume:get
+    workout:list
+"""
+
+
+def rooms(t):
+    return [
+        (f"workout:{t.private_workout}", COACHED),
+        (f"workout:{t.partners_workout}", COACHED | COUPLE),
+        (f"workout:{t.tenant_workout}", AROUND_ANN),
+        (f"gym:{t.gym}", CHECKED_IN),
+        (f"user:{t.ann}", NOBODY),
+    ]
+
+
+def calls(t):
+    """Rows of (operations, who may, payload)."""
+    return [
+        (OWN, ALL, {}),
+        (OF_OWN_TENANT, ADMINS, {}),
+        *(("room:join", who, {"room": room}) for room, who in rooms(t)),
+        ("room:leave", ALL, {"room": f"gym:{t.gym}"}),
+        *_people(t),
+        *_training(t),
+        *_administration(t),
+    ]
+
+
+def _people(t):
+    ann, chat = {"userId": t.ann}, {"conversationId": t.chat}
+    here, message = {"lat": 48.0, "lon": 11.0}, {"body": "hi", "clientId": "walk"}
+    return [
+        ("profile:update", ALL, {"bio": "hi"}),
+        ("preferences:set", ALL, {"activities": ["tennis"]}),
+        ("location:set", ALL, here),
+        ("onboarding:complete", ALL, {"step": "photo"}),
+        ("place:search", ALL, {"query": "Berlin"}),
+        ("presence:hide", ALL, {"hidden": False}),
+        ("presence:get", ALL, {"userIds": [t.ann]}),
+        ("deck:swipe", ANN, t.swipe),
+        ("inbox:read inbox:delete", ANN, {"messageId": t.inbox}),
+        ("chat:get chat:history chat:reopen", COUPLE, chat),
+        ("chat:get chat:history", COACHED, {"conversationId": t.coach_chat}),
+        ("chat:send", COUPLE, chat | message),
+        ("chat:typing", COUPLE, chat | {"typing": True}),
+        ("chat:read", COUPLE, chat | {"number": 1}),
+        ("chat:delete", ANN, chat | {"number": 1}),
+        ("chat:report", {"partner"}, chat | {"number": 1}),
+        ("user:unmatch", {"partner"}, ann),
+        ("user:block user:report", HOME - ANN, ann),
+        ("user:unblock", ALL, {"userId": t.blocked}),
+        ("terms:accept", HOME, {"version": 1}),
+        ("gym:get", HOME, {"gymId": t.gym}),
+        ("gym:checkin", HOME, {"gymId": t.gym} | here),
+        ("gym:show", CHECKED_IN, {"visible": False}),
+        ("coaching:roster", COACHES, {}),
+        ("coaching:offer", {"other_coach", "admin"}, {"athleteId": t.ann}),
+        ("coaching:accept", ANN, {"coachId": t.other_coach}),
+        ("coaching:end", COACHED | HOME_ADMINS, {"coachId": t.coach, "athleteId": t.ann}),
+        ("invitation:decline", ANN, {"invitationId": t.anns_invitation}),
+        ("invitation:accept", ANN, {"invitationId": t.anns_invitation, "confirmMove": True}),
+    ]
+
+
+def _training(t):
+    ann, squat = {"userId": t.ann}, {"exerciseId": t.squat}
+    private, shared = {"workoutId": t.private_workout}, {"workoutId": t.tenant_workout}
+    a_set, sets = private | {"setId": t.set}, {"sets": [squat | {"reps": 5}]}
+    template, program = {"name": "A", "exercises": t.drill}, {"name": "A", "days": t.days}
+    meal, run = {"items": [{"name": "Rice"}]}, {"type": "run", "durationS": 60}
+    return [
+        (OF_AN_ATHLETE, COACHED, ann),
+        ("report:get", COACHED, ann | {"metric": "volume"}),
+        ("exercise:history", COACHED, ann | squat),
+        ("workout:previous", COACHED, ann | {"exerciseIds": [t.squat]}),
+        ("exercise:search", ALL, {"query": "secret"}),
+        ("exercise:create", ALL, {"name": "Sled Drag Walk"}),
+        ("exercise:get", COACHED, {"exerciseId": t.exercise}),
+        ("exercise:update exercise:delete", ANN, {"exerciseId": t.exercise}),
+        ("exercise:update exercise:delete", NOBODY, squat),
+        ("workout:get workout:cheer", COACHED, private),
+        ("workout:get workout:cheer", COACHED | COUPLE, {"workoutId": t.partners_workout}),
+        ("workout:get workout:cheer", AROUND_ANN, shared),
+        ("workout:start workout:update workout:finish workout:discard workout:delete", ANN, shared),
+        ("workout:log", ANN, shared | squat | {"reps": 5}),
+        ("workout:rest", ANN, shared | {"durationS": 60}),
+        ("workout:save", ALL, sets),
+        ("workout:start", ANN, {"templateId": t.template}),
+        ("set:update set:delete", ANN, a_set),
+        ("plan:save", ALL, {"splits": [template]}),
+        ("template:get template:delete", ANN, {"templateId": t.template}),
+        ("template:get", HOME, {"templateId": t.tenant_template}),
+        ("template:delete", {"coach", "admin"}, {"templateId": t.tenant_template}),
+        ("template:delete", SYSTEM, {"templateId": t.system_template}),
+        ("template:save", ANN, template | {"templateId": t.template}),
+        ("template:save", {"coach", "admin"}, template | {"templateId": t.tenant_template}),
+        ("template:save", COACHES, template | {"scope": "tenant"}),
+        ("template:save", SYSTEM, template | {"scope": "system"}),
+        ("program:get", COACHED, {"programId": t.program}),
+        ("program:save", {"coach"}, program | {"programId": t.program}),
+        ("program:delete", {"coach"}, {"programId": t.program}),
+        ("program:assign", {"coach"}, ann | {"programId": t.program}),
+        ("program:unassign", COACHED, {"assignmentId": t.assignment}),
+        ("aerobics:add", ALL, run),
+        ("aerobics:add", ANN, run | {"recordId": t.run}),
+        ("aerobics:update aerobics:delete", ANN, {"recordId": t.run}),
+        ("meal:create", ALL, meal),
+        ("meal:create", ANN, meal | {"mealId": t.meal}),
+        ("meal:list", ALL, ann),
+        ("meal:get", ANN, {"mealId": t.meal}),
+        ("meal:get", COUPLE, {"mealId": t.partners_meal}),
+        ("meal:get", AROUND_ANN, {"mealId": t.tenant_meal}),
+        ("meal:update meal:delete", ANN, {"mealId": t.tenant_meal}),
+    ]
+
+
+def _administration(t):
+    ann, home, report = {"userId": t.ann}, {"tenantId": t.home}, {"reportId": t.report}
+    gym, above = {"name": "A", "fence": square()}, {"org_admin", "rival_org_admin", "system_admin"}
+    return [
+        ("tenant:get", HOME | HOME_ADMINS, home),
+        ("audit:list invitation:list member:list", HOME_ADMINS, home),
+        ("tenant:update", HOME_ADMINS, home | {"name": "A"}),
+        ("tenant:update", {"org_admin", "system_admin"}, home | {"isActive": False}),
+        ("tenant:update", SYSTEM, home | {"organisationId": None}),
+        ("tenant:create", above, {"subdomain": "new", "name": "A"}),
+        ("organisation:list", above, {}),
+        ("organisation:save", SYSTEM, {"slug": "chain", "name": "A"}),
+        ("member:deactivate member:reactivate moderation:ban", HOME_ADMINS, ann),
+        ("member:deactivate moderation:ban", SYSTEM, {"userId": t.org_admin}),
+        ("member:setRole", HOME_ADMINS, ann | {"role": "tenant_admin"}),
+        ("member:setRole", {"org_admin", "system_admin"}, ann | {"role": "org_admin"}),
+        ("member:setRole", SYSTEM, ann | {"role": "system_admin"}),
+        ("invitation:create", HOME_ADMINS, home | {"email": "a@example.com"}),
+        ("invitation:create", SYSTEM, home | {"email": "a@example.com", "role": "system_admin"}),
+        ("invitation:revoke", HOME_ADMINS, {"invitationId": t.invitation}),
+        ("coaching:assign", HOME_ADMINS, {"coachId": t.other_coach, "athleteId": t.ann}),
+        ("coaching:assign", NOBODY, {"coachId": t.rival_coach, "athleteId": t.ann}),
+        ("moderation:unban", HOME_ADMINS, {"userId": t.banned}),
+        ("moderation:remove", HOME_ADMINS, report),
+        ("moderation:resolve", HOME_ADMINS, report | {"status": "dismissed"}),
+        ("terms:set", ADMINS, {"text": "Be kind."}),
+        ("words:set", ADMINS, {"words": []}),
+        ("gym:save", ADMINS, gym),
+        ("gym:save", {"admin"}, gym | {"gymId": t.gym}),
+        ("gym:delete", {"admin"}, {"gymId": t.gym}),
+    ]
