@@ -74,16 +74,22 @@ BEGIN
     ORDER BY number DESC LIMIT most;
 END $$;
 
--- Deletes a message and its copies, for its sender or a moderator, and returns it. The caller holds
--- both members' rooms. Entrusted, because the log and the results are not for operations to change.
+-- Deletes a message and its copies, and returns it: for its sender, or for a moderator who has it
+-- as evidence. The caller holds both members' rooms. Entrusted, because the log and the results are
+-- not for operations to change.
 CREATE FUNCTION erase_message(conversation uuid, wanted integer) RETURNS SETOF messages
 LANGUAGE plpgsql AS $$
 DECLARE
     erased messages;
 BEGIN
-    DELETE FROM messages m USING users sender
-    WHERE m.conversation_id = conversation AND m.number = wanted AND sender.id = m.sender_id
-        AND (sender.id = caller() OR administers(sender.tenant_id))
+    DELETE FROM messages m
+    WHERE m.conversation_id = conversation AND m.number = wanted AND (
+        m.sender_id = caller() OR EXISTS (
+            SELECT FROM reports r, json_array_elements(r.evidence -> 'messages') shown
+            WHERE r.reported_id = m.sender_id AND administers(r.tenant_id)
+                AND shown ->> 'id' = m.id::text
+        )
+    )
     RETURNING m.* INTO erased;
     IF NOT FOUND THEN
         RETURN;

@@ -94,9 +94,13 @@ BEGIN ATOMIC
 END;
 CALL entrust('gym_floor(uuid)');
 
--- A block changes how the other person appears too, so these two take any member.
+-- A block changes how the other person appears too, so these two take any member of the caller's
+-- tenant. Jobs have no caller.
 CREATE FUNCTION gym_of(member uuid) RETURNS uuid LANGUAGE sql STABLE
-RETURN (SELECT gym_id FROM check_ins WHERE user_id = member);
+RETURN (
+    SELECT gym_id FROM check_ins JOIN gyms g ON g.id = gym_id
+    WHERE user_id = member AND g.tenant_id = coalesce(caller_tenant(), g.tenant_id)
+);
 CALL entrust('gym_of(uuid)');
 
 -- Notes the member's present appearance as told. The caller holds their room and their gym's.
@@ -104,7 +108,7 @@ CREATE FUNCTION retell(member uuid) RETURNS TABLE (before jsonb, after jsonb, vi
 LANGUAGE sql
 BEGIN ATOMIC
     UPDATE check_ins c SET told = appearance(c) FROM check_ins earlier
-    WHERE c.user_id = member AND earlier.user_id = member
+    WHERE c.user_id = member AND earlier.user_id = member AND c.gym_id = gym_of(member)
     RETURNING earlier.told, c.told, ARRAY(SELECT user_id FROM check_ins WHERE gym_id = c.gym_id);
 END;
 CALL entrust('retell(uuid)');

@@ -19,7 +19,8 @@ from storage.records import Record
 from storage.tenants import directory, members
 from storage.tenants.directory import Organisation, Storefront, Tenant
 
-ABOVE_TENANTS: tuple[Role, ...] = ("org_admin", "system_admin")
+SYSTEM: tuple[Role, ...] = ("system_admin",)
+ABOVE_TENANTS: tuple[Role, ...] = ("org_admin", *SYSTEM)
 
 
 async def storefront(services: Services, subdomain: str) -> Storefront:
@@ -107,7 +108,7 @@ async def list_organisations(call: Call, request: ListPage) -> Organisations:
     return Organisations(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
 
 
-@write("organisation:save", roles=("system_admin",))
+@write("organisation:save", roles=SYSTEM)
 async def save_organisation(call: Call, request: SaveOrganisation) -> Organisation:
     """Make an organisation, or rename the one with this `slug`."""
     async with owner_rights(call.db):

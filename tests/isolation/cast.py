@@ -119,6 +119,7 @@ async def _relationships(world, p, t):
     await p.ann.call("location:set", lat=48.02, lon=11.0, placeName="secret-place")
     await p.ann.call("presence:hide", hidden=True)
     await p.ann.call("notifications:set", quietHours={"start": "22:00", "end": "07:00"})
+    await p.member.enter_deck("gym")
     t.swipe = await p.ann.swipe_for(p.member)
     t.inbox = (await p.ann.call("inbox:list"))["messages"][0]["id"]
 
