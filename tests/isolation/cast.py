@@ -178,3 +178,4 @@ async def _studio(world, p, t):
     t.anns_invitation = invited["id"]
     sql = "INSERT INTO blobs (key, user_id, purpose, store) VALUES ('a', $1, 'picture', 'disk')"
     await world.sql(sql, UUID(t.ann))
+    await world.sql("INSERT INTO location_changes VALUES ($1, current_date, 1)", UUID(t.ann))

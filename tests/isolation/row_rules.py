@@ -11,7 +11,7 @@ from tests.isolation.cast import ADMINISTERED, AROUND_ANN, COACHED, COUPLE, PEOP
 SEALED = """
     passwords identities logins links sign_in_codes room_events pgqueuer pgqueuer_log deck_entries
     push_tokens pushes push_tickets node_leases attendance online_users unread_push_sweep
-    pushed_messages digests training_reminders coaching_offers deck_sources
+    pushed_messages digests training_reminders coaching_offers deck_sources deletions
 """
 # These hold nothing of any user, so they alone may go without row-level security.
 IMPERSONAL = """

@@ -108,6 +108,8 @@ class Table:
         """
         for right in ("select", "insert", "update"):
             setattr(self, right, [row[0] for row in await db.fetch(granted, name, right)])
+        deleting = "SELECT has_table_privilege('spotter_app', $1::text, 'DELETE')"
+        self.can_delete = await db.fetchval(deleting, name)
         return self
 
     async def read(self, user_id):
@@ -120,7 +122,7 @@ class Table:
 
     async def touched(self, user_id):
         """By an UPDATE and a DELETE that read no column, so that no policy for reading helps."""
-        statements = [(f"DELETE FROM {self.name}",)]
+        statements = [(f"DELETE FROM {self.name}",)] if self.can_delete else []
         if self.update:
             sample = json.dumps(next(iter(self.rows.values())))
             value = f"(jsonb_populate_record(NULL::{self.name}, $1)).{self.update[-1]}"
@@ -154,8 +156,11 @@ async def test_sql_without_a_where_clause_reaches_only_the_callers_rows(stage):
     for name, (may_read, may_write) in RULES.items():
         table = await Table().load(stage.db, name)
         rows = list(table.rows.values())
-        assert rows, f"The cast needs a row in {name}"
-        assert await table.read("") == await table.touched("") == [], name
+        if not rows:
+            problems["the cast needs a row in"].add(name)
+            continue
+        if await table.read("") or await table.touched(""):
+            problems["without a caller, reaches"].add(name)
         for me in (caller(person, stage.things) for person in PEOPLE):
             if await table.read(me.id) != table.as_read(r for r in rows if may_read(me, r)):
                 problems[f"reads the wrong {name}"].add(me.name)

@@ -1,5 +1,6 @@
 """Walks the registry: every operation and room, called by everyone, against `who_may`."""
 
+import asyncio
 import json
 from collections import defaultdict
 
@@ -13,6 +14,8 @@ from tests.isolation.cast import ADMINS, ALL, PEOPLE, SECRETS
 UNWATCHED = {"rooms", "room_events", "room_guests", "node_leases", "attendance", "online_users"}
 # Each is a decision. Anything else means that the call did not get as far as one.
 DENIALS = {"forbidden", "not_found", "conflict", "invalid"}
+# These close sockets, so they come last and go over HTTP.
+ENDS_LOGINS = {"tenant:update", "member:deactivate", "moderation:ban"}
 
 
 class Checkpoint:
@@ -63,9 +66,8 @@ class Checkpoint:
 async def attempt(user, operation, payload):
     """Returns whether it succeeded, and the whole answer."""
     try:
-        if operation.kind != "socket":
-            return True, await user.over_http(operation.name, **payload)
-        return True, await user.call(operation.name, **payload)
+        send = user.over_http if operation in ENDS_LOGINS else user.call
+        return True, await send(operation, **payload)
     except Refused as refusal:
         return False, refusal.error
 
@@ -82,29 +84,31 @@ async def test_everyone_calls_everything(stage):
     rows = [(name, *rest) for names, *rest in who_may.calls(t) for name in names.split()]
     assert {name for name, _, _ in rows} == set(OPERATIONS)
     assert {room.split(":")[0] for room, _ in who_may.rooms(t)} == {"user", *ROOM_KINDS}
-    checkpoint, answers = Checkpoint(stage.db), ""
+    checkpoint, answers = Checkpoint(stage.db), []
     await checkpoint.save()
 
-    async def walk(operation, who, payload, name):
-        succeeded, answer = await attempt(stage.people[name], operation, payload)
-        if succeeded != (name in who) or not (succeeded or answer["code"] in DENIALS):
-            yield "succeeded" if succeeded else answer["message"]
+    async def call(op, payload, name, is_allowed):
+        succeeded, answer = await attempt(stage.people[name], op, payload)
+        answers.append(answer)
+        if succeeded != is_allowed or not (succeeded or answer["code"] in DENIALS):
+            outcome = "succeeded" if succeeded else answer["message"]
+            problems[f"{op} {sorted(payload)}: {outcome}"].append(name)
         for secret in leaks(name, answer):
-            yield f"was sent {secret}"
-        own = [getattr(t, name)] + ([t.tenants[PEOPLE[name][0]]] if name in ADMINS else [])
-        for table, row in await checkpoint.restore() if operation.writes else []:
-            if not succeeded:
-                yield f"was refused, and changed {table}"
-            elif row and who in (ALL, ADMINS) and not any(id in row for id in own):
-                yield f"changed someone else's {table}"
-        nonlocal answers
-        answers += json.dumps(answer)
+            problems[f"{op} {sorted(payload)}: sent {secret}"].append(name)
 
-    # Rooms come first, since later calls end people's sockets.
-    for op, who, payload in sorted(rows, key=lambda row: OPERATIONS[row[0]].kind != "socket"):
-        for name in PEOPLE:
-            async for problem in walk(OPERATIONS[op], who, payload, name):
-                problems[f"{op} {sorted(payload)}: {problem}"].append(name)
+    for op, who, payload in sorted(rows, key=lambda row: row[0] in ENDS_LOGINS):
+        await asyncio.gather(*(call(op, payload, name, False) for name in ALL - who))
+        if not OPERATIONS[op].writes:
+            await asyncio.gather(*(call(op, payload, name, True) for name in who))
+            continue
+        for table, _ in await checkpoint.restore():
+            problems[f"{op} was refused, and changed"].append(table)
+        for name in sorted(who):
+            await call(op, payload, name, True)
+            own = [getattr(t, name)] + ([t.tenants[PEOPLE[name][0]]] if who == ADMINS else [])
+            for table, row in await checkpoint.restore():
+                if row and who in (ALL, ADMINS) and not any(id in row for id in own):
+                    problems[f"{op} changed someone else's {table}"].append(name)
 
     for name, user in stage.people.items():
         # What was pushed to them, in the rooms that they joined above and in their own.
@@ -115,4 +119,5 @@ async def test_everyone_calls_everything(stage):
             problems[f"events or bootstrap held {secret}"].append(name)
     assert not problems, "\n".join(f"{what} {names}" for what, names in problems.items())
     # The search can find what it looks for.
-    assert {secret for secret in SECRETS if secret not in answers} == {"$argon2"}
+    seen = json.dumps(answers)
+    assert {secret for secret in SECRETS if secret not in seen} == {"$argon2"}
