@@ -82,11 +82,12 @@ BEGIN ATOMIC
 END;
 CALL entrust('unmatch(uuid)');
 
--- Does nothing if the person is not within reach.
+-- Does nothing if the person is not within reach. Blocking back is no way to read their name.
 CREATE FUNCTION block_user(other uuid) RETURNS SETOF tie LANGUAGE sql STRICT
 BEGIN ATOMIC
     INSERT INTO blocks (user_id, blocked_id, name)
-    SELECT caller(), user_id, name FROM profiles WHERE user_id = other AND within_reach(other)
+    SELECT caller(), user_id, CASE WHEN other <> ALL (kept_apart()) THEN name END
+    FROM profiles WHERE user_id = other AND within_reach(other)
     ON CONFLICT DO NOTHING;
     SELECT * FROM end_ties(caller(), other, 'blocked');
 END;

@@ -89,7 +89,8 @@ CREATE FUNCTION gym_floor(gym uuid) RETURNS TABLE (user_id uuid, appearance json
 LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT c.user_id, appearance(c) FROM check_ins c JOIN gyms g ON g.id = c.gym_id
-    WHERE g.id = gym AND (SELECT gym_access(gym) IS NOT NULL OR administers(g.tenant_id))
+    WHERE g.id = gym AND g.tenant_id = (SELECT caller_tenant())
+        AND (SELECT gym_access(gym) IS NOT NULL OR administers(g.tenant_id))
     ORDER BY c.checked_in_at, c.user_id;
 END;
 CALL entrust('gym_floor(uuid)');

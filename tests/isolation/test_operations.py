@@ -86,6 +86,8 @@ async def test_everyone_calls_everything(stage):
     assert {room.split(":")[0] for room, _ in who_may.rooms(t)} == {"user", *ROOM_KINDS}
     checkpoint, answers = Checkpoint(stage.db), []
     await checkpoint.save()
+    # The first search loads the place names, and thirteen at once would use up the pool meanwhile.
+    await attempt(stage.people["ann"], "place:search", {"query": "Berlin"})
 
     async def call(op, payload, name, is_allowed):
         succeeded, answer = await attempt(stage.people[name], op, payload)

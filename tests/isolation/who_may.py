@@ -37,7 +37,6 @@ OF_OWN_TENANT = """
 # These take an athlete's userId and nothing else.
 OF_AN_ATHLETE = """
     analytics:get load:get plan:get program:assignments record:list tracking:get volume:get
-    workout:list
 """
 
 
@@ -86,7 +85,7 @@ def _people(t):
         ("chat:report", {"partner"}, chat | {"number": 1}),
         ("user:unmatch", {"partner"}, ann),
         ("user:block user:report", HOME - ANN, ann),
-        ("user:unblock", ALL, {"userId": t.blocked}),
+        ("user:unblock", ALL, ann),
         ("terms:accept", HOME, {"version": 1}),
         ("gym:get", HOME, {"gymId": t.gym}),
         ("gym:checkin", HOME, {"gymId": t.gym} | here),
@@ -108,6 +107,7 @@ def _training(t):
     meal, run = {"items": [{"name": "Rice"}]}, {"type": "run", "durationS": 60}
     return [
         (OF_AN_ATHLETE, COACHED, ann),
+        ("workout:list meal:list", AROUND_ANN, ann),
         ("report:get", COACHED, ann | {"metric": "volume"}),
         ("exercise:history", COACHED, ann | squat),
         ("workout:previous", COACHED, ann | {"exerciseIds": [t.squat]}),
@@ -144,7 +144,6 @@ def _training(t):
         ("aerobics:update aerobics:delete", ANN, {"recordId": t.run}),
         ("meal:create", ALL, meal),
         ("meal:create", ANN, meal | {"mealId": t.meal}),
-        ("meal:list", ALL, ann),
         ("meal:get", ANN, {"mealId": t.meal}),
         ("meal:get", COUPLE, {"mealId": t.partners_meal}),
         ("meal:get", AROUND_ANN, {"mealId": t.tenant_meal}),
