@@ -75,7 +75,8 @@ async def test_the_floor_is_for_those_checked_in_and_shows_who_chose_to_be_seen(
     await b.call("gym:show", visible=False)
     assert list(await viewer.catch_up(world)) == [a.id]
     assert shy.id not in str(a.socket.events)
-    assert shy.heard("gym:left") == []
+    # Only the one whom they blocked, and not the one who hid after they had gone.
+    assert [left["userId"] for left in shy.heard("gym:left")] == [a.id]
 
 
 async def test_a_live_workout_is_shown_only_to_its_audience(world, floor):
