@@ -32,10 +32,11 @@ class Operating:
 
     @web.middleware
     async def _shed_overload(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        is_socket = request.path.startswith("/socket.io")
         # A polling socket's requests are work that has been taken on already.
-        if request.path in _PROBES or ("sid" in request.query and "/socket.io" in request.path):
+        if request.path in _PROBES or (is_socket and "sid" in request.query):
             return await handler(request)
-        async with self._load.turn():
+        async with (self._load.new_sockets if is_socket else self._load.requests).turn():
             return await handler(request)
 
     async def _health(self, request: web.Request) -> web.Response:

@@ -214,7 +214,7 @@ class Session(EngineSocket):
             if isinstance(data, Refusal):
                 raise data
             auth = _read_auth(data)
-            async with dispatcher.load.turn():
+            async with dispatcher.load.new_sockets.turn():
                 caller = await tickets.redeem(dispatcher.services, auth.ticket or "")
                 self.user_id, self.login_id = caller
                 await membership.join_own_room(auth.since)

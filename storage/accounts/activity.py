@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from uuid import UUID
 
-from storage.accounts.logins import ACTIVITY_STEP
+from storage.accounts.users import ACTIVITY_STEP
 from storage.postgres import Connection
 
 
