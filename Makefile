@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Much of a test is waiting, so three keep two cores busy.
+JOBS ?= 3
 
 .PHONY: run test lint chaos bench
 
@@ -7,7 +9,7 @@ run: .venv/.run
 	$(BIN)/spotter dev $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
 
 chaos: .venv/.test
 	$(BIN)/python -m tests.chaos.run $(ARGS)

@@ -48,9 +48,9 @@ async def test_passwords_waiting_to_be_hashed(world, monkeypatch):
 async def test_requests_in_progress(world):
     async with world.deployment.local_node() as node:
         user = await world.user(-1, connect=False)
-        node.sessions.dispatcher.load._requests += load.MAX_REQUESTS - 1
+        node.sessions.dispatcher.load.requests._length += load.MAX_REQUESTS - 1
         assert await user.ticket()
-        node.sessions.dispatcher.load._requests += 1
+        node.sessions.dispatcher.load.requests._length += 1
         with refused("unavailable"):
             await user.ticket()
 

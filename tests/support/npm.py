@@ -1,5 +1,6 @@
 """Node and npm packages, for the tests that need them."""
 
+import fcntl
 import shutil
 import subprocess
 
@@ -10,7 +11,10 @@ def require_packages(folder):
     """Installs what the folder's package.json names, or skips the test if that cannot be done."""
     if not (shutil.which("node") and shutil.which("npm")):
         pytest.skip("needs Node and npm")
-    if not (folder / "node_modules").exists():
+    with (folder / "package.json").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Tests run in several processes.
+        if (folder / "node_modules").exists():
+            return
         command = ["npm", "install", "--no-audit", "--no-fund", "--no-package-lock"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if done.returncode:
