@@ -108,7 +108,10 @@ async def test_everyone_calls_everything(stage):
         for name in sorted(who):
             await call(op, payload, name, True)
             own = [getattr(t, name)] + ([t.tenants[PEOPLE[name][0]]] if who == ADMINS else [])
-            for table, row in await checkpoint.restore():
+            changes = await checkpoint.restore()
+            if changes and who <= ADMINS and all(table != "audit_log" for table, _ in changes):
+                problems[f"{op} was not audited"].append(name)
+            for table, row in changes:
                 if row and who in (ALL, ADMINS) and not any(id in row for id in own):
                     problems[f"{op} changed someone else's {table}"].append(name)
 
