@@ -13,6 +13,11 @@ CREATE TABLE exercises (
     equipment text NOT NULL,
     measure text NOT NULL
         CHECK (measure IN ('weight_reps', 'bodyweight', 'assisted', 'time', 'distance')),
+    description text,
+    instructions text,
+    -- The server never fetches these.
+    video_url text,
+    thumbnail_url text,
     -- A deleted exercise leaves lists and search, and stays for the sets that name it.
     deleted_at timestamptz
 );
@@ -288,8 +293,10 @@ FROM (VALUES
 
 CALL protect('exercises');
 
-GRANT SELECT, INSERT, UPDATE (name, aliases, muscles, equipment, measure, deleted_at)
-ON exercises TO spotter_app;
+GRANT SELECT, INSERT, UPDATE (
+    name, aliases, muscles, equipment, measure, description, instructions, video_url, thumbnail_url,
+    deleted_at
+) ON exercises TO spotter_app;
 CREATE POLICY catalogue ON exercises FOR SELECT TO spotter_app
 USING (owner_id IS NULL AND caller() IS NOT NULL);
 CREATE POLICY own ON exercises TO spotter_app USING (owner_id = caller());

@@ -178,3 +178,9 @@ BEGIN ATOMIC
     WHERE user_id = caller() AND subject = ANY (subjects);
 END;
 CALL entrust('erase_training(uuid[], text[])');
+
+-- Entrusted, to tell a workout that has yet to arrive from one that the caller may not see. Starting
+-- a workout with that id would say as much.
+CREATE FUNCTION workout_exists(workout uuid) RETURNS boolean LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM workouts WHERE id = workout);
+CALL entrust('workout_exists(uuid)');

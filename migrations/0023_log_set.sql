@@ -38,6 +38,8 @@ CREATE FUNCTION log_set(payload jsonb, options jsonb) RETURNS outcome LANGUAGE p
 DECLARE
     -- Far above any real session, and it bounds the snapshot that a watcher loads.
     most_sets constant integer := 10000;
+    -- A set after a longer pause is an afterthought, and does not make the workout last all night.
+    longest_pause constant interval := '4 hours';
     w record;
     s sets;
     measure text;
@@ -93,7 +95,11 @@ BEGIN
     END IF;
     UPDATE workouts SET last_set_number = s.number, last_active_at = now(),
         rest_started_at = NULL, rest_ends_at = NULL,
-        finished_at = greatest(finished_at, CASE WHEN auto_closed THEN s.completed_at END)
+        finished_at = CASE
+            WHEN auto_closed AND payload ? 'completedAt'
+                AND s.completed_at BETWEEN finished_at AND finished_at + longest_pause
+            THEN s.completed_at ELSE finished_at
+        END
     WHERE id = w.id;
     -- An open workout's last_set_number is part of the cache's version, which saves this write.
     IF w.finished_at IS NOT NULL THEN

@@ -7,5 +7,5 @@ def user_room(user_id: UUID) -> str:
     return f"user:{user_id}"
 
 
-def workout_room(workout_id: UUID) -> str:
-    return f"workout:{workout_id}"
+def gym_room(gym_id: UUID) -> str:
+    return f"gym:{gym_id}"

@@ -21,7 +21,7 @@ from storage.errors import Refusal
 from storage.records import R, Record
 from storage.redis import KeyStore
 
-Namespace = Literal["plan", "tracking", "analytics"]
+Namespace = Literal["plan", "tracking", "analytics", "profile"]
 
 # The caller's transaction waits meanwhile, and Postgres can give the same answer.
 PATIENCE = 0.5

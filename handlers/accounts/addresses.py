@@ -80,7 +80,7 @@ async def correct_unverified(services: Services, request: CorrectAddress, networ
 async def begin_change(work: Work, account: Credentials, email: str) -> None:
     """The old address stays until the new one is proved. A server without mail changes it now."""
     await _require_free(work, account, email, "email")
-    if mails.can_mail(work.settings):
+    if work.settings.can_mail:
         await links.cancel(work.db, account.user_id, "change_email")
         await mails.send_confirmation(work, account, email)
     else:

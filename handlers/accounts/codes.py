@@ -13,7 +13,6 @@ from handlers.accounts.logins import Device, begin_login, hold_account
 from handlers.accounts.sign_up import create_unnamed, require_admission
 from handlers.accounts.tokens import Tokens
 from handlers.core.call import Work
-from handlers.core.declare import schedule
 from handlers.core.fields import matching
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
@@ -27,7 +26,6 @@ RESEND_PAUSE = timedelta(seconds=30)
 MAX_RESENDS = 3
 # For the whole flow: a resend gives no more.
 MAX_GUESSES = 5
-CLEAN_UP_BATCH = 1000
 
 
 class StartCode(Challenged):
@@ -106,14 +104,6 @@ async def verify(services: Services, request: VerifyCode, device: Device) -> Tok
     if tokens := await write_as_system(services, attempt):
         return tokens
     raise Refusal("unauthenticated", "This code is wrong.", "code")
-
-
-@schedule("codes:clean_up", "*/10 * * * *")
-async def clean_up(services: Services) -> None:
-    deleted = CLEAN_UP_BATCH
-    while deleted == CLEAN_UP_BATCH:
-        async with services.database.connection() as db:
-            deleted = await codes.delete_expired(db, CLEAN_UP_BATCH)
 
 
 async def _hold(work: Work, flow_id: UUID) -> Flow:

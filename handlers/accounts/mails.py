@@ -21,12 +21,8 @@ _LINKS: dict[Purpose, tuple[str, timedelta]] = {
 }
 
 
-def can_mail(settings: Settings) -> bool:
-    return bool(settings.mail_url or settings.dev_folder)
-
-
 def require_mail(settings: Settings) -> None:
-    if not can_mail(settings):
+    if not settings.can_mail:
         raise Refusal("forbidden", "This server sends no mail: it has no MAIL_URL.")
 
 
@@ -79,7 +75,7 @@ async def send_code(work: Work, email: str, tenant_id: UUID, code: str) -> None:
 
 async def send_warning(work: Work, account: Credentials, subject: str, change: str) -> None:
     """Tells the address that the account had before the change, if it was proved."""
-    if account.is_verified and can_mail(work.settings):
+    if account.is_verified and work.settings.can_mail:
         text = f"{change}\n\nIf that was not you, someone else can get into {account.username}."
         await mail_user(work, account.user_id, subject, text, to=account.email)
 
@@ -87,7 +83,7 @@ async def send_warning(work: Work, account: Credentials, subject: str, change: s
 async def _send_link(
     work: Work, user_id: UUID, to: str | None, purpose: Purpose, subject: str, text: str
 ) -> None:
-    if to and can_mail(work.settings):
+    if to and work.settings.can_mail:
         path, lifetime = _LINKS[purpose]
         token = await links.issue(work.db, user_id, purpose, to, lifetime)
         url = f"{work.settings.base_url}{path}?token={token}"

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from msgspec import UNSET, Meta, UnsetType, field
+from msgspec.structs import replace
 
 from handlers.accounts import addresses, rates
 from handlers.accounts.fields import (
@@ -23,9 +24,10 @@ from handlers.core.call import Caller, Work
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.notify.push import save_token
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures import set_photo_url
 from storage.accounts import users
-from storage.accounts.users import Account, Credentials
+from storage.accounts.users import PLACEHOLDER_NAME, Account, Credentials
 from storage.errors import Refusal
 from storage.records import Record
 
@@ -60,7 +62,9 @@ async def get(services: Services, caller: Caller) -> Account:
 
 async def update(services: Services, caller: Caller, request: UpdateSelf, network: str) -> Updated:
     before = await get(services, caller)
-    # Apps send the whole form, with the address as it was.
+    # Apps send the whole form, with the address as it was, and the stand-in for a missing name.
+    if request.full_name == before.name == PLACEHOLDER_NAME:
+        request = replace(request, full_name=None)
     is_same = request.email is None or fold(request.email) == (before.email or "")
     email = None if is_same else clean_email(request.email or "")
     password_hash = None
@@ -80,7 +84,8 @@ async def update(services: Services, caller: Caller, request: UpdateSelf, networ
             username=None if request.username == before.username else request.username,
             fullName=None if request.full_name == before.name else request.full_name,
         )
-        await _set_details(work, caller, request)
+        async with announcing_profile(work, caller.user_id):
+            await _set_details(work, caller, request)
         await _tick_off_missing(work, account, request, email)
         tokens, login_id = None, login.id
         if password_hash:

@@ -130,7 +130,7 @@ async def unlink(services: Services, caller: Caller, provider: Provider) -> Acco
         if not await identities.unlink(work.db, caller.user_id, provider):
             raise Refusal("not_found", f"This account does not sign in with {provider.title()}.")
         left = await users.account(work.db, caller.user_id)
-        by_code = left.is_verified and mails.can_mail(work.settings)
+        by_code = left.is_verified and work.settings.can_mail
         if not (by_code or left.providers or (left.has_password and _may_use_password(work, left))):
             raise Refusal("conflict", "This is the account's only way of signing in.")
         return left

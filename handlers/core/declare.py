@@ -14,7 +14,7 @@ from storage.records import Record
 Kind = Literal["read", "write", "hot_write", "socket"]
 Handler = TypeVar("Handler", bound=Callable[[Any, Any], Awaitable[Record]])
 Step = TypeVar("Step", bound=Callable[[Any], Awaitable[None]])
-P = TypeVar("P", bound=WritePayload)
+P = TypeVar("P", bound=Payload)
 R = TypeVar("R", bound=Record)
 S = TypeVar("S", bound=msgspec.Struct)
 T = TypeVar("T")
@@ -88,6 +88,8 @@ def hot_write(name: str, result: type[Record]) -> Callable[[type[P]], type[P]]:
     """Declares a payload whose write is a SQL function, run by run_hot_writes()."""
 
     def declare(payload: type[P]) -> type[P]:
+        if "client_id" not in payload.__struct_fields__:
+            raise TypeError(f"The payload of {name} must have a client_id")
         _add(OPERATIONS, name, Operation(name, "hot_write", payload, result, _doc(payload)))
         return payload
 

@@ -13,7 +13,7 @@ from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.gyms import floor
 from handlers.partners.fields import Accuracy, Latitude, Longitude
-from rooms.names import user_room
+from rooms.names import gym_room, user_room
 from storage.errors import Refusal
 from storage.gyms import check_ins, gyms
 from storage.gyms.check_ins import CheckIn
@@ -50,7 +50,7 @@ class CheckInAt(WritePayload, dict=True):
 async def check_in(call: Call, request: CheckInAt) -> CheckIn:
     """Check in from inside the fence, or renew a check-in. Others see only who says `visible`."""
     await ATTEMPTS.spend(call.services, call.user_id)
-    await call.lock([floor.gym_room(request.gym_id)])
+    await call.lock([gym_room(request.gym_id)])
     gym = await gyms.get(call.db, request.gym_id)
     lat, lon, accuracy = request.fix
     if Fence(gym.fence.coordinates).metres_from(lat, lon) > min(accuracy, MAX_ALLOWANCE_M):

@@ -7,7 +7,7 @@ import msgspec
 from handlers.core.call import Call, Work
 from handlers.core.declare import event
 from handlers.core.joining import room_state
-from rooms.names import user_room
+from rooms.names import gym_room, user_room
 from storage.gyms import check_ins
 from storage.gyms.check_ins import Appearance, FloorMember
 from storage.records import Record, to_json
@@ -34,10 +34,6 @@ class CheckedOut(Record):
 MEMBER = event("gym:member", MemberNews, "Someone came into view, or changed. Replace their entry.")
 LEFT = event("gym:left", MemberLeft, "Someone is no longer to be seen on the floor.")
 CHECKED_OUT = event("gym:checked_out", CheckedOut, "The user's check-in is over.")
-
-
-def gym_room(gym_id: UUID) -> str:
-    return f"gym:{gym_id}"
 
 
 @room_state("gym")

@@ -10,9 +10,9 @@ from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WritePayload
-from handlers.gyms.floor import CHECKED_OUT, CheckedOut, gym_room
+from handlers.gyms.floor import CHECKED_OUT, CheckedOut
 from handlers.partners.fields import Latitude, Longitude
-from rooms.names import user_room
+from rooms.names import gym_room, user_room
 from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal

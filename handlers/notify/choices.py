@@ -89,8 +89,6 @@ async def get_notifications(call: Call, request: Payload) -> Notifications:
 @write("notifications:set")
 async def set_notifications(call: Call, request: SetNotifications) -> Notifications:
     """Change the switches that are named. `quietHours: null` removes quiet hours."""
-    if request.tz:
-        await users.set_time_zone(call.db, request.tz)
     switches = {
         topic: is_on
         for group in (request.push, request.mail)
@@ -99,9 +97,8 @@ async def set_notifications(call: Call, request: SetNotifications) -> Notificati
         if is_on is not None
     }
     hours = request.quiet_hours
-    if isinstance(hours, SetQuietHours):
-        return await change(call, call.user_id, switches, QuietHours(hours.start, hours.end))
-    return await change(call, call.user_id, switches, hours)
+    quiet = QuietHours(hours.start, hours.end) if isinstance(hours, SetQuietHours) else hours
+    return await change(call, call.user_id, switches, quiet, request.tz)
 
 
 async def change(
@@ -109,7 +106,9 @@ async def change(
     user_id: UUID,
     switches: dict[str, bool],
     quiet_hours: QuietHours | UnsetType | None = UNSET,
+    tz: str | None = None,
 ) -> Notifications:
+    """`tz` is for the caller alone."""
     rooms = [user_room(user_id)]
     await work.lock(rooms)
     before = await choices.get(work.db, user_id)
@@ -117,9 +116,11 @@ async def change(
     after = Choices(
         muted=sorted(topic for topic, is_on in wanted.items() if not is_on),
         quiet_hours=before.quiet_hours if quiet_hours is UNSET else quiet_hours,
-        time_zone=before.time_zone,
+        time_zone=tz or before.time_zone,
     )
     if after != before:
+        if tz:
+            await users.set_time_zone(work.db, tz)
         await choices.save(work.db, user_id, after.muted, after.quiet_hours)
         work.announce(rooms, CHANGED, NotificationsChanged(_describe(after)))
     return _describe(after)

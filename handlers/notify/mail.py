@@ -45,7 +45,7 @@ async def mail_address(
 
 
 async def _enqueue(work: Work, mail: Mail) -> None:
-    if work.settings.mail_url or work.settings.dev_folder:
+    if work.settings.can_mail:
         await work.enqueue(send_mail, mail)
 
 

@@ -49,7 +49,7 @@ class Deck(Record):
 async def get_deck(call: Call, request: GetDeck) -> Deck:
     """People nearby who suit the caller, and the reverse: same skill first, then nearest."""
     await DEALS.spend(call.services, call.user_id)
-    _, filled = await onboarding.status(call.db)
+    _, filled = await onboarding.status(call.db, call.user_id)
     missing = [step for step in NEEDED if step not in filled]
     away = call.settings.deck_inactive_after
     since = (datetime.now(UTC) - away).date() if away else date.min

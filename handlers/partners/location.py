@@ -2,17 +2,28 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
+from uuid import UUID, uuid5
 
 from geo import geonames, grid
 from handlers.core.call import Call
-from handlers.core.declare import read, write
+from handlers.core.declare import event, read, write
 from handlers.core.fields import Empty, Payload, Title, WritePayload
 from handlers.partners import places
 from handlers.partners.fields import Accuracy, Latitude, Longitude
+from handlers.partners.onboarding import announcing_steps
+from rooms.names import user_room
 from storage.errors import Refusal
 from storage.partners import onboarding, profiles
 from storage.partners.profiles import Location
 from storage.records import Record
+from storage.training.deletions import erase_copies
+
+
+class OwnLocation(Record):
+    location: Location | None
+
+
+CHANGED = event("location:changed", OwnLocation, "The user's grid cell, null if deleted.")
 
 
 class SetLocation(WritePayload):
@@ -34,13 +45,16 @@ async def set_location(call: Call, request: SetLocation) -> Location:
         name = name or earlier.place_name
     else:
         await _count_change(call)
-    stored = await profiles.set_location(call.db, request.lat, request.lon, request.accuracy, name)
-    await onboarding.complete(call.db, ["location"])
-    return await _named(call, stored)
-
-
-class OwnLocation(Record):
-    location: Location | None
+    async with announcing_steps(call, call.user_id):
+        stored = await profiles.set_location(
+            call.db, request.lat, request.lon, request.accuracy, name
+        )
+        await onboarding.complete(call.db, ["location"])
+        named = await _named(call, stored)
+        call.announce(
+            [user_room(call.user_id)], CHANGED, OwnLocation(named), subject=_subject(call)
+        )
+    return named
 
 
 @read("location:get")
@@ -53,9 +67,19 @@ async def get_location(call: Call, request: Payload) -> OwnLocation:
 @write("location:delete")
 async def delete_location(call: Call, request: WritePayload) -> Empty:
     """Forget the location, which takes the caller out of the deck."""
-    await profiles.delete_location(call.db)
-    await onboarding.reopen(call.db, "location")
+    rooms = [user_room(call.user_id)]
+    async with announcing_steps(call, call.user_id):
+        if await profiles.location(call.db):
+            await profiles.delete_location(call.db)
+            await erase_copies(call.db, [_subject(call)], rooms)
+            call.announce(rooms, CHANGED, OwnLocation(None))
+        await onboarding.reopen(call.db, "location")
     return Empty()
+
+
+def _subject(call: Call) -> UUID:
+    """Marks the events that hold the caller's location, so that they are forgotten with it."""
+    return uuid5(call.user_id, "location")
 
 
 async def _count_change(call: Call) -> None:

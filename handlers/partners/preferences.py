@@ -5,13 +5,22 @@ from typing import Annotated
 from msgspec import Meta
 
 from handlers.core.call import Call
-from handlers.core.declare import read, write
+from handlers.core.declare import event, read, write
 from handlers.core.fields import Empty, Payload, WritePayload, matching
+from handlers.partners.onboarding import announcing_steps
+from rooms.names import user_room
 from storage.partners import onboarding, profiles
 from storage.partners.profiles import PartnerGender, Preferences, SessionType
 from storage.records import Record
 
 Activity = Annotated[str, matching(r"^[a-z][a-z0-9_-]{0,29}$", "a lower-case word such as gym")]
+
+
+class OwnPreferences(Record):
+    preferences: Preferences | None
+
+
+CHANGED = event("preferences:changed", OwnPreferences, "The user's preferences, null if deleted.")
 
 
 class SetPreferences(WritePayload):
@@ -29,13 +38,12 @@ async def set_preferences(call: Call, request: SetPreferences) -> Preferences:
     preferences = Preferences(
         activities, request.partner_gender, request.session_type, request.max_distance_km
     )
-    await profiles.set_preferences(call.db, preferences)
-    await onboarding.complete(call.db, ["preferences"])
+    async with announcing_steps(call, call.user_id):
+        if preferences != await profiles.preferences(call.db):
+            await profiles.set_preferences(call.db, preferences)
+            call.announce([user_room(call.user_id)], CHANGED, OwnPreferences(preferences))
+        await onboarding.complete(call.db, ["preferences"])
     return preferences
-
-
-class OwnPreferences(Record):
-    preferences: Preferences | None
 
 
 @read("preferences:get")
@@ -47,6 +55,9 @@ async def get_preferences(call: Call, request: Payload) -> OwnPreferences:
 @write("preferences:delete")
 async def delete_preferences(call: Call, request: WritePayload) -> Empty:
     """Forget the preferences, which takes the caller out of the deck."""
-    await profiles.delete_preferences(call.db)
-    await onboarding.reopen(call.db, "preferences")
+    async with announcing_steps(call, call.user_id):
+        if await profiles.preferences(call.db):
+            await profiles.delete_preferences(call.db)
+            call.announce([user_room(call.user_id)], CHANGED, OwnPreferences(None))
+        await onboarding.reopen(call.db, "preferences")
     return Empty()

@@ -11,9 +11,11 @@ from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import Payload, PersonName, WritePayload
 from handlers.gyms import floor
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.photo import set_photo_url
 from handlers.safety.words import check_text
 from storage import cache
+from storage.accounts.users import PLACEHOLDER_NAME
 from storage.errors import Refusal
 from storage.partners import onboarding, profiles
 from storage.partners.onboarding import Step
@@ -57,22 +59,34 @@ def _age(born: date) -> int:
 @write("profile:update")
 async def update_profile(call: Call, request: UpdateProfile) -> Profile:
     """Change the fields that are given, and keep the rest. "" removes `bio` or `photoUrl`."""
+    request = await _without_placeholders(call, request)
     await check_text(call, "name", request.name)
     await check_text(call, "bio", request.bio)
-    if request.photo_url is not None:
-        await set_photo_url(call, call.user_id, request.photo_url)
     given = {k: v for k, v in msgspec.structs.asdict(request).items() if v is not None}
-    await onboarding.complete(call.db, [STEP_OF_FIELD[k] for k in given if k in STEP_OF_FIELD])
-    profile = await profiles.update(call.db, given)
+    async with announcing_profile(call, call.user_id):
+        if request.photo_url is not None:
+            await set_photo_url(call, call.user_id, request.photo_url)
+        await onboarding.complete(call.db, [STEP_OF_FIELD[k] for k in given if k in STEP_OF_FIELD])
+        profile = await profiles.update(call.db, given)
     await floor.refresh(call, call.user_id)
     return profile
+
+
+async def _without_placeholders(call: Call, request: UpdateProfile) -> UpdateProfile:
+    """Apps send the whole form back, with what stood in for a missing name or bio."""
+    _, filled = await onboarding.status(call.db, call.user_id)
+    if "name" not in filled and request.name == PLACEHOLDER_NAME:
+        request = msgspec.structs.replace(request, name=None)
+    if "about" not in filled and request.bio == (await profiles.get(call.db, call.user_id)).bio:
+        request = msgspec.structs.replace(request, bio=None)
+    return request
 
 
 @read("profile:get")
 async def get_profile(call: Call, request: Payload) -> Profile:
     """The caller's own profile. It is cached, and never older than the last change."""
-    load = partial(profiles.own, call.db)
+    load = partial(profiles.get, call.db, call.user_id)
     if not call.settings.cache_enabled:
         return await load()
-    key, version = f"cache:profile:{call.user_id}", await profiles.own_version(call.db)
+    key, version = cache.key("profile", call.user_id), await profiles.own_version(call.db)
     return await cache.read_through(call.services.keys, key, version, CACHE_LIFETIME, Profile, load)

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from handlers.core.call import Work
 from handlers.core.settings import Settings
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.files import Removal, remove_files
 from rooms.names import user_room
 from storage.blobs import ledger, photos
@@ -58,7 +59,8 @@ async def delete_photo(work: Work, user_id: UUID, path: str | None) -> None:
     current = await get_photo(work, user_id)
     if path and not (current and is_named(current, path)):
         raise Refusal("not_found", "path is not your current picture.", "path")
-    await replace_photo(work, user_id, None)
+    async with announcing_profile(work, user_id):
+        await replace_photo(work, user_id, None)
 
 
 def is_named(photo: Photo, name: str) -> bool:

@@ -10,6 +10,7 @@ from handlers.core.call import Work
 from handlers.core.limits import Limit
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures import files
 from handlers.pictures.photo import Photo, replace_photo, url_of
 from rooms.names import user_room
@@ -52,7 +53,8 @@ async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo
     photo = Photo(picture.key, url_of(settings, picture), url_of(settings, thumbnail))
 
     async def put_to_use(work: Work) -> None:
-        await replace_photo(work, user_id, photo.url)
+        async with announcing_profile(work, user_id):
+            await replace_photo(work, user_id, photo.url)
         if not (await ledger.keep(work.db, picture) and await ledger.keep(work.db, thumbnail)):
             raise Refusal("conflict", "The account's files were removed during the upload.")
 

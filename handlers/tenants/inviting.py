@@ -10,10 +10,9 @@ from handlers.accounts import mails, rates
 from handlers.accounts.fields import clean_email
 from handlers.core import cursors
 from handlers.core.call import Call, Work
-from handlers.core.declare import read, schedule, write
+from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.core.limits import Limit
-from handlers.core.services import Services
 from handlers.notify.mail import mail_address
 from handlers.tenants.ranks import require_fitting, require_holding
 from storage import audit
@@ -130,9 +129,3 @@ async def revoke_invitation(call: Call, request: AboutInvitation) -> Empty:
 
 def no_such_invitation() -> Refusal:
     return Refusal("not_found", "No such invitation. It may have expired.", "invitationId")
-
-
-@schedule("invitations:clean_up", "17 * * * *")
-async def clean_up(services: Services) -> None:
-    async with services.database.connection() as db:
-        await invitations.delete_expired(db)

@@ -4,11 +4,20 @@ from typing import Annotated
 from uuid import UUID, uuid4
 
 import msgspec
-from msgspec import Meta
+from msgspec import UNSET, Meta, UnsetType
 
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
-from handlers.core.fields import ONE_LINE, Cursor, Empty, PageSize, Payload, Title, WritePayload
+from handlers.core.fields import (
+    ONE_LINE,
+    Cursor,
+    Empty,
+    PageSize,
+    Payload,
+    Title,
+    WritePayload,
+    matching,
+)
 from handlers.training.exercises_names import same_name, search
 from handlers.training.history import history_changed
 from rooms.names import user_room
@@ -22,6 +31,16 @@ MAX_PERSONAL = 2000
 
 Muscles = Annotated[list[Muscle], Meta(max_length=10)]
 Aliases = Annotated[list[Annotated[str, Meta(max_length=50), ONE_LINE]], Meta(max_length=5)]
+Description = Annotated[str, Meta(max_length=1000)]
+Instructions = Annotated[str, Meta(max_length=4000)]
+Link = Annotated[
+    str,
+    Meta(max_length=2048),
+    matching(
+        r'^https?://[^\x00-\x20<>"\\/?#@]+([/?#][^\x00-\x20<>"\\]*)?$(?!\n)',
+        "an http:// or https:// URL without a password",
+    ),
+]
 
 
 class Exercises(Record):
@@ -86,6 +105,25 @@ class CreateExercise(WritePayload):
     equipment: Equipment = "other"
     aliases: Aliases = msgspec.field(default_factory=list)
     exercise_id: UUID | None = None
+    description: Description | None = None
+    instructions: Instructions | None = None
+    video_url: Link | None = None
+    thumbnail_url: Link | None = None
+
+    def as_exercise(self, exercise_id: UUID, owner_id: UUID | None) -> Exercise:
+        return Exercise(
+            exercise_id,
+            self.name.strip(),
+            list(dict.fromkeys(self.muscles)),
+            self.equipment,
+            self.measure,
+            self.aliases,
+            owner_id,
+            description=self.description,
+            instructions=self.instructions,
+            video_url=self.video_url,
+            thumbnail_url=self.thumbnail_url,
+        )
 
 
 @write("exercise:create")
@@ -95,15 +133,7 @@ async def create_exercise(call: Call, request: CreateExercise) -> Exercise:
     stored = await exercises.find(call.db, exercise_id)
     if stored and stored.owner_id == call.user_id:
         return stored
-    exercise = Exercise(
-        exercise_id,
-        request.name.strip(),
-        list(dict.fromkeys(request.muscles)),
-        request.equipment,
-        request.measure,
-        request.aliases,
-        call.user_id,
-    )
+    exercise = request.as_exercise(exercise_id, call.user_id)
     own = await _own(call)
     if len(own) >= MAX_PERSONAL:
         raise Refusal("too_large", f"A user has {MAX_PERSONAL} personal exercises at most.")
@@ -123,12 +153,21 @@ class UpdateExercise(WritePayload):
     muscles: Muscles | None = None
     equipment: Equipment | None = None
     aliases: Aliases | None = None
+    description: Description | UnsetType | None = UNSET
+    instructions: Instructions | UnsetType | None = UNSET
+    video_url: Link | UnsetType | None = UNSET
+    thumbnail_url: Link | UnsetType | None = UNSET
 
 
 @write("exercise:update")
 async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
-    """Change a personal exercise. Records and volumes follow."""
+    """Change a personal exercise. Records and volumes follow. Null clears a text or a URL."""
     old = await _get_own(call, request.exercise_id)
+    guide = {
+        name: value
+        for name in ("description", "instructions", "video_url", "thumbnail_url")
+        if (value := getattr(request, name)) is not UNSET
+    }
     exercise = msgspec.structs.replace(
         old,
         name=(request.name or old.name).strip(),
@@ -136,6 +175,7 @@ async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
         muscles=old.muscles if request.muscles is None else list(dict.fromkeys(request.muscles)),
         equipment=request.equipment or old.equipment,
         aliases=old.aliases if request.aliases is None else request.aliases,
+        **guide,
     )
     if same_name(exercise.name) != same_name(old.name):
         _check_name_is_free(exercise.name, await _own(call))

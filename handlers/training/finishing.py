@@ -3,12 +3,12 @@
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Annotated
-from uuid import UUID
+from uuid import UUID, uuid5
 
 import msgspec
 from msgspec import Meta
 
-from handlers.core.call import Call
+from handlers.core.call import Call, canonical_json
 from handlers.core.declare import event, schedule, write
 from handlers.core.fields import CLOCK_SLACK, Time, WritePayload, plausible_time
 from handlers.core.services import Services
@@ -18,9 +18,11 @@ from handlers.training.athletes import now, on_behalf_of
 from handlers.training.changes import WorkoutNews, lock_own, store
 from handlers.training.fields import Exertion, Load, Notes
 from handlers.training.sets import NewSet, log_together, settle
+from handlers.training.sharing import hide_if_refused
 from handlers.training.starting import StartWorkout, create
+from handlers.training.workouts import UPDATED
 from storage.errors import Refusal
-from storage.training import workouts
+from storage.training import sets, workouts
 from storage.training.workouts import Workout, WorkoutWithSets
 
 CLOSED_IN_A_ROUND = 500
@@ -41,17 +43,22 @@ class FinishWorkout(WritePayload):
 
 @write("workout:finish")
 async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
-    """Finish a workout, and get its summary. Finishing it again changes nothing."""
+    """Finish a workout, and get its summary. Finishing it again only fills in what is null."""
     workout = await lock_own(call, request.workout_id)
-    if workout.finished_at and not workout.auto_closed:
-        return workout
+    is_over = workout.finished_at is not None and not workout.auto_closed
     given = {
         name: value
         for name in ("notes", "training_load", "perceived_exertion")
         if (value := getattr(request, name)) is not None
+        and not (is_over and getattr(workout, name) is not None)
     }
+    changed = msgspec.structs.replace(workout, **given)
+    if changed.notes != workout.notes:
+        await hide_if_refused(call, changed)
+    if is_over:
+        return await store(call, workout, changed, UPDATED)
     at = await _finishing_time(call, workout, request.finished_at)
-    ended = msgspec.structs.replace(workout, finished_at=at, auto_closed=False, rest=None, **given)
+    ended = msgspec.structs.replace(changed, finished_at=at, auto_closed=False, rest=None)
     finished = await store(call, workout, ended, FINISHED)
     await inbox.post(call, call.user_id, "Workout finished", _congratulation(finished))
     return finished
@@ -109,11 +116,7 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
     start = msgspec.structs.replace(request, started_at=started_at)
     workout_id, is_new = await create(call, start, is_over=True)
     workout = await lock_own(call, workout_id)
-    new_sets = dict(enumerate(request.sets))
-    if workout.finished_at and not workout.auto_closed:
-        new_sets = {index: each for index, each in new_sets.items() if each.set_id}
-    elif workout.set_count and not all(each.set_id for each in request.sets):
-        raise Refusal("conflict", "This workout has sets, so each set needs its setId.", "sets")
+    new_sets = await _with_ids(call, workout, request.sets)
     await log_together(call, workout, new_sets, request.finished_at or started_at)
     finish = FinishWorkout(
         workout_id,
@@ -124,6 +127,22 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
     )
     await finish_workout(call, finish)
     return await workouts.get_with_sets(call.db, workout_id)
+
+
+async def _with_ids(call: Call, workout: Workout, given: list[NewSet]) -> list[NewSet]:
+    """A missing id follows from the set's place and content, so that a resend is recognised."""
+    derived = {
+        index: uuid5(workout.id, f"{index}:{canonical_json(each).decode()}")
+        for index, each in enumerate(given)
+        if each.set_id is None
+    }
+    # Any other set without an id may or may not be one that the workout already has.
+    if workout.set_count and not await sets.are_known(call.db, list(derived.values())):
+        raise Refusal("conflict", "This workout has sets, so each set needs its setId.", "sets")
+    return [
+        msgspec.structs.replace(each, set_id=each.set_id or derived[index])
+        for index, each in enumerate(given)
+    ]
 
 
 @schedule("close_forgotten_workouts", "*/5 * * * *")

@@ -1,6 +1,6 @@
 """Logging, editing and deleting sets, and resting between them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
@@ -10,7 +10,7 @@ from msgspec import UNSET, UnsetType
 
 from handlers.core.call import Call
 from handlers.core.declare import EventType, event, hot_write, write
-from handlers.core.fields import Payload, Time, WritePayload, plausible_time
+from handlers.core.fields import ClientId, Payload, Time, WritePayload, plausible_time
 from handlers.training.athletes import now
 from handlers.training.changes import lock_own
 from handlers.training.fields import (
@@ -67,7 +67,7 @@ _LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD
 
 
 class NewSet(Payload):
-    """A set within a workout that is saved whole. It has the fields of workout:log."""
+    """A set, as workout:log and workout:save take it."""
 
     exercise_id: UUID
     set_id: UUID | None = None
@@ -85,29 +85,18 @@ class NewSet(Payload):
 
 
 @hot_write("workout:log", Set)
-class LogSet(WritePayload):
+class LogSet(NewSet, kw_only=True):
     """Log a set. A `setId` that is already stored returns that set."""
 
     workout_id: UUID
-    exercise_id: UUID
-    set_id: UUID | None = None
-    kind: SetKind = "normal"
-    reps: Reps | None = None
-    weight_kg: Kilograms | None = None
-    weight_lb: Pounds | None = None
-    distance_m: Metres | None = None
-    duration_s: Seconds | None = None
-    calories: Calories | None = None
-    rpe: Exertion | None = None
-    notes: SetNotes | None = None
-    superset_group: SupersetGroup | None = None
-    completed_at: Time | None = None
+    # A struct has one base with fields, so this is not a WritePayload.
+    client_id: ClientId | None = None
 
     def __post_init__(self) -> None:
         settle(self)
 
 
-def settle(new: NewSet | LogSet) -> None:
+def settle(new: NewSet) -> None:
     """The checks of a new set that types cannot express."""
     new.completed_at = plausible_time("completedAt", new.completed_at)
     if new.weight_lb is not None:
@@ -115,12 +104,12 @@ def settle(new: NewSet | LogSet) -> None:
 
 
 async def log_together(
-    call: Call, workout: Workout, new_sets: Mapping[int, NewSet], default_time: datetime
+    call: Call, workout: Workout, new_sets: Sequence[NewSet], default_time: datetime
 ) -> None:
-    """As workout:log would, one by one. The keys are their places in the payload's `sets`."""
+    """As workout:log would, one by one."""
     shared = {"workoutId": workout.id, "completedAt": default_time}
-    payloads = [shared | msgspec.to_builtins(each) for each in new_sets.values()]
-    for index, outcome in zip(new_sets, await sets.log_many(call.db, payloads), strict=True):
+    payloads = [shared | msgspec.to_builtins(each) for each in new_sets]
+    for index, outcome in enumerate(await sets.log_many(call.db, payloads)):
         if not isinstance(outcome, Refusal):
             for news in outcome:
                 kind = _LOG_NEWS[news.name]

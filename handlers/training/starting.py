@@ -20,6 +20,7 @@ from handlers.core.fields import (
 from handlers.training.athletes import athlete, local_date, now
 from handlers.training.changes import spread
 from handlers.training.fields import Notes
+from handlers.training.sharing import check_shared_text, hide_if_refused
 from rooms.names import user_room
 from storage.accounts import users
 from storage.errors import Refusal
@@ -108,8 +109,11 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
         planned=[],
     )
     new = await _with_routine(call, request, new)
-    # If it may have been queued, its sets matter more than a split or template that is gone.
-    if not (request.workout_id or is_over):
+    # If it may have been queued, its sets matter more than sharing it, or a split that is gone.
+    if request.workout_id or is_over:
+        await hide_if_refused(call, new)
+    else:
+        await check_shared_text(call, new)
         if request.split_id != new.split_id:
             raise Refusal("not_found", "No such split.", "splitId")
         if request.template_id != new.template_id:

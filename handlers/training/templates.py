@@ -7,9 +7,10 @@ from msgspec import Meta
 
 from handlers.core import cursors
 from handlers.core.call import Call
-from handlers.core.declare import read, write
+from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WritePayload
 from handlers.training.fields import Notes, Targets, planned_exercises
+from rooms.names import user_room
 from storage import audit
 from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, Role
@@ -25,6 +26,18 @@ AUTHORS: dict[Scope, tuple[Role, ...]] = {
     "tenant": ("coach", *ADMINISTRATORS),
     "system": ("system_admin",),
 }
+
+
+class TemplateNews(Record):
+    template: Template
+
+
+class TemplateRef(Record):
+    template_id: UUID
+
+
+SAVED = event("template:saved", TemplateNews, "The user created or replaced a template.")
+DELETED = event("template:deleted", TemplateRef, "The user took a template off the lists.")
 
 
 class SaveTemplate(WritePayload):
@@ -66,6 +79,8 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
         await templates.update(call.db, draft)
     saved = await _get(call, template_id)
     await _audit(call, "template:save", saved)
+    if saved != stored:
+        call.announce([user_room(call.user_id)], SAVED, TemplateNews(saved), subject=saved.id)
     return saved
 
 
@@ -120,6 +135,8 @@ async def delete_template(call: Call, request: DeleteTemplate) -> Empty:
         raise _not_theirs()
     await templates.deactivate(call.db, template.id)
     await _audit(call, "template:delete", template)
+    if template.is_active:
+        call.announce([user_room(call.user_id)], DELETED, TemplateRef(template.id))
     return Empty()
 
 

@@ -30,6 +30,7 @@ from handlers.training.changes import (
 )
 from handlers.training.fields import ALL_DATES, Exertion, Load, Notes, check_range, with_changes
 from handlers.training.history import history_changed
+from handlers.training.sharing import check_shared_text
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
@@ -114,11 +115,17 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     if request.tz or changed.started_at != before.started_at:
         changed.time_zone = request.tz or before.time_zone
         changed.local_date = local_date(changed.started_at, changed.time_zone)
+    if _shared_text(changed) != _shared_text(before):
+        await check_shared_text(call, changed)
     after = await store(call, before, changed, UPDATED)
     if after.started_at != before.started_at:
         moved = await workouts.get_with_sets(call.db, after.id)
         await history_changed(call, {each.exercise_id for each in moved.sets})
     return after
+
+
+def _shared_text(workout: Workout) -> tuple[Visibility, str | None, str | None]:
+    return workout.visibility, workout.name, workout.notes
 
 
 class DeleteWorkout(WritePayload):
@@ -133,7 +140,12 @@ async def delete_workout(call: Call, request: DeleteWorkout) -> WorkoutRef:
 
 @write("workout:discard")
 async def discard_workout(call: Call, request: DeleteWorkout) -> WorkoutRef:
-    """Delete a workout instead of finishing it. One that another device has finished is kept."""
+    """Delete a workout instead of finishing it. One that another device has finished is kept.
+
+    If the workout has yet to arrive from another device, it will be refused.
+    """
+    if not await workouts.exists(call.db, request.workout_id):
+        await deletions.note(call.db, request.workout_id)
     return await _delete(call, request.workout_id, even_if_finished=False)
 
 

@@ -1,6 +1,7 @@
 """`spotter admin catalogue`: the exercises that every user can choose from."""
 
 from typing import get_args
+from uuid import uuid4
 
 import click
 
@@ -41,9 +42,13 @@ def list_entries(query: str) -> None:
 @click.option("--equipment", type=click.Choice(get_args(Equipment)), required=True)
 @click.option("--measure", type=click.Choice(get_args(Measure)), default="weight_reps")
 @click.option("--alias", "aliases", multiple=True, help="A short or other name. Repeat it.")
-def add(name: str, muscles: list[str], equipment: str, measure: str, aliases: list[str]) -> None:
+@click.option("--description")
+@click.option("--instructions")
+@click.option("--video-url", "videoUrl")
+@click.option("--thumbnail-url", "thumbnailUrl")
+def add(name: str, muscles: list[str], aliases: list[str], **details: str | None) -> None:
     """Add an exercise for all tenants."""
-    fields = {"name": name.strip(), "equipment": equipment, "measure": measure}
+    fields = {"name": name.strip(), **details}
     lists = {"muscles": list(dict.fromkeys(muscles)), "aliases": list(aliases)}
     new = validate({**fields, **lists}, CreateExercise)
 
@@ -52,9 +57,7 @@ def add(name: str, muscles: list[str], equipment: str, measure: str, aliases: li
         for given in (new.name, *new.aliases):
             if known := taken.get(name_key(given)):
                 raise Refusal("conflict", f"The catalogue already has {given}, as {known}.")
-        added = await exercises.add_to_catalogue(
-            work.db, new.name, new.aliases, new.muscles, new.equipment, new.measure
-        )
+        added = await exercises.add_to_catalogue(work.db, new.as_exercise(uuid4(), None))
         await audit.record_for_system(work.db, "catalogue:add", added.id)
         return added
 

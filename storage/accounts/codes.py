@@ -58,12 +58,3 @@ async def replace_code(db: Connection, flow_id: UUID, code_hash: bytes) -> None:
 
 async def delete(db: Connection, flow_id: UUID) -> None:
     await db.execute("DELETE FROM sign_in_codes WHERE id = $1", flow_id)
-
-
-async def delete_expired(db: Connection, most: int) -> int:
-    sql = """
-        DELETE FROM sign_in_codes WHERE id IN (
-            SELECT id FROM sign_in_codes WHERE expires_at <= now() LIMIT $1 FOR UPDATE SKIP LOCKED
-        ) RETURNING true
-    """
-    return len(await db.fetch(sql, most))

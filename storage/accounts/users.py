@@ -26,9 +26,12 @@ Provider = Literal["google", "apple"]
 # The last-active time is written at most this often.
 ACTIVITY_STEP = timedelta(minutes=15)
 
-_USER = """
-    SELECT u.*, coalesce(p.name, 'User') AS name, p.gender, p.photo, t.subdomain AS tenant,
-        u.email_verified_at IS NOT NULL AS is_verified
+# Shown for a user who has given no name.
+PLACEHOLDER_NAME = "User"
+
+_USER = f"""
+    SELECT u.*, coalesce(p.name, '{PLACEHOLDER_NAME}') AS name, p.gender, p.photo,
+        t.subdomain AS tenant, u.email_verified_at IS NOT NULL AS is_verified
     FROM users u JOIN profiles p ON p.user_id = u.id JOIN tenants t ON t.id = u.tenant_id
     WHERE u.id = $1
 """

@@ -11,6 +11,8 @@ CONDITIONS = {
     "links": "expires_at < now() - interval '30 days'",
     "remembered_results": "created_at < now() - interval '30 days'",
     "room_events": f"created_at < now() - interval '{room_log.RETENTION.total_seconds()} seconds'",
+    "sign_in_codes": "expires_at <= now()",
+    "invitations": "expires_at <= now()",
     "pushes": "expires_at < now()",
     # Expo keeps receipts for a day.
     "push_tickets": "sent_at < now() - interval '1 day'",

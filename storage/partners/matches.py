@@ -35,11 +35,6 @@ async def match_if_mutual(db: Connection, target_id: UUID) -> UUID | None:
     return match_id
 
 
-async def partner_ids(db: Connection) -> list[UUID]:
-    """The caller's current partners."""
-    return [row["partner_id"] for row in await db.fetch(_MINE)]
-
-
 async def partnerships(
     db: Connection, before: tuple[datetime, UUID] | None, limit: int
 ) -> list[Partnership]:

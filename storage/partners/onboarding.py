@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from typing import Literal
+from uuid import UUID
 
 from storage.postgres import Connection
 
@@ -9,8 +10,8 @@ from storage.postgres import Connection
 Step = Literal["name", "about", "age", "gender", "skill", "photo", "preferences", "location"]
 
 
-async def status(db: Connection) -> tuple[set[Step], set[Step]]:
-    """The caller's steps that count as done, and those that have a value."""
+async def status(db: Connection, user_id: UUID) -> tuple[set[Step], set[Step]]:
+    """The steps that count as done, and those that have a value."""
     [row] = await db.fetch(
         """
         SELECT steps_done, steps_were_reset, ARRAY(
@@ -21,12 +22,13 @@ async def status(db: Connection) -> tuple[set[Step], set[Step]]:
                 ('gender', gender <> 'unknown'),
                 ('skill', skill_level IS NOT NULL),
                 ('photo', photo IS NOT NULL),
-                ('preferences', EXISTS (SELECT FROM preferences WHERE user_id = caller())),
-                ('location', EXISTS (SELECT FROM locations WHERE user_id = caller()))
+                ('preferences', EXISTS (SELECT FROM preferences WHERE user_id = $1)),
+                ('location', EXISTS (SELECT FROM locations WHERE user_id = $1))
             ) steps (step, has_value) WHERE has_value
         ) AS filled
-        FROM profiles WHERE user_id = caller()
-        """
+        FROM profiles WHERE user_id = $1
+        """,
+        user_id,
     )
     done, filled = set(row["steps_done"]), set(row["filled"])
     return done if row["steps_were_reset"] else done | filled, filled

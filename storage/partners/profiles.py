@@ -81,8 +81,9 @@ async def person(db: Connection, user_id: UUID) -> Person:
     return await fetch_one(db, Person, sql, user_id)
 
 
-async def own(db: Connection) -> Profile:
-    return await fetch_one(db, Profile, f"SELECT {_COLUMNS} FROM profiles WHERE user_id = caller()")
+async def get(db: Connection, user_id: UUID) -> Profile:
+    sql = f"SELECT {_COLUMNS} FROM profiles WHERE user_id = $1"
+    return await fetch_one(db, Profile, sql, user_id)
 
 
 async def own_version(db: Connection) -> str:

@@ -14,6 +14,6 @@ async def forget_cached(keys: KeyStore, user_ids: Sequence[UUID]) -> None:
         async with keys.client() as redis:
             pipeline = redis.pipeline(transaction=False)
             for user_id in user_ids[start : start + USERS_AT_ONCE]:
-                for key in {*cache.keys_of(user_id), f"cache:profile:{user_id}"}:
+                for key in cache.keys_of(user_id):
                     pipeline.delete(key)
             await pipeline.execute()

@@ -109,7 +109,3 @@ async def void_organisations(db: Connection, tenant_id: UUID) -> None:
             AND (role = 'org_admin' OR (SELECT role FROM users WHERE id = invited_by) = 'org_admin')
     """
     await db.execute(sql, tenant_id)
-
-
-async def delete_expired(db: Connection) -> None:
-    await db.execute("DELETE FROM invitations WHERE expires_at <= now()")

@@ -30,6 +30,10 @@ class Exercise(Record):
     # None in the catalogue.
     owner_id: UUID | None
     deleted: bool = False
+    description: str | None = None
+    instructions: str | None = None
+    video_url: str | None = None
+    thumbnail_url: str | None = None
 
 
 _COLUMNS = "*, deleted_at IS NOT NULL AS deleted"
@@ -93,9 +97,13 @@ async def insert_personal(db: Connection, exercises: Sequence[Exercise]) -> int:
     """Returns how many were added: one whose id is taken is not."""
     status = await db.execute(
         """
-        INSERT INTO exercises (id, owner_id, name, aliases, muscles, equipment, measure)
-        SELECT id, caller(), name, aliases, muscles, equipment, measure
-        FROM jsonb_populate_recordset(NULL::exercises, $1)
+        INSERT INTO exercises (
+            id, owner_id, name, aliases, muscles, equipment, measure, description, instructions,
+            video_url, thumbnail_url
+        )
+        SELECT id, caller(), name, aliases, muscles, equipment, measure, description, instructions,
+            given ->> 'videoUrl', given ->> 'thumbnailUrl'
+        FROM jsonb_array_elements($1) given, jsonb_populate_record(NULL::exercises, given)
         ON CONFLICT DO NOTHING
         """,
         exercises,
@@ -107,7 +115,8 @@ async def update(db: Connection, exercise: Exercise) -> None:
     await db.execute(
         """
         UPDATE exercises SET name = $2, aliases = $3, muscles = $4, equipment = $5, measure = $6,
-            deleted_at = CASE WHEN $7 THEN coalesce(deleted_at, now()) END
+            deleted_at = CASE WHEN $7 THEN coalesce(deleted_at, now()) END,
+            description = $8, instructions = $9, video_url = $10, thumbnail_url = $11
         WHERE id = $1
         """,
         exercise.id,
@@ -117,20 +126,22 @@ async def update(db: Connection, exercise: Exercise) -> None:
         exercise.equipment,
         exercise.measure,
         exercise.deleted,
+        *_guide(exercise),
     )
 
 
-async def add_to_catalogue(
-    db: Connection,
-    name: str,
-    aliases: list[str],
-    muscles: list[Muscle],
-    equipment: Equipment,
-    measure: Measure,
-) -> Exercise:
-    """Needs the owner's rights."""
+async def add_to_catalogue(db: Connection, new: Exercise) -> Exercise:
+    """Its id follows from its name. Needs the owner's rights."""
     sql = f"""
-        INSERT INTO exercises (id, name, aliases, muscles, equipment, measure)
-        VALUES (catalogue_id($1), $1, $2, $3, $4, $5) RETURNING {_COLUMNS}
+        INSERT INTO exercises (
+            id, name, aliases, muscles, equipment, measure, description, instructions, video_url,
+            thumbnail_url
+        )
+        VALUES (catalogue_id($1), $1, $2, $3, $4, $5, $6, $7, $8, $9) RETURNING {_COLUMNS}
     """
-    return await fetch_one(db, Exercise, sql, name, aliases, muscles, equipment, measure)
+    details = new.name, new.aliases, new.muscles, new.equipment, new.measure
+    return await fetch_one(db, Exercise, sql, *details, *_guide(new))
+
+
+def _guide(exercise: Exercise) -> tuple[str | None, ...]:
+    return exercise.description, exercise.instructions, exercise.video_url, exercise.thumbnail_url

@@ -5,6 +5,7 @@ from datetime import date
 from uuid import UUID
 
 from storage.postgres import Connection
+from storage.training.workouts import TRAINED
 
 
 async def zones_in_use(db: Connection) -> list[str]:
@@ -16,7 +17,7 @@ async def claim(
 ) -> list[UUID]:
     """Notes and returns users in these zones who have neither trained nor been reminded today."""
     rows = await db.fetch(
-        """
+        f"""
         INSERT INTO training_reminders AS r
         SELECT u.id, here.today
         FROM unnest($1::text[], $2::date[]) here (zone, today)
@@ -25,7 +26,10 @@ async def claim(
             AND NOT EXISTS (
                 SELECT FROM training_reminders WHERE user_id = u.id AND local_date >= here.today
             )
-            AND NOT EXISTS (SELECT FROM workouts WHERE user_id = u.id AND local_date = here.today)
+            AND NOT EXISTS (
+                SELECT FROM workouts w
+                WHERE w.user_id = u.id AND w.local_date = here.today AND {TRAINED}
+            )
             AND NOT EXISTS (SELECT FROM aerobics WHERE user_id = u.id AND local_date = here.today)
         ORDER BY u.id LIMIT $4
         ON CONFLICT (user_id) DO UPDATE SET local_date = excluded.local_date

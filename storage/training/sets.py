@@ -62,6 +62,18 @@ async def find(db: Connection, set_id: UUID) -> Set | None:
     return await fetch_optional(db, Set, "SELECT * FROM sets WHERE id = $1", set_id)
 
 
+async def are_known(db: Connection, set_ids: Sequence[UUID]) -> bool:
+    """Whether the caller has stored or deleted every one of them."""
+    sql = """
+        SELECT NOT EXISTS (
+            SELECT unnest($1::uuid[])
+            EXCEPT SELECT id FROM sets WHERE id = ANY ($1) AND user_id = caller()
+            EXCEPT SELECT id FROM deleted_training WHERE id = ANY ($1) AND user_id = caller()
+        )
+    """
+    return bool(await db.fetchval(sql, set_ids))
+
+
 async def update(db: Connection, changed: Set) -> None:
     await db.execute(
         """

@@ -129,8 +129,8 @@ async def volume_shares(
     sql = f"""
         SELECT {_WEEK} AS week_start, w.category,
             (SELECT muscles FROM exercises WHERE id = s.exercise_id),
-            coalesce(sum(s.weight_kg * s.reps), 0) AS volume_kg, count(*) AS sets
-        FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_WORKOUTS} AND {WORKING_SET}
+            coalesce({_OF_SETS["volume"]}, 0) AS volume_kg, count(*) AS sets
+        FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_WORKOUTS} AND s.kind <> 'warmup'
         GROUP BY 1, 2, s.exercise_id ORDER BY 1
     """
     return await fetch_all(db, VolumeShare, sql, user_id, *dates)

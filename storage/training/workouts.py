@@ -165,6 +165,11 @@ async def is_own(db: Connection, workout_id: UUID) -> bool:
     return bool(await db.fetchval(sql, workout_id))
 
 
+async def exists(db: Connection, workout_id: UUID) -> bool:
+    """Whether or not the caller may see it."""
+    return bool(await db.fetchval("SELECT workout_exists($1)", workout_id))
+
+
 async def get(db: Connection, workout_id: UUID) -> Workout:
     return await _get(db, Workout, _SUMMARY, workout_id)
 

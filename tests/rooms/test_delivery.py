@@ -40,14 +40,15 @@ async def test_since_replays_what_was_missed_and_then_says_ready(world):
         await a.say(conversation, str(n))
     await b.connect(since)
     assert [name for name, _ in b.socket.events[:4]] == ["chat:message"] * 3 + ["ready"]
-    assert seqs(b) == [2, 3, 4]
-    assert b.heard("ready") == [{"userId": b.id, "seq": 4}]
+    assert seqs(b) == [since + 1, since + 2, since + 3]
+    assert b.heard("ready") == [{"userId": b.id, "seq": since + 3}]
     await b.connect()
-    assert (seqs(b), b.last_seq) == ([], 4)
+    assert (seqs(b), b.last_seq) == ([], since + 3)
 
 
 async def test_replay_joins_up_with_live_events(world):
     a, b, conversation = await world.pair()
+    head = b.last_seq + 600
     await log_silently(world, b.room, 500)
 
     async def chatter():
@@ -55,16 +56,17 @@ async def test_replay_joins_up_with_live_events(world):
             await a.say(conversation)
 
     await asyncio.gather(chatter(), b.connect(since=0))
-    await eventually(lambda: b.last_seq == 601)
-    assert seqs(b) == list(range(1, 602))
+    await eventually(lambda: b.last_seq == head)
+    assert seqs(b) == list(range(1, head + 1))
 
 
 async def test_a_gap_is_filled_from_the_log(world):
     a, b, conversation = await world.pair()
+    head = b.last_seq + 251
     await log_silently(world, b.room, 250)
     await a.say(conversation)
     await b.hear("chat:message")
-    assert seqs(b) == list(range(1, 253))
+    assert seqs(b) == list(range(1, head + 1))
 
 
 async def test_a_lost_publish_arrives_even_if_nothing_follows(world):
@@ -146,8 +148,9 @@ async def stalled_websocket(user, since):
 async def test_a_stalled_reader_is_closed_and_then_catches_up(world):
     async with world.deployment.local_node() as node:
         a, b, conversation = await world.pair(nodes=(0, -1))
+        since = b.last_seq
         await b.socket.close()
-        stalled = await stalled_websocket(b, since=1)
+        stalled = await stalled_websocket(b, since)
         await eventually(lambda: any(session.signed_in for session in node.sessions.open))
         sent = 0
         while node.sessions.open:
@@ -155,8 +158,8 @@ async def test_a_stalled_reader_is_closed_and_then_catches_up(world):
             sent += 20
             assert sent < 3000
         await stalled.close()
-        await b.connect(since=1)
-        assert seqs(b) == list(range(2, sent + 2))
+        await b.connect(since)
+        assert seqs(b) == list(range(since + 1, since + sent + 1))
 
 
 async def test_a_large_replay_waits_for_a_slow_reader(world):

@@ -123,18 +123,20 @@ async def test_a_write_that_breaks_its_batch_fails_alone(deploy):
     world.welcomes = False
     a, b, conversation = await world.pair(nodes=(0, 0))
     await world.sql("ALTER TABLE messages ADD CHECK (body <> 'poison')")
+    before = b.last_seq
     bodies = ["one", "poison", "two"]
     acks = [await a.socket.emit("chat:send", message(conversation, body)) for body in bodies]
     answers = await asyncio.gather(*acks)
     assert [answer["ok"] for answer in answers] == [True, False, True]
     await eventually(lambda: len(b.heard("chat:message")) == 2)
-    assert [event["seq"] for event in b.heard("chat:message")] == [2, 3]
+    assert [event["seq"] for event in b.heard("chat:message")] == [before + 1, before + 2]
 
 
 @pytest.mark.parametrize("name", ["chat:send", "chat:read"])
 async def test_partners_writing_at_each_other_never_deadlock(world, name):
     world.welcomes = False
     a, b, conversation = await world.pair()
+    heads = {user: user.last_seq + 120 for user in (a, b)}
     for _ in range(40):
         await a.say(conversation)
 
@@ -147,7 +149,7 @@ async def test_partners_writing_at_each_other_never_deadlock(world, name):
 
     await asyncio.gather(hammer(a), hammer(b))
     for user in (a, b):
-        await eventually(lambda user=user: user.last_seq == 121)
+        await eventually(lambda user=user: user.last_seq == heads[user])
 
 
 async def test_repeats_within_one_batch_have_one_effect(world):

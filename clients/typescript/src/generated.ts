@@ -156,7 +156,7 @@ export interface Operations {
     payload: Records["SearchExercises"];
     result: Records["Exercises"];
   };
-  /** Change a personal exercise. Records and volumes follow. */
+  /** Change a personal exercise. Records and volumes follow. Null clears a text or a URL. */
   "exercise:update": {
     payload: Records["UpdateExercise"];
     result: Records["Exercise"];
@@ -636,12 +636,12 @@ export interface Operations {
     payload: Records["DeleteWorkout"];
     result: Records["WorkoutRef"];
   };
-  /** Delete a workout instead of finishing it. One that another device has finished is kept. */
+  /** Delete a workout instead of finishing it. One that another device has finished is kept. If the workout has yet to arrive from another device, it will be refused. */
   "workout:discard": {
     payload: Records["DeleteWorkout"];
     result: Records["WorkoutRef"];
   };
-  /** Finish a workout, and get its summary. Finishing it again changes nothing. */
+  /** Finish a workout, and get its summary. Finishing it again only fills in what is null. */
   "workout:finish": {
     payload: Records["FinishWorkout"];
     result: Records["Workout"];
@@ -875,6 +875,12 @@ export interface Events {
     messageId: string | null;
     unreadCount: number;
   };
+  /** The user's grid cell, null if deleted. */
+  "location:changed": {
+    room: string;
+    seq: number;
+    location: Records["Location"] | null;
+  };
   /** The login is over, and the socket closes. */
   "login:ended": {
     reason: string;
@@ -943,11 +949,23 @@ export interface Events {
     seq: number;
     notifications: Records["Notifications"];
   };
+  /** A step is done, or open again. */
+  "onboarding:changed": {
+    room: string;
+    seq: number;
+    onboarding: Records["Onboarding"];
+  };
   /** The user saved or deleted their plan. */
   "plan:changed": {
     room: string;
     seq: number;
     plan: Records["Plan"] | null;
+  };
+  /** The user's preferences, null if deleted. */
+  "preferences:changed": {
+    room: string;
+    seq: number;
+    preferences: Records["Preferences"] | null;
   };
   /** A partner has come or gone. The latest `at` counts. */
   "presence:changed": {
@@ -960,6 +978,12 @@ export interface Events {
     room: string;
     seq: number;
     hidden: boolean;
+  };
+  /** The user's own profile or picture changed. */
+  "profile:changed": {
+    room: string;
+    seq: number;
+    profile: Records["Profile"];
   };
   /** A moderator has cleared this part of the profile. */
   "profile:removed": {
@@ -1034,6 +1058,18 @@ export interface Events {
   };
   /** The user has too many sockets, and this is the oldest. */
   "socket:replaced": Record<never, never>;
+  /** The user took a template off the lists. */
+  "template:deleted": {
+    room: string;
+    seq: number;
+    templateId: string;
+  };
+  /** The user created or replaced a template. */
+  "template:saved": {
+    room: string;
+    seq: number;
+    template: Records["Template"];
+  };
   /** The user has accepted this version of the terms. */
   "terms:accepted": {
     room: string;
@@ -1962,6 +1998,10 @@ export interface Records {
     equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | undefined;
     aliases?: Array<string> | undefined;
     exerciseId?: string | null | undefined;
+    description?: string | null | undefined;
+    instructions?: string | null | undefined;
+    videoUrl?: string | null | undefined;
+    thumbnailUrl?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   CreateMeal: {
@@ -2091,6 +2131,10 @@ export interface Records {
     aliases: Array<string>;
     ownerId: string | null;
     deleted: boolean;
+    description: string | null;
+    instructions: string | null;
+    videoUrl: string | null;
+    thumbnailUrl: string | null;
   };
   ExercisePage: {
     exercises: Array<Records["Exercise"]>;
@@ -2427,7 +2471,6 @@ export interface Records {
   };
   /** Log a set. A `setId` that is already stored returns that set. */
   LogSet: {
-    workoutId: string;
     exerciseId: string;
     setId?: string | null | undefined;
     kind?: "drop" | "failure" | "normal" | "warmup" | undefined;
@@ -2441,6 +2484,7 @@ export interface Records {
     notes?: string | null | undefined;
     supersetGroup?: number | null | undefined;
     completedAt?: string | null | undefined;
+    workoutId: string;
     clientId?: string | null | undefined;
   };
   MailSwitches: {
@@ -2549,7 +2593,7 @@ export interface Records {
     carbsG?: number | null | undefined;
     fatG?: number | null | undefined;
   };
-  /** A set within a workout that is saved whole. It has the fields of workout:log. */
+  /** A set, as workout:log and workout:save take it. */
   NewSet: {
     exerciseId: string;
     setId?: string | null | undefined;
@@ -3224,6 +3268,10 @@ export interface Records {
     muscles?: Array<"abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back"> | null | undefined;
     equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | null | undefined;
     aliases?: Array<string> | null | undefined;
+    description?: string | null | undefined;
+    instructions?: string | null | undefined;
+    videoUrl?: string | null | undefined;
+    thumbnailUrl?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   UpdateMeal: {

@@ -50,11 +50,15 @@ class NotifySettings(AccountSettings):
     cloudinary_api_key: Key = ""
     cloudinary_api_secret: Key = ""
 
+    @property
+    def can_mail(self) -> bool:
+        return bool(self.mail_url or self.dev_folder)
+
     def missing_for(self, store: str) -> list[str]:
         return [name.upper() for name in _NEEDED.get(store, ()) if not getattr(self, name)]
 
     def conflicts(self) -> Iterator[str]:
-        if self.require_verified_email and not (self.mail_url or self.dev_folder):
+        if self.require_verified_email and not self.can_mail:
             yield (
                 "MAIL_URL is missing. Set it to smtp://USER:PASSWORD@HOST:587, "
                 "or set REQUIRE_VERIFIED_EMAIL=false."

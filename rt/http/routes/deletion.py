@@ -3,7 +3,6 @@
 from aiohttp import web
 
 from handlers.accounts.fields import Identifier, PasswordGuess
-from handlers.accounts.mails import can_mail
 from handlers.accounts.sign_in import SignIn
 from handlers.core.call import Caller
 from handlers.core.services import Services
@@ -95,7 +94,7 @@ async def _submit(wish: Wish, services: Services, form: AccountForm, network: st
 
 def _takes_passwords(settings: Settings) -> bool:
     """These pages run no scripts, and must not become a way around reCAPTCHA."""
-    return not settings.recaptcha_secret or not can_mail(settings)
+    return not settings.recaptcha_secret or not settings.can_mail
 
 
 def _form(wish: Wish, settings: Settings, problem: Refusal | None = None) -> web.Response:
@@ -106,7 +105,7 @@ def _form(wish: Wish, settings: Settings, problem: Refusal | None = None) -> web
         path=f"/api/account/{wish}",
         problem=problem,
         by_password=_takes_passwords(settings),
-        by_mail=can_mail(settings),
+        by_mail=settings.can_mail,
     )
 
 

@@ -1,11 +1,9 @@
 """Uploading a workout history."""
 
-import asyncio
 from tempfile import TemporaryFile
 from typing import IO
 
 from aiohttp import BodyPartReader, web
-from aiohttp.http_exceptions import HttpProcessingError
 
 from handlers.core.call import Caller
 from handlers.core.services import Services
@@ -13,6 +11,7 @@ from handlers.imports.admission import admission
 from handlers.imports.importing import IMPORTS, MAX_FILE_BYTES, ImportResult, import_file
 from handlers.imports.parsing.options import Options
 from rt.dispatch.validation import quotable, validate
+from rt.http.forms import copy_part, open_form
 from rt.http.route import route
 from storage.errors import Refusal
 
@@ -42,39 +41,23 @@ async def _read_form(request: web.Request, file: IO[bytes]) -> dict[str, str]:
     """Writes the part `file` to the file as it arrives, and returns the options."""
     if request.content_type != "multipart/form-data":
         raise Refusal("invalid", "Send the file as multipart/form-data.", "file")
-    if (request.content_length or 0) > MAX_FILE_BYTES + 64 * 1024:
-        raise _too_large()
     fields: dict[str, str] = {}
     names: list[str] = []
-    try:
-        async with asyncio.timeout(UPLOAD_TIMEOUT):
-            async for part in await request.multipart():
-                if not isinstance(part, BodyPartReader) or len(names) >= MAX_FIELDS:
-                    raise Refusal("invalid", f"The form has {MAX_FIELDS} plain fields at most.")
-                name = quotable(part.name or "")
-                if name in names:
-                    raise Refusal("invalid", f"The form has {name} twice.", name)
-                names.append(name)
-                if name == "file":
-                    await _copy(part, file)
-                else:
-                    fields[name] = await _text(part, name)
-    # The multipart reader has no exception of its own for a broken body.
-    except (
-        TimeoutError, ConnectionError, ValueError, AssertionError, RuntimeError,
-        HttpProcessingError, web.RequestPayloadError,
-    ):  # fmt: skip
-        raise Refusal("invalid", "The form is malformed, or did not arrive whole.") from None
+    async with open_form(request, MAX_FILE_BYTES, UPLOAD_TIMEOUT) as form:
+        async for part in form:
+            if not isinstance(part, BodyPartReader) or len(names) >= MAX_FIELDS:
+                raise Refusal("invalid", f"The form has {MAX_FIELDS} plain fields at most.")
+            name = quotable(part.name or "")
+            if name in names:
+                raise Refusal("invalid", f"The form has {name} twice.", name)
+            names.append(name)
+            if name == "file":
+                await copy_part(request, part, file, MAX_FILE_BYTES)
+            else:
+                fields[name] = await _text(part, name)
     if "file" not in names:
         raise Refusal("invalid", "file: required.", "file")
     return fields
-
-
-async def _copy(part: BodyPartReader, file: IO[bytes]) -> None:
-    while not part.at_eof():
-        file.write(await part.read_chunk(256 * 1024))
-        if file.tell() > MAX_FILE_BYTES:
-            raise _too_large()
 
 
 async def _text(part: BodyPartReader, name: str) -> str:
@@ -84,7 +67,3 @@ async def _text(part: BodyPartReader, name: str) -> str:
         if len(data) > MAX_FIELD_BYTES:
             raise Refusal("too_large", f"{name} is {MAX_FIELD_BYTES} bytes at most.", name)
     return data.decode(errors="replace")
-
-
-def _too_large() -> Refusal:
-    return Refusal("too_large", f"The file is {MAX_FILE_BYTES // 2**20} MiB at most.", "file")

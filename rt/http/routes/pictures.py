@@ -1,30 +1,24 @@
 """Profile pictures."""
 
-import asyncio
-import warnings
+from io import BytesIO
 
-from aiohttp import BadContentDispositionHeader, BadContentDispositionParam, BodyPartReader, web
-from aiohttp.http import HttpProcessingError
+from aiohttp import BodyPartReader, web
 
 from handlers.core.call import Call, Caller
 from handlers.core.services import Services
 from handlers.core.transactions import read_as, write_as
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures import photo, uploads
 from handlers.pictures.photo import Photo
 from rt.dispatch.validation import validate
 from rt.http.bodies import read_json
+from rt.http.forms import copy_part, open_form
 from rt.http.route import route
 from storage.errors import Refusal
 from storage.records import Record
 
 # Enough for the largest picture at half a megabit a second.
 UPLOAD_TIMEOUT = 180
-# For the form's boundaries and any other fields.
-FORM_ALLOWANCE = 64 * 1024
-
-# These would print the sender's file name.
-warnings.filterwarnings("ignore", category=BadContentDispositionHeader)
-warnings.filterwarnings("ignore", category=BadContentDispositionParam)
 
 
 class PhotoLink(Record):
@@ -50,7 +44,8 @@ async def set_picture(request: web.Request, services: Services, caller: Caller) 
         url = validate(await read_json(request), PhotoLink).photo_url.strip()
 
         async def link(call: Call) -> Photo | None:
-            await photo.set_photo_url(call, call.user_id, url)
+            async with announcing_profile(call, call.user_id):
+                await photo.set_photo_url(call, call.user_id, url)
             return await photo.get_photo(call, call.user_id)
 
         saved = await write_as(services, caller, link) if url else None
@@ -87,31 +82,12 @@ async def show_picture(request: web.Request, services: Services) -> web.Response
 
 
 async def _read_file(request: web.Request) -> bytes:
-    too_large = Refusal("too_large", f"file is {uploads.MAX_BYTES >> 20} MiB at most.", "file")
-    most = uploads.MAX_BYTES + FORM_ALLOWANCE
-    if (request.content_length or 0) > most:
-        raise too_large
-    try:
-        async with asyncio.timeout(UPLOAD_TIMEOUT):
-            form = await request.multipart()
-            while isinstance(part := await form.next(), BodyPartReader):
-                content = bytearray()
-                while not part.at_eof():
-                    content += await part.read_chunk(64 * 1024)
-                    if len(content) > uploads.MAX_BYTES or request.content.total_bytes > most:
-                        raise too_large
-                if part.name == "file":
-                    return bytes(content)
-    # aiohttp reports a malformed form in all these ways.
-    except (
-        OSError,
-        ValueError,
-        RuntimeError,
-        AssertionError,
-        HttpProcessingError,
-        web.RequestPayloadError,
-    ):
-        raise Refusal("invalid", "The form is malformed or did not arrive whole.", "file") from None
+    async with open_form(request, uploads.MAX_BYTES, UPLOAD_TIMEOUT) as form:
+        while isinstance(part := await form.next(), BodyPartReader):
+            content = BytesIO()
+            await copy_part(request, part, content, uploads.MAX_BYTES)
+            if part.name == "file":
+                return content.getvalue()
     raise _no_file()
 
 

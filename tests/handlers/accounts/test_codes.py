@@ -1,6 +1,6 @@
 import asyncio
 
-from handlers.accounts import codes
+from handlers.notify.clean_up import clean_up
 from tests.support.accounts import (
     mailed_code,
     me,
@@ -104,7 +104,7 @@ async def test_a_flow_lasts_ten_minutes_and_is_then_cleaned_up(world, services):
     for flow_id in (started["flowId"], new_id()):
         with refused("expired", "flowId"):
             await verify_code(phone, flow_id, code)
-    await codes.clean_up(services)
+    await clean_up(services)
     left = await world.sql("SELECT id::text FROM sign_in_codes WHERE email = $1", phone.email)
     assert [row["id"] for row in left] == [kept]
     with refused("invalid", "tenant"):

@@ -122,3 +122,22 @@ async def test_an_administrator_lists_and_adds_catalogue_entries(world):
     assert "already has rdl, as Romanian Deadlift" in taken.stderr
     assert (await catalogue("list", "zzq")).stdout == added.stdout
     assert await found(await world.user(), "zzq") == [name]
+
+
+async def test_an_exercise_keeps_its_description_instructions_and_links(world):
+    user = await world.user()
+    guide = {
+        "description": "A hinge.",
+        "instructions": "Brace.\nLift.",
+        "videoUrl": "https://example.com/watch?v=1",
+        "thumbnailUrl": "https://example.com/1.jpg",
+    }
+    made = await user.call("exercise:create", name="Stone Lift", **guide)
+    of = {"exerciseId": made["id"]}
+    assert await user.call("exercise:get", **of) == {**made, **guide}
+    await user.call("exercise:update", **of, videoUrl=None, description="A lift.")
+    changed = {**made, "videoUrl": None, "description": "A lift."}
+    assert await user.call("exercise:get", **of) == changed
+    for url in ("javascript:alert(1)", "https://me:secret@example.com/", "https://example.com\n"):
+        with refused("invalid", "videoUrl"):
+            await user.call("exercise:update", **of, videoUrl=url)

@@ -17,6 +17,9 @@ async def test_the_reminder_goes_out_once_at_half_past_eight_local(world, servic
     monkeypatch.setattr("handlers.training.reminder.push_user", push_user)
     users = berlin, trained, nepal, banned = await asyncio.gather(*(world.user() for _ in range(4)))
     await save(trained, "2024-03-30T23:10:00Z", ("Back Squat", 5, 100), tz="Europe/Berlin")
+    await berlin.call(
+        "workout:start", startedAt="2024-03-31T05:00:00Z", tz="Europe/Berlin"
+    )  # Empty.
     sql = "UPDATE users SET time_zone = $2, status = $3 WHERE id = $1"
     for user in users:
         zone = "Asia/Kathmandu" if user is nepal else "Europe/Berlin"

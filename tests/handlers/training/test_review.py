@@ -146,7 +146,7 @@ async def test_volume_and_reports_leave_out_warm_ups_and_assistance(world):
     assert volume["byMuscle"]["quads"] == {"volumeKg": 830, "sets": 2}
     assert volume["weeks"][0]["byMuscle"]["chest"] == {"volumeKg": 500, "sets": 1}
     assert volume["weeks"][1]["byCategory"]["cardio"] == {"volumeKg": 0, "sets": 1}
-    assert "lats" not in volume["byMuscle"]
+    assert volume["byMuscle"]["lats"] == {"volumeKg": 0, "sets": 1}
 
     squat = {"exerciseId": await user.exercise_id()}
     for metric, options, expected in [
