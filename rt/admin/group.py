@@ -45,7 +45,7 @@ def load_commands() -> click.Group:
 
 def with_services(body: Callable[[Services], Awaitable[T]]) -> T:
     """For a command that needs all that a node does, as to send mail."""
-    return uvloop.run(_run(settings.load(*_environment()), body))
+    return uvloop.run(_run(settings.load(*find_deployment()), body))
 
 
 def with_work(body: Callable[[Work], Awaitable[T]]) -> T:
@@ -53,7 +53,7 @@ def with_work(body: Callable[[Work], Awaitable[T]]) -> T:
 
     With REDIS_URL, sockets hear of it at once. Without, nodes find it in the database in seconds.
     """
-    env, dev_folder = _environment()
+    env, dev_folder = find_deployment()
     # Stand-ins that nothing reads, since such a body neither mails nor signs anything.
     unused = {
         "REDIS_URL": "unix:///dev/null",
@@ -88,7 +88,7 @@ async def _run_without_redis(loaded: Settings, body: Callable[[Services], Awaita
         await database.close()
 
 
-def _environment() -> tuple[dict[str, str], Path | None]:
+def find_deployment() -> tuple[dict[str, str], Path | None]:
     """--data wins over DATABASE_URL, and that over the default folder."""
     env, data = settings.environment(), click.get_current_context().meta.get("data")
     if data is None and env.get("DATABASE_URL"):

@@ -5,9 +5,8 @@ from typing import TypeVar
 
 import click
 
-from handlers.core.services import Services
-from rt.admin.group import admin, with_services
-from storage import jobs
+from rt.admin.group import admin, with_work
+from storage import audit, jobs
 from storage.postgres import Connection
 
 T = TypeVar("T")
@@ -75,14 +74,11 @@ def _change(
         changed = await change(db, ids or None, name)
         if missing := set(ids) - set(changed):
             raise click.ClickException(f"No failed job has the id {min(missing)}. Nothing changed.")
+        await audit.record(db, f"job:{change.__name__}", details={"count": len(changed)})
         return len(changed)
 
     click.echo(f"{done}: {_query(all_or_none)}")
 
 
 def _query(body: Callable[[Connection], Awaitable[T]]) -> T:
-    async def run(services: Services) -> T:
-        async with services.database.transaction(None, timeout=60) as db:
-            return await body(db)
-
-    return with_services(run)
+    return with_work(lambda work: body(work.db))

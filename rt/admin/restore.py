@@ -7,7 +7,7 @@ import uvloop
 
 from handlers.core.services import Services
 from rt import settings
-from rt.admin.group import _environment, admin, with_services
+from rt.admin.group import admin, find_deployment, with_services
 from storage.backups import aftermath, dumping, loading
 from storage.personal_data.cached import forget_cached
 
@@ -49,5 +49,5 @@ def after_restore() -> None:
 
 
 def _database_url() -> str:
-    env, _ = _environment()
+    env, _ = find_deployment()
     return str(settings.read_one("database_url", env))
