@@ -39,7 +39,7 @@ PASSWORD = "correct horse"
 Step = Callable[[], Awaitable[object]]
 
 _WORKOUTS = """
-    INSERT INTO workouts (started_at, finished_at, time_zone, local_date, split_id, last_set_number)
+    INSERT INTO workouts (started_at, finished_at, tz, local_date, split_id, last_set_number)
     SELECT at, at + interval '1 hour', 'UTC', (at AT TIME ZONE 'UTC')::date,
         ($2::uuid[])[n % cardinality($2) + 1], $3
     FROM generate_series(1, $1) n,

@@ -42,7 +42,7 @@ class AerobicsNews(Record):
 
 
 class AerobicsGone(Record):
-    record_id: UUID
+    aerobics_id: UUID
 
 
 SAVED = event("aerobics:saved", AerobicsNews, "The user added or changed an aerobics record.")
@@ -52,7 +52,7 @@ DELETED = event("aerobics:deleted", AerobicsGone, "The user deleted an aerobics 
 class AddAerobics(WritePayload):
     type: Activity
     duration_s: Duration
-    record_id: UUID | None = None
+    aerobics_id: UUID | None = None
     distance_m: Metres | None = None
     calories: Calories | None = None
     notes: Notes | None = None
@@ -64,15 +64,15 @@ class AddAerobics(WritePayload):
         check_time_zone(self.tz)
 
 
-@write("aerobics:add")
+@write("aerobics:create")
 async def add_aerobics(call: Call, request: AddAerobics) -> AerobicsRecord:
-    """Add a record. A `recordId` that the caller has added before returns that record."""
-    await diary.check_not_deleted(call, request.record_id, "recordId")
-    if request.record_id and (stored := await aerobics.find(call.db, request.record_id)):
+    """Add a record. A `aerobicsId` that the caller has added before returns that record."""
+    await diary.check_not_deleted(call, request.aerobics_id, "aerobicsId")
+    if request.aerobics_id and (stored := await aerobics.find(call.db, request.aerobics_id)):
         return stored
     at, tz = request.performed_at or datetime.now(UTC), await diary.zone_or_last(call, request.tz)
     record = AerobicsRecord(
-        request.record_id or uuid4(),
+        request.aerobics_id or uuid4(),
         request.type,
         request.duration_s,
         request.distance_m,
@@ -84,13 +84,13 @@ async def add_aerobics(call: Call, request: AddAerobics) -> AerobicsRecord:
     )
     await _check_room(call, record.local_date)
     if not await aerobics.insert(call.db, record):
-        raise Refusal("conflict", "This recordId is taken.", "recordId")
+        raise Refusal("conflict", "This aerobicsId is taken.", "aerobicsId")
     call.announce([user_room(call.user_id)], SAVED, AerobicsNews(record), subject=record.id)
     return record
 
 
 class UpdateAerobics(WritePayload):
-    record_id: UUID
+    aerobics_id: UUID
     type: Activity | UnsetType = UNSET
     duration_s: Duration | UnsetType = UNSET
     distance_m: Metres | UnsetType | None = UNSET
@@ -109,7 +109,7 @@ class UpdateAerobics(WritePayload):
 @write("aerobics:update")
 async def update_aerobics(call: Call, request: UpdateAerobics) -> AerobicsRecord:
     """Change a record. What is left out stays, and null clears."""
-    old = await _get(call, request.record_id)
+    old = await _get(call, request.aerobics_id)
     record = with_changes(old, request)
     record.local_date = local_date(record.performed_at, record.tz)
     if record.local_date != old.local_date:
@@ -121,14 +121,14 @@ async def update_aerobics(call: Call, request: UpdateAerobics) -> AerobicsRecord
 
 
 class DeleteAerobics(WritePayload):
-    record_id: UUID
+    aerobics_id: UUID
 
 
 @write("aerobics:delete")
 async def delete_aerobics(call: Call, request: DeleteAerobics) -> Empty:
     """Delete a record for good. Deleting it again changes nothing."""
-    if not await deletions.was_deleted(call.db, request.record_id):
-        record = await _get(call, request.record_id)
+    if not await deletions.was_deleted(call.db, request.aerobics_id):
+        record = await _get(call, request.aerobics_id)
         await aerobics.delete(call.db, record.id)
         await diary.forget(call, record.id)
         call.announce([user_room(call.user_id)], DELETED, AerobicsGone(record.id))
@@ -193,10 +193,10 @@ async def list_aerobics(call: Call, request: ListAerobics) -> AerobicsPage:
     return AerobicsPage(*cursors.page(found, request.limit, lambda r: (r.performed_at, r.id)))
 
 
-async def _get(call: Call, record_id: UUID) -> AerobicsRecord:
-    if record := await aerobics.find(call.db, record_id):
+async def _get(call: Call, aerobics_id: UUID) -> AerobicsRecord:
+    if record := await aerobics.find(call.db, aerobics_id):
         return record
-    raise Refusal("not_found", "No such aerobics record.", "recordId")
+    raise Refusal("not_found", "No such aerobics record.", "aerobicsId")
 
 
 async def _check_room(call: Call, day: date) -> None:

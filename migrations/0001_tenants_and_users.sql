@@ -98,7 +98,7 @@ CREATE TABLE users (
     missing_fields text[] NOT NULL DEFAULT '{}',
     first_login_at timestamptz,
     last_active_at timestamptz NOT NULL DEFAULT now(),
-    time_zone text NOT NULL DEFAULT 'UTC',
+    tz text NOT NULL DEFAULT 'UTC',
     created_at timestamptz NOT NULL DEFAULT now()
 );
 CREATE UNIQUE INDEX users_username ON users (lower(username));
@@ -106,7 +106,7 @@ CREATE INDEX ON users (tenant_id, created_at, id);
 
 CALL protect('organisations', 'tenants', 'users');
 
-GRANT SELECT, UPDATE (time_zone) ON users TO spotter_app;
+GRANT SELECT, UPDATE (tz) ON users TO spotter_app;
 CREATE POLICY own ON users TO spotter_app USING (id = caller());
 
 -- Read afresh each time, so that a change of tenant reaches open sockets at once.

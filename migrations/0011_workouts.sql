@@ -15,7 +15,7 @@ CREATE TABLE workouts (
     started_at timestamptz NOT NULL,
     finished_at timestamptz CHECK (finished_at >= started_at),
     -- Where it happened, and the date of its start there. Later travel moves neither.
-    time_zone text NOT NULL,
+    tz text NOT NULL,
     local_date date NOT NULL,
     -- It was forgotten: finished_at is its last set's time, until the real finish arrives.
     auto_closed boolean NOT NULL DEFAULT false,
@@ -120,7 +120,7 @@ BEGIN
 END $$;
 
 GRANT SELECT, INSERT, DELETE, UPDATE (
-    name, notes, category, visibility, shared_at, started_at, finished_at, time_zone, local_date,
+    name, notes, category, visibility, shared_at, started_at, finished_at, tz, local_date,
     auto_closed, went_live, last_active_at, training_load, perceived_exertion, rest_started_at,
     rest_ends_at, last_set_number
 ) ON workouts TO spotter_app;

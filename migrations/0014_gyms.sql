@@ -119,7 +119,7 @@ CALL entrust('retell(uuid)');
 CREATE FUNCTION review_check_ins() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM enqueue_job(
-        'review_check_in', convert_to(json_build_object('user_id', c.user_id)::text, 'UTF8'),
+        'gym:reviewCheckIn', convert_to(json_build_object('user_id', c.user_id)::text, 'UTF8'),
         '0', NULL, '{}'
     )
     FROM unnest(TG_ARGV) id_column

@@ -41,13 +41,13 @@ async def update(db: Connection, record: AerobicsRecord) -> None:
     await db.execute(sql, *astuple(record))
 
 
-async def find(db: Connection, record_id: UUID) -> AerobicsRecord | None:
+async def find(db: Connection, aerobics_id: UUID) -> AerobicsRecord | None:
     sql = "SELECT * FROM aerobics WHERE id = $1"
-    return await fetch_optional(db, AerobicsRecord, sql, record_id)
+    return await fetch_optional(db, AerobicsRecord, sql, aerobics_id)
 
 
-async def delete(db: Connection, record_id: UUID) -> None:
-    await db.execute("DELETE FROM aerobics WHERE id = $1", record_id)
+async def delete(db: Connection, aerobics_id: UUID) -> None:
+    await db.execute("DELETE FROM aerobics WHERE id = $1", aerobics_id)
 
 
 async def since(db: Connection, first: date) -> list[AerobicsRecord]:

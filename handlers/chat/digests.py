@@ -58,13 +58,13 @@ MATCHES = Digest(
 )
 
 
-@schedule("digest:unread", "*/5 * * * *")
+@schedule("digest:sendUnread", "*/5 * * * *")
 async def send_unread_digests(services: Services) -> None:
     if services.settings.unread_digest_enabled:
         await send_digests(services, UNREAD, datetime.now(UTC))
 
 
-@schedule("digest:matches", "*/5 * * * *")
+@schedule("digest:sendMatches", "*/5 * * * *")
 async def send_match_digests(services: Services) -> None:
     if services.settings.match_digest_enabled:
         await send_digests(services, MATCHES, datetime.now(UTC))

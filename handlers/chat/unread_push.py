@@ -18,7 +18,7 @@ LONGEST_CATCH_UP = timedelta(hours=1)
 USERS_PER_TRANSACTION = 200
 
 
-@schedule("chat:push_unread", "* * * * * */3")
+@schedule("chat:pushUnread", "* * * * * */3")
 async def push_unread(services: Services) -> None:
     """A sweep that fails, or runs twice, goes over its window again and repeats no push."""
     async with services.database.transaction(None, timeout=120) as db:

@@ -78,7 +78,7 @@ class Offers(Record):
     next: str | None
 
 
-@read("coaching:offers")
+@read("coaching:listOffers")
 async def list_offers(call: Call, request: ListOffers) -> Offers:
     """Unanswered offers that the caller has made or received, the newest first."""
     before = cursors.decode(request.cursor)

@@ -38,7 +38,7 @@ class Roster(Record):
     next: str | None
 
 
-@read("coaching:roster", roles=COACHES)
+@read("coaching:listAthletes", roles=COACHES)
 async def get_roster(call: Call, request: GetRoster) -> Roster:
     """The caller's athletes, with who is training now. `workout:live` keeps that current."""
     after = cursors.decode(request.cursor)
@@ -63,7 +63,7 @@ class Coaches(Record):
     coaches: list[Relation]
 
 
-@read("coaching:coaches")
+@read("coaching:listCoaches")
 async def list_coaches(call: Call, request: ListCoaches) -> Coaches:
     """Everyone who sees the caller's training as their coach."""
     return Coaches(await coaching.relations(call.db, "coach", None, MOST_COACHES))

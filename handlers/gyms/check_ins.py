@@ -30,7 +30,7 @@ class OwnCheckIn(Record):
     check_in: CheckIn | None
 
 
-CHECKED_IN = event("gym:checked_in", OwnCheckIn, "The user checked in, or their check-in changed.")
+CHECKED_IN = event("gym:checkedIn", OwnCheckIn, "The user checked in, or their check-in changed.")
 
 
 class CheckInAt(WritePayload, dict=True):
@@ -46,7 +46,7 @@ class CheckInAt(WritePayload, dict=True):
         self.lat = self.lon = self.accuracy = 0
 
 
-@write("gym:checkin")
+@write("gym:checkIn")
 async def check_in(call: Call, request: CheckInAt) -> CheckIn:
     """Check in from inside the fence, or renew a check-in. Others see only who says `visible`."""
     await ATTEMPTS.spend(call.services, call.user_id)
@@ -74,7 +74,7 @@ class ShowSelf(WritePayload):
     visible: bool
 
 
-@write("gym:show")
+@write("gym:setVisible")
 async def show_self(call: Call, request: ShowSelf) -> CheckIn:
     """Choose whether others on the floor see the caller, for the rest of this check-in."""
     own = await check_ins.current(call.db, call.user_id)
@@ -88,7 +88,7 @@ async def show_self(call: Call, request: ShowSelf) -> CheckIn:
     return own
 
 
-@write("gym:checkout")
+@write("gym:checkOut")
 async def check_out(call: Call, request: WritePayload) -> Empty:
     """Check out, from anywhere. Without a check-in it changes nothing."""
     await floor.check_out(call, call.user_id)
@@ -105,7 +105,7 @@ class Member(msgspec.Struct):
     user_id: UUID
 
 
-@job("review_check_in")
+@job("gym:reviewCheckIn")
 async def review_check_in(services: Services, member: Member) -> None:
     """Runs when a check-in is due to end, and when a trigger saw its member change."""
 

@@ -31,9 +31,11 @@ class CheckedOut(Record):
     reason: str
 
 
-MEMBER = event("gym:member", MemberNews, "Someone came into view, or changed. Replace their entry.")
-LEFT = event("gym:left", MemberLeft, "Someone is no longer to be seen on the floor.")
-CHECKED_OUT = event("gym:checked_out", CheckedOut, "The user's check-in is over.")
+MEMBER = event(
+    "gym:memberChanged", MemberNews, "Someone came into view, or changed. Replace their entry."
+)
+LEFT = event("gym:memberLeft", MemberLeft, "Someone is no longer to be seen on the floor.")
+CHECKED_OUT = event("gym:checkedOut", CheckedOut, "The user's check-in is over.")
 
 
 @room_state("gym")

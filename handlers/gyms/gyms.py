@@ -106,7 +106,7 @@ async def list_gyms(call: Call, request: ListGyms) -> GymPage:
 class FindGyms(Payload):
     lat: Latitude | None = None
     lon: Longitude | None = None
-    radius_km: Annotated[float, Meta(gt=0, le=500)] = 25
+    max_distance_km: Annotated[float, Meta(gt=0, le=500)] = 25
     limit: PageSize = 20
 
 
@@ -123,4 +123,4 @@ async def find_gyms(call: Call, request: FindGyms) -> NearbyGyms:
     if lat is None or lon is None:
         message = "Give both lat and lon, or neither after location:set."
         raise Refusal("invalid", message, "lat" if lat is None else "lon")
-    return NearbyGyms(await gyms.nearby(call.db, lat, lon, request.radius_km, request.limit))
+    return NearbyGyms(await gyms.nearby(call.db, lat, lon, request.max_distance_km, request.limit))

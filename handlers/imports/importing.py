@@ -66,7 +66,7 @@ async def import_file(
     check_time_zone(options.tz)
     if options.tz is None:
         user = await read_as(services, caller, lambda call: users.get(call.db, call.user_id))
-        options = msgspec.structs.replace(options, tz=user.time_zone)
+        options = msgspec.structs.replace(options, tz=user.tz)
     reporter = Reporter(services, caller.user_id)
     try:
         reporter.report("waiting")

@@ -58,13 +58,13 @@ class StoredStarts:
         self._count = 0
         self._matched: set[int] = set()
 
-    def add(self, started_at: datetime, time_zone: str) -> None:
+    def add(self, started_at: datetime, tz: str) -> None:
         self._count += 1
-        for key in self._keys(started_at, time_zone):
+        for key in self._keys(started_at, tz):
             self._stored[key].append(self._count)
 
     def claim(self, workout: FileWorkout) -> bool:
-        for key in self._keys(workout.started_at, workout.time_zone):
+        for key in self._keys(workout.started_at, workout.tz):
             candidates = self._stored.get(key)
             while candidates:
                 if (stored := candidates.pop()) not in self._matched:
@@ -72,8 +72,8 @@ class StoredStarts:
                     return True
         return False
 
-    def _keys(self, started_at: datetime, time_zone: str) -> list[datetime]:
+    def _keys(self, started_at: datetime, tz: str) -> list[datetime]:
         if self._is_exact:
             return [started_at]
         minute = started_at.replace(second=0, microsecond=0)
-        return [minute.astimezone(ZoneInfo(time_zone)).replace(tzinfo=None), minute]
+        return [minute.astimezone(ZoneInfo(tz)).replace(tzinfo=None), minute]

@@ -116,7 +116,7 @@ async def change(
     after = Choices(
         muted=sorted(topic for topic, is_on in wanted.items() if not is_on),
         quiet_hours=before.quiet_hours if quiet_hours is UNSET else quiet_hours,
-        time_zone=tz or before.time_zone,
+        tz=tz or before.tz,
     )
     if after != before:
         if tz:
@@ -129,7 +129,7 @@ async def change(
 def is_quiet(chosen: Choices, at: datetime) -> bool:
     if (hours := chosen.quiet_hours) is None:
         return False
-    clock = f"{at.astimezone(ZoneInfo(chosen.time_zone)):%H:%M}"
+    clock = f"{at.astimezone(ZoneInfo(chosen.tz)):%H:%M}"
     if hours.start < hours.end:
         return hours.start <= clock < hours.end
     return clock >= hours.start or clock < hours.end
@@ -140,5 +140,5 @@ def _describe(chosen: Choices) -> Notifications:
         PushSwitches(**{topic: topic not in chosen.muted for topic in get_args(PushTopic)}),
         MailSwitches(**{topic: topic not in chosen.muted for topic in get_args(MailTopic)}),
         chosen.quiet_hours,
-        chosen.time_zone,
+        chosen.tz,
     )

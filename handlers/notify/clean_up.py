@@ -12,7 +12,7 @@ log = structlog.get_logger()
 BATCH = 1000
 
 
-@schedule("clean_up", "*/10 * * * *")
+@schedule("database:cleanUp", "*/10 * * * *")
 async def clean_up(services: Services) -> None:
     # Tables take turns, so that one backlog does not starve the others.
     deleted = dict.fromkeys(expired.CONDITIONS, 0)

@@ -131,7 +131,7 @@ async def _record(
     return put_off
 
 
-@schedule("push:receipts", "*/5 * * * *")
+@schedule("push:checkReceipts", "*/5 * * * *")
 async def read_receipts(services: Services) -> None:
     """Apple and Google mostly report a removed app only here."""
     last_id = ""

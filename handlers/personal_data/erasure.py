@@ -33,7 +33,7 @@ ERASED = event(
 )
 
 
-@schedule("accounts:erase", "41 * * * *")
+@schedule("account:eraseDue", "41 * * * *")
 async def erase_due(services: Services) -> None:
     """A job for each, so that one that fails holds up no other."""
 
@@ -71,7 +71,7 @@ async def erase(services: Services, user: ErasedUser) -> None:
     await write_as_system(services, apply, rooms=[user_room(user_id)], timeout=TIMEOUT)
 
 
-@job("account:erase_copies")
+@job("account:eraseCopies")
 async def erase_copies(services: Services, user: ErasedUser) -> None:
     """Runs once the user is gone, so that no new copy can follow it."""
     async with services.database.connection(TIMEOUT) as db:

@@ -49,7 +49,7 @@ class Removal(Record):
     user_id: UUID | None = None
 
 
-@job("files:remove")
+@job("file:remove")
 async def remove_files(services: Services, removal: Removal) -> None:
     """Removes what has been given up. One store's failure does not hold up another's files."""
     failing: set[str] = set()
@@ -70,7 +70,7 @@ async def remove_files(services: Services, removal: Removal) -> None:
         raise PassingFailure(f"Files could not be removed from {', '.join(sorted(failing))}.")
 
 
-@schedule("files:sweep", "17 * * * *")
+@schedule("file:sweep", "17 * * * *")
 async def sweep_files(services: Services) -> None:
     await remove_files.run(services, Removal())
 

@@ -36,28 +36,30 @@ class GetVisibility(Payload):
 
 
 class Visibility(Record):
-    hidden: bool
+    visible: bool
 
 
-VISIBILITY = event("presence:visibility", Visibility, "The user has hidden or shown themselves.")
+VISIBILITY = event(
+    "presence:visibilityChanged", Visibility, "The user has hidden or shown themselves."
+)
 
 
-@read("presence:visibility")
+@read("presence:getVisible")
 async def get_visibility(call: Call, request: GetVisibility) -> Visibility:
-    """Whether the caller hides their presence."""
-    return Visibility(await presence.is_hidden(call.db))
+    """Whether partners can see that the caller is online."""
+    return Visibility(not await presence.is_hidden(call.db))
 
 
-class Hide(WritePayload):
-    hidden: bool
+class SetVisible(WritePayload):
+    visible: bool
 
 
-@write("presence:hide")
-async def hide_presence(call: Call, request: Hide) -> Visibility:
-    """While hidden, the caller looks offline to every partner."""
-    visibility = Visibility(request.hidden)
-    if await presence.is_hidden(call.db) != request.hidden:
-        for told in signals(await presence.set_hidden(call.db, request.hidden)):
+@write("presence:setVisible")
+async def set_visible(call: Call, request: SetVisible) -> Visibility:
+    """While not visible, the caller looks offline to every partner."""
+    visibility = Visibility(request.visible)
+    if await presence.is_hidden(call.db) == request.visible:
+        for told in signals(await presence.set_hidden(call.db, not request.visible)):
             call.publish_on_commit(told)
         call.announce([user_room(call.user_id)], VISIBILITY, visibility)
     return visibility

@@ -90,7 +90,7 @@ class Blocks(Record):
     next: str | None
 
 
-@read("user:blocks")
+@read("user:listBlocks")
 async def list_blocks(call: Call, request: ListBlocks) -> Blocks:
     """Whom the caller has blocked, the latest first."""
     rows = await ties.blocks(call.db, cursors.decode(request.cursor), request.limit + 1)

@@ -38,7 +38,7 @@ class Reports(Record):
     next: str | None
 
 
-@read("moderation:reports", roles=ADMINISTRATORS)
+@read("moderation:listReports", roles=ADMINISTRATORS)
 async def list_reports(call: Call, request: ListReports) -> Reports:
     """Reports with their evidence, the oldest first. Those about the caller are left out."""
     after = cursors.decode(request.cursor)
@@ -180,7 +180,7 @@ class Bans(Record):
     next: str | None
 
 
-@read("moderation:bans", roles=ADMINISTRATORS)
+@read("moderation:listBans", roles=ADMINISTRATORS)
 async def list_bans(call: Call, request: ListBans) -> Bans:
     """Who is banned, the latest first."""
     rows = await moderation.bans(call.db, cursors.decode(request.cursor), request.limit + 1)

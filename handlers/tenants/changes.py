@@ -67,7 +67,7 @@ async def switch(work: Work, tenant: Tenant, is_active: bool) -> None:
         await work.enqueue(sign_out_latecomers, ClosedTenant(tenant.id))
 
 
-@job("tenant:sign_out")
+@job("tenant:signOut")
 async def sign_out_latecomers(services: Services, closed: ClosedTenant) -> None:
     """Someone may have signed in while the switch was waiting for its commit."""
     await write_as_system(services, lambda work: _sign_everyone_out(work, closed.tenant_id))

@@ -28,7 +28,7 @@ class Membership(Record):
     role: Role
 
 
-ROLE_CHANGED = event("member:role", Membership, "The user has another role, from now on.")
+ROLE_CHANGED = event("member:roleChanged", Membership, "The user has another role, from now on.")
 MOVED = event("member:moved", Membership, "The user is in another tenant. Load a snapshot.")
 
 

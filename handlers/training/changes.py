@@ -37,7 +37,7 @@ class WorkoutRef(Record):
 
 
 LIVE = event("workout:live", LiveWorkout, "A partner or an athlete is training. Join its room.")
-ENDED = event("workout:ended", WorkoutRef, "A workout is no longer there to be watched live.")
+ENDED = event("workout:liveEnded", WorkoutRef, "A workout is no longer there to be watched live.")
 
 
 async def lock_own(call: Call, workout_id: UUID) -> Workout:
@@ -81,7 +81,7 @@ async def spread(call: Call, before: Workout | None, after: Workout | None) -> N
     await floor.workout_changed(call, call.user_id)
 
 
-@job("workout_live_push")
+@job("workout:pushLive")
 async def push_live(services: Services, started: WorkoutRef) -> None:
     """Runs after a pause, so that a replayed outbox or a start by mistake rings no phone."""
 

@@ -145,7 +145,7 @@ async def _with_ids(call: Call, workout: Workout, given: list[NewSet]) -> list[N
     ]
 
 
-@schedule("close_forgotten_workouts", "*/5 * * * *")
+@schedule("workout:closeForgotten", "*/5 * * * *")
 async def close_forgotten_workouts(services: Services) -> None:
     if (patience := services.settings.workout_auto_close) is None:
         return

@@ -183,7 +183,7 @@ class Assignments(Record):
     next: str | None
 
 
-@read("program:assignments")
+@read("program:listAssignments")
 async def list_assignments(call: Call, request: ListAssignments) -> Assignments:
     """An athlete's programs, newest first, with each day's date and the workout that did it."""
     user_id, before = await athlete(call, request.user_id), cursors.decode(request.cursor)

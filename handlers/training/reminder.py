@@ -23,7 +23,7 @@ BATCH = 200
 
 
 # Every zone is a multiple of 15 minutes from UTC.
-@schedule("daily_reminder", "*/15 * * * *")
+@schedule("reminder:sendDaily", "*/15 * * * *")
 async def daily_reminder(services: Services) -> None:
     await remind_at(services, now())
 
@@ -38,7 +38,7 @@ class TenantReminder(Record):
     tenant_id: UUID
 
 
-@job("tenant_reminder")
+@job("reminder:sendToTenant")
 async def remind_tenant(services: Services, payload: TenantReminder) -> None:
     today = {zone: clock.date() for zone, clock in (await _clocks(services, now())).items()}
     await _remind(services, today, payload.tenant_id)

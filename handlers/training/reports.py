@@ -90,7 +90,7 @@ async def get_load(call: Call, request: AboutRange) -> LoadReport:
 
 class Volume(Record):
     volume_kg: float
-    sets: int
+    set_count: int
 
 
 class WeekVolume(Volume):
@@ -132,7 +132,7 @@ def _group(
 
 
 def _total(shares: list[VolumeShare]) -> Volume:
-    return Volume(round(sum(s.volume_kg for s in shares), 2), sum(s.sets for s in shares))
+    return Volume(round(sum(s.volume_kg for s in shares), 2), sum(s.set_count for s in shares))
 
 
 def _totals_by(

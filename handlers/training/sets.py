@@ -61,7 +61,7 @@ LOGGED = event("workout:set", SetNews, "A set was logged. It ends any rest.")
 RECORD = event("record:new", RecordNews, "The user's set is a personal record.")
 UPDATED = event("set:updated", SetNews, "A set was edited.")
 DELETED = event("set:deleted", SetRef, "A set was deleted.")
-RESTING = event("workout:rest", RestNews, "A rest timer was started, or stopped if null.")
+RESTING = event("workout:restChanged", RestNews, "A rest timer was started, or stopped if null.")
 
 _LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD}
 

@@ -101,7 +101,7 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
         category=request.category or "strength",
         visibility=request.visibility,
         started_at=started_at,
-        time_zone=zone,
+        tz=zone,
         local_date=local_date(started_at, zone),
         went_live=is_recent and not is_over,
         split_id=None,

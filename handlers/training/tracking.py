@@ -6,6 +6,8 @@ from functools import partial
 from typing import TypeVar
 from uuid import UUID
 
+import msgspec
+
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read
@@ -39,7 +41,7 @@ class Analysis(Record):
 
 class Tracking(Record):
     today: date
-    since: date
+    first: date = msgspec.field(name="from")
     entries: list[Entry]
     # These hold positions in `entries`, so that each entry travels once.
     by_date: dict[date, list[int]]
@@ -62,7 +64,7 @@ async def _load(call: Call, user_id: UUID, day: date) -> Tracking:
     entries = await tracking.entries(call.db, user_id, day - WINDOW, MOST_ENTRIES)
     return Tracking(
         today=day,
-        since=day - WINDOW,
+        first=day - WINDOW,
         entries=entries,
         by_date=_positions(entries, lambda entry: entry.local_date),
         by_exercise=_positions(entries, lambda entry: entry.exercise_id),

@@ -55,7 +55,7 @@ class CheerNews(Record):
     cheer: Cheer
 
 
-CHEER = event("workout:cheer", CheerNews, "Someone cheered, to the workout's room.")
+CHEER = event("workout:cheered", CheerNews, "Someone cheered, to the workout's room.")
 RECEIVED = event("cheer:received", CheerNews, "Someone cheered for the user's workout.")
 
 

@@ -112,9 +112,9 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     if changed.finished_at and changed.finished_at < changed.started_at:
         field = "startedAt" if request.finished_at is UNSET else "finishedAt"
         raise Refusal("invalid", "The workout would finish before its start.", field)
+    changed.tz = request.tz or before.tz
     if request.tz or changed.started_at != before.started_at:
-        changed.time_zone = request.tz or before.time_zone
-        changed.local_date = local_date(changed.started_at, changed.time_zone)
+        changed.local_date = local_date(changed.started_at, changed.tz)
     if _shared_text(changed) != _shared_text(before):
         await check_shared_text(call, changed)
     after = await store(call, before, changed, UPDATED)

@@ -50,7 +50,7 @@ async def _add_workout(
         category="strength",
         visibility="private",
         started_at=start,
-        time_zone="UTC",
+        tz="UTC",
         local_date=start.date(),
         went_live=False,
         split_id=None,

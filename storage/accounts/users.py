@@ -55,7 +55,7 @@ class User(Record):
     photo: str | None
     role: Role
     tenant: str
-    time_zone: str
+    tz: str
     created_at: datetime
 
 
@@ -135,9 +135,9 @@ async def own_role(db: Connection) -> Role:
     return role
 
 
-async def set_time_zone(db: Connection, time_zone: str) -> None:
-    sql = "UPDATE users SET time_zone = $1 WHERE id = caller() AND time_zone <> $1"
-    await db.execute(sql, time_zone)
+async def set_time_zone(db: Connection, tz: str) -> None:
+    sql = "UPDATE users SET tz = $1 WHERE id = caller() AND tz <> $1"
+    await db.execute(sql, tz)
 
 
 async def credentials(db: Connection, identifier: str) -> Credentials | None:

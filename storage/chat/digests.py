@@ -56,7 +56,7 @@ async def owed(
                 ) AS since
             FROM users u
             JOIN unnest($2::text[], $3::timestamptz[]) zone (name, due_at)
-                ON zone.name = u.time_zone
+                ON zone.name = u.tz
             LEFT JOIN digests last ON last.user_id = u.id AND last.topic = $1
             WHERE u.status = 'active' AND u.last_active_at > zone.due_at - $5::interval
                 AND (last.due_at > zone.due_at - $4::interval) IS NOT TRUE

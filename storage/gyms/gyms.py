@@ -93,7 +93,7 @@ async def page(db: Connection, after: tuple[datetime, UUID] | None, limit: int) 
 
 
 async def nearby(
-    db: Connection, lat: float, lon: float, radius_km: float, limit: int
+    db: Connection, lat: float, lon: float, max_distance_km: float, limit: int
 ) -> list[NearbyGym]:
     # A tenant's gyms are few enough for a band of latitude, and plain comparisons may use an
     # index under row-level security. A degree of latitude is never under 111 km.
@@ -112,8 +112,8 @@ async def nearby(
         # Rounded, because Postgres refuses to square a number that is all but zero.
         round(lat, 7),
         round(lon, 7),
-        radius_km,
-        lat - radius_km / 111,
-        lat + radius_km / 111,
+        max_distance_km,
+        lat - max_distance_km / 111,
+        lat + max_distance_km / 111,
         limit,
     )

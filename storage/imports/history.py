@@ -44,7 +44,7 @@ class FileWorkout(Struct, omit_defaults=True, gc=False):
     started_at: datetime
     # None if it was still going on.
     finished_at: datetime | None
-    time_zone: str
+    tz: str
     local_date: date
     category: Category
     sets: list[FileSet]

@@ -39,9 +39,9 @@ async def refresh_statistics(db: Connection) -> None:
 
 async def starts(db: Connection) -> AsyncIterator[tuple[datetime, str]]:
     """When and in which zone each of the caller's workouts started."""
-    sql = "SELECT started_at, time_zone FROM workouts WHERE user_id = caller()"
-    async for started_at, time_zone in db.cursor(sql, prefetch=2000):
-        yield started_at, time_zone
+    sql = "SELECT started_at, tz FROM workouts WHERE user_id = caller()"
+    async for started_at, tz in db.cursor(sql, prefetch=2000):
+        yield started_at, tz
 
 
 async def insert(
@@ -53,15 +53,15 @@ async def insert(
         WITH given AS MATERIALIZED (
             SELECT gen_random_uuid() AS id, * FROM jsonb_to_recordset($2) AS w (
                 name text, notes text, category text, started_at timestamptz,
-                finished_at timestamptz, time_zone text, local_date date, training_load integer,
+                finished_at timestamptz, tz text, local_date date, training_load integer,
                 perceived_exertion numeric, sets jsonb
             )
         ), stored AS (
             INSERT INTO workouts (
-                id, tenant_id, source, name, notes, category, started_at, time_zone, local_date,
+                id, tenant_id, source, name, notes, category, started_at, tz, local_date,
                 training_load, perceived_exertion, last_set_number, auto_closed, finished_at
             )
-            SELECT id, (SELECT caller_tenant()), $1, name, notes, category, started_at, time_zone,
+            SELECT id, (SELECT caller_tenant()), $1, name, notes, category, started_at, tz,
                 local_date, training_load, perceived_exertion,
                 coalesce((sets -> -1 ->> 'number')::integer, 0), finished_at IS NULL,
                 coalesce(finished_at, greatest(started_at, (

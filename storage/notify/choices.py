@@ -17,11 +17,11 @@ class QuietHours(Record):
 class Choices(Record):
     muted: list[str]
     quiet_hours: QuietHours | None
-    time_zone: str
+    tz: str
 
 
 # For queries that have `users u LEFT JOIN notification_settings n`.
-COLUMNS = "coalesce(n.muted, '{}') AS muted, n.quiet_hours, u.time_zone"
+COLUMNS = "coalesce(n.muted, '{}') AS muted, n.quiet_hours, u.tz"
 
 
 async def get(db: Connection, user_id: UUID) -> Choices:

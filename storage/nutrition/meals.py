@@ -44,7 +44,7 @@ class Meal(Record):
 
 class DayTotals(Record):
     date: date
-    meals: int
+    meal_count: int
     calories: float
     protein_g: float
     carbs_g: float
@@ -120,7 +120,7 @@ async def page(
 
 async def totals(db: Connection, first: date, last: date) -> list[DayTotals]:
     sql = """
-        SELECT local_date AS date, count(*) AS meals, sum(calories) AS calories,
+        SELECT local_date AS date, count(*) AS meal_count, sum(calories) AS calories,
             sum(protein_g) AS protein_g, sum(carbs_g) AS carbs_g, sum(fat_g) AS fat_g
         FROM meals WHERE user_id = caller() AND local_date BETWEEN $1 AND $2
         GROUP BY local_date ORDER BY local_date

@@ -9,7 +9,7 @@ from storage.training.workouts import TRAINED
 
 
 async def zones_in_use(db: Connection) -> list[str]:
-    return [row[0] for row in await db.fetch("SELECT DISTINCT time_zone FROM users")]
+    return [row[0] for row in await db.fetch("SELECT DISTINCT tz FROM users")]
 
 
 async def claim(
@@ -21,7 +21,7 @@ async def claim(
         INSERT INTO training_reminders AS r
         SELECT u.id, here.today
         FROM unnest($1::text[], $2::date[]) here (zone, today)
-        JOIN users u ON u.time_zone = here.zone JOIN tenants t ON t.id = u.tenant_id
+        JOIN users u ON u.tz = here.zone JOIN tenants t ON t.id = u.tenant_id
         WHERE u.status = 'active' AND t.is_active AND t.id = coalesce($3, t.id)
             AND NOT EXISTS (
                 SELECT FROM training_reminders WHERE user_id = u.id AND local_date >= here.today

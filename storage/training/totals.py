@@ -53,7 +53,7 @@ class Point(Record):
 class WeekLoad(Record):
     week_start: date
     load: int
-    workouts: int
+    workout_count: int
     duration_s: float
     perceived_exertion: float | None
 
@@ -65,7 +65,7 @@ class VolumeShare(Record):
     category: Category
     muscles: list[str]
     volume_kg: float
-    sets: int
+    set_count: int
 
 
 class Goal(Record):
@@ -114,7 +114,8 @@ async def points(
 
 async def weekly_load(db: Connection, user_id: UUID, dates: tuple[date, date]) -> list[WeekLoad]:
     sql = f"""
-        SELECT {_WEEK} AS week_start, coalesce(sum(training_load), 0) AS load, count(*) AS workouts,
+        SELECT {_WEEK} AS week_start, coalesce(sum(training_load), 0) AS load,
+            count(*) AS workout_count,
             coalesce({_OF_WORKOUTS["duration"]}, 0) AS duration_s,
             round(avg(perceived_exertion), 1) AS perceived_exertion
         FROM workouts w WHERE {_WORKOUTS} AND ({TRAINED} OR training_load IS NOT NULL)
@@ -129,7 +130,7 @@ async def volume_shares(
     sql = f"""
         SELECT {_WEEK} AS week_start, w.category,
             (SELECT muscles FROM exercises WHERE id = s.exercise_id),
-            coalesce({_OF_SETS["volume"]}, 0) AS volume_kg, count(*) AS sets
+            coalesce({_OF_SETS["volume"]}, 0) AS volume_kg, count(*) AS set_count
         FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_WORKOUTS} AND s.kind <> 'warmup'
         GROUP BY 1, 2, s.exercise_id ORDER BY 1
     """

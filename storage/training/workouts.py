@@ -33,7 +33,7 @@ class Workout(Record):
     started_at: datetime
     finished_at: datetime | None
     duration_s: float | None
-    time_zone: str
+    tz: str
     local_date: date
     is_live: bool
     auto_closed: bool
@@ -59,7 +59,7 @@ class NewWorkout(Record):
     category: Category
     visibility: Visibility
     started_at: datetime
-    time_zone: str
+    tz: str
     local_date: date
     went_live: bool
     split_id: UUID | None
@@ -107,7 +107,7 @@ async def insert(db: Connection, new: NewWorkout) -> bool:
     status = await db.execute(
         """
         INSERT INTO workouts (
-            id, name, notes, category, visibility, started_at, time_zone, local_date, went_live,
+            id, name, notes, category, visibility, started_at, tz, local_date, went_live,
             split_id, template_id, planned
         )
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT DO NOTHING
@@ -118,7 +118,7 @@ async def insert(db: Connection, new: NewWorkout) -> bool:
         new.category,
         new.visibility,
         new.started_at,
-        new.time_zone,
+        new.tz,
         new.local_date,
         new.went_live,
         new.split_id,
@@ -133,7 +133,7 @@ async def update(db: Connection, changed: Workout) -> Workout:
         """
         UPDATE workouts SET name = $2, notes = $3, category = $4, visibility = $5,
             shared_at = CASE WHEN visibility = $5 THEN shared_at ELSE clock_timestamp() END,
-            started_at = $6, finished_at = $7, time_zone = $8, local_date = $9, auto_closed = $10,
+            started_at = $6, finished_at = $7, tz = $8, local_date = $9, auto_closed = $10,
             training_load = $11, perceived_exertion = $12, rest_started_at = $13,
             rest_ends_at = $14, last_active_at = now()
         WHERE id = $1
@@ -145,7 +145,7 @@ async def update(db: Connection, changed: Workout) -> Workout:
         changed.visibility,
         changed.started_at,
         changed.finished_at,
-        changed.time_zone,
+        changed.tz,
         changed.local_date,
         changed.auto_closed,
         changed.training_load,

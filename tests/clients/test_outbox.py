@@ -182,7 +182,7 @@ async def test_what_cannot_be_sent_or_stored_is_refused_at_once(world, app):
     with refused("unavailable"):
         await app.call("chat:list")
     with refused("unavailable"):
-        await app.call("gym:checkin", gymId=new_id(), lat=48, lon=11)
+        await app.call("gym:checkIn", gymId=new_id(), lat=48, lon=11)
     assert await app.get("client.pending") == []
 
 

@@ -9,7 +9,7 @@ async def test_bootstrap_has_every_key_and_a_ticket_that_works(world):
     snapshot = await user.request("GET", "/api/bootstrap/get?tz=Asia/Tokyo")
     keys = "user workout tracking aerobics messages conversations onboarding seq ticket"
     assert all(snapshot[key] is not None for key in keys.split())
-    assert (snapshot["user"]["id"], snapshot["user"]["timeZone"]) == (user.id, "Asia/Tokyo")
+    assert (snapshot["user"]["id"], snapshot["user"]["tz"]) == (user.id, "Asia/Tokyo")
     world.sockets.append(socket := Socket(await user.open_websocket()))
     await socket.sign_in({"ticket": snapshot["ticket"], "since": snapshot["seq"]})
     assert (await socket.hear("ready"))["seq"] == snapshot["seq"]

@@ -117,7 +117,7 @@ async def _relationships(world, p, t):
     await p.other_coach.call("coaching:offer", athleteId=t.ann)
     await p.ann.enter_deck("gym", profile={"name": "secret-name"})
     await p.ann.call("location:set", lat=48.02, lon=11.0, placeName="secret-place")
-    await p.ann.call("presence:hide", hidden=True)
+    await p.ann.call("presence:setVisible", visible=False)
     await p.ann.call("notifications:set", quietHours={"start": "22:00", "end": "07:00"})
     await p.member.enter_deck("gym")
     t.swipe = await p.ann.swipe_for(p.member)
@@ -154,7 +154,7 @@ async def _training(p, t):
             p.ann, "workout:log", workoutId=workout, exerciseId=exercise, reps=5, weightKg=60
         )
     await p.partner.call("workout:cheer", workoutId=t.partners_workout, text="secret-for-partners")
-    t.run = await made(p.ann, "aerobics:add", type="run", durationS=600, notes="secret-run")
+    t.run = await made(p.ann, "aerobics:create", type="run", durationS=600, notes="secret-run")
     t.meal = await made(p.ann, "meal:create", items=[{"name": "secret-meal"}], clientId="meal")
     for visibility in ("partners", "tenant"):
         items = [{"name": f"secret-for-{visibility}"}]

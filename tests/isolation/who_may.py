@@ -22,21 +22,21 @@ CHECKED_IN = {"ann", "member", "blocked"}
 
 # These take no arguments.
 OWN = """
-    aerobics:get aerobics:list analytics:get chat:list coaching:coaches coaching:offers deck:get
-    exercise:list gym:checkout gym:current gym:list gym:nearby inbox:list inbox:readAll
+    aerobics:get aerobics:list analytics:get chat:list coaching:listCoaches coaching:listOffers
+    deck:get exercise:list gym:checkOut gym:current gym:list gym:nearby inbox:list inbox:readAll
     invitation:received load:get location:delete location:get match:list meal:list meal:totals
     notifications:get notifications:set onboarding:get onboarding:reset plan:delete plan:get
-    preferences:delete preferences:get presence:visibility profile:get program:assignments
-    program:list record:list template:list tenant:get terms:get tracking:get user:blocks volume:get
-    workout:list workout:listLive workout:start
+    preferences:delete preferences:get presence:getVisible profile:get program:list
+    program:listAssignments record:list template:list tenant:get terms:get tracking:get
+    user:listBlocks volume:get workout:list workout:listLive workout:start
 """
 OF_OWN_TENANT = """
-    audit:list invitation:list member:list moderation:bans moderation:reports reminder:send
+    audit:list invitation:list member:list moderation:listBans moderation:listReports reminder:send
     tenant:list words:get
 """
 # These take an athlete's userId and nothing else.
 OF_AN_ATHLETE = """
-    analytics:get load:get plan:get program:assignments record:list tracking:get volume:get
+    analytics:get load:get plan:get program:listAssignments record:list tracking:get volume:get
 """
 
 
@@ -72,7 +72,7 @@ def _people(t):
         ("location:set", ALL, here),
         ("onboarding:complete", ALL, {"step": "photo"}),
         ("place:search", ALL, {"query": "Berlin"}),
-        ("presence:hide", ALL, {"hidden": False}),
+        ("presence:setVisible", ALL, {"visible": True}),
         ("presence:get", ALL, {"userIds": [t.ann]}),
         ("deck:swipe", ANN, t.swipe),
         ("inbox:read inbox:delete", ANN, {"messageId": t.inbox}),
@@ -88,9 +88,9 @@ def _people(t):
         ("user:unblock", ALL, ann),
         ("terms:accept", HOME, {"version": 1}),
         ("gym:get", HOME, {"gymId": t.gym}),
-        ("gym:checkin", HOME, {"gymId": t.gym} | here),
-        ("gym:show", CHECKED_IN, {"visible": False}),
-        ("coaching:roster", COACHES, {}),
+        ("gym:checkIn", HOME, {"gymId": t.gym} | here),
+        ("gym:setVisible", CHECKED_IN, {"visible": False}),
+        ("coaching:listAthletes", COACHES, {}),
         ("coaching:offer", {"other_coach", "admin"}, {"athleteId": t.ann}),
         ("coaching:accept", ANN, {"coachId": t.other_coach}),
         ("coaching:end", COACHED | HOME_ADMINS, {"coachId": t.coach, "athleteId": t.ann}),
@@ -139,9 +139,9 @@ def _training(t):
         ("program:delete", {"coach"}, {"programId": t.program}),
         ("program:assign", {"coach"}, ann | {"programId": t.program}),
         ("program:unassign", COACHED, {"assignmentId": t.assignment}),
-        ("aerobics:add", ALL, run),
-        ("aerobics:add", ANN, run | {"recordId": t.run}),
-        ("aerobics:update aerobics:delete", ANN, {"recordId": t.run}),
+        ("aerobics:create", ALL, run),
+        ("aerobics:create", ANN, run | {"aerobicsId": t.run}),
+        ("aerobics:update aerobics:delete", ANN, {"aerobicsId": t.run}),
         ("meal:create", ALL, meal),
         ("meal:create", ANN, meal | {"mealId": t.meal}),
         ("meal:get", ANN, {"mealId": t.meal}),

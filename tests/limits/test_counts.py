@@ -63,9 +63,9 @@ async def test_the_meals_and_aerobics_of_a_day(world, monkeypatch):
         for add, update, key, when, fields in [
             ("meal:create", "meal:update", "mealId", "eatenAt", {"items": [{"name": "Oats"}]}),
             (
-                "aerobics:add",
+                "aerobics:create",
                 "aerobics:update",
-                "recordId",
+                "aerobicsId",
                 "performedAt",
                 {"type": "run", "durationS": 60},
             ),

@@ -35,8 +35,8 @@ async def snapshot(user):
     return {
         "conversations": conversations,
         "messages": {id: await _history(user, id) for id in conversations},
-        "blocks": (await user.call("user:blocks"))["blocks"],
-        "hidden": (await user.call("presence:visibility"))["hidden"],
+        "blocks": (await user.call("user:listBlocks"))["blocks"],
+        "visible": (await user.call("presence:getVisible"))["visible"],
         "terms": (await user.call("terms:get"))["terms"],
     }
 
@@ -93,8 +93,8 @@ class Mirror:
                 state["blocks"].insert(0, event["block"])
             case "user:unblocked":
                 state["blocks"] = [b for b in state["blocks"] if b["userId"] != event["userId"]]
-            case "presence:visibility":
-                state["hidden"] = event["hidden"]
+            case "presence:visibilityChanged":
+                state["visible"] = event["visible"]
             case "terms:accepted":
                 state["terms"]["accepted"] = state["terms"]["version"] == event["version"]
         if chat:

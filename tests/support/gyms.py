@@ -21,4 +21,4 @@ async def open_gym(world):
 
 async def check_in(user, gym, **options):
     at = {"lat": gym["lat"], "lon": gym["lon"]}
-    return await user.call("gym:checkin", gymId=gym["id"], **{**at, **options})
+    return await user.call("gym:checkIn", gymId=gym["id"], **{**at, **options})

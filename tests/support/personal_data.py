@@ -65,7 +65,7 @@ async def full_life(world):
     await user.request("PUT", "/api/users/pushtoken", json=token)
     await start_code(user)
     await write("notifications:set", push={"reminder": False})
-    await write("presence:hide", hidden=True)
+    await write("presence:setVisible", visible=False)
 
     conversation_id = await world.match(user, partner)
     await write("profile:update", bio=marker)
@@ -88,7 +88,7 @@ async def full_life(world):
     fence = {"type": "Polygon", "coordinates": [FENCE]}
     gym = await admin.call("gym:save", name="Main", fence=fence)
     for member in (partner, user):
-        await write("gym:checkin", member, gymId=gym["id"], lat=48.0, lon=11.0, visible=True)
+        await write("gym:checkIn", member, gymId=gym["id"], lat=48.0, lon=11.0, visible=True)
     workout = await write("workout:start", name=marker, notes=marker, visibility="tenant")
     theirs = await write("workout:start", partner, name="Legs", visibility="partners")
     await partner.call("room:join", room=workout["room"])
@@ -99,7 +99,7 @@ async def full_life(world):
     await write("workout:finish", workoutId=workout["id"])
     earlier = {"name": marker, "startedAt": "2024-02-27T10:00:00Z", "sets": [one_set]}
     await write("workout:delete", workoutId=(await write("workout:save", **earlier))["id"])
-    await write("aerobics:add", type="run", durationS=600, notes=marker)
+    await write("aerobics:create", type="run", durationS=600, notes=marker)
     await write("meal:create", name=marker, items=[{"name": marker}], visibility="partners")
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)
@@ -155,7 +155,7 @@ async def erase_now(world, services, user):
 async def until_erased(world, user):
     done = """
         SELECT WHERE NOT EXISTS (SELECT FROM users WHERE id = $1) AND NOT EXISTS (
-            SELECT FROM pgqueuer WHERE entrypoint LIKE 'account:%' OR entrypoint = 'files:remove'
+            SELECT FROM pgqueuer WHERE entrypoint LIKE 'account:%' OR entrypoint = 'file:remove'
         )
     """
     await eventually(lambda: world.sql(done, UUID(user.id)), within=60)

@@ -19,7 +19,7 @@ import type * as Api from "./types.js";
 // from the outbox it would do so again and again.
 const MAX_PAYLOAD_BYTES = 511 * 1024;
 // Sent later, it would say that the user is where they no longer are.
-const NEVER_QUEUED: readonly Api.WriteName[] = ["gym:checkin"];
+const NEVER_QUEUED: readonly Api.WriteName[] = ["gym:checkIn"];
 const SIGNED_OUT: Refusal = { code: "unauthenticated", message: "Signed out.", retryable: false };
 
 export interface Queued<Name extends Api.WriteName> {

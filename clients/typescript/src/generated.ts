@@ -1,8 +1,8 @@
 // Made by `python -m rt.reference`. Do not edit.
 
 export interface Operations {
-  /** Add a record. A `recordId` that the caller has added before returns that record. */
-  "aerobics:add": {
+  /** Add a record. A `aerobicsId` that the caller has added before returns that record. */
+  "aerobics:create": {
     payload: Records["AddAerobics"];
     result: Records["AerobicsRecord"];
   };
@@ -91,30 +91,30 @@ export interface Operations {
     payload: Records["AssignCoach"];
     result: Records["Coaching"];
   };
-  /** Everyone who sees the caller's training as their coach. */
-  "coaching:coaches": {
-    payload: Records["ListCoaches"];
-    result: Records["Coaches"];
-  };
   /** End a coaching, or decline or withdraw an offer: as either side, or as an administrator. */
   "coaching:end": {
     payload: Records["EndCoaching"];
     result: Records["Empty"];
   };
+  /** The caller's athletes, with who is training now. `workout:live` keeps that current. */
+  "coaching:listAthletes": {
+    payload: Records["GetRoster"];
+    result: Records["Roster"];
+  };
+  /** Everyone who sees the caller's training as their coach. */
+  "coaching:listCoaches": {
+    payload: Records["ListCoaches"];
+    result: Records["Coaches"];
+  };
+  /** Unanswered offers that the caller has made or received, the newest first. */
+  "coaching:listOffers": {
+    payload: Records["ListOffers"];
+    result: Records["Offers"];
+  };
   /** Offer to coach a member of the caller's tenant. It shows nothing until they accept. */
   "coaching:offer": {
     payload: Records["OfferCoaching"];
     result: Records["Pair"];
-  };
-  /** Unanswered offers that the caller has made or received, the newest first. */
-  "coaching:offers": {
-    payload: Records["ListOffers"];
-    result: Records["Offers"];
-  };
-  /** The caller's athletes, with who is training now. `workout:live` keeps that current. */
-  "coaching:roster": {
-    payload: Records["GetRoster"];
-    result: Records["Roster"];
   };
   /** People nearby who suit the caller, and the reverse: same skill first, then nearest. */
   "deck:get": {
@@ -162,12 +162,12 @@ export interface Operations {
     result: Records["Exercise"];
   };
   /** Check in from inside the fence, or renew a check-in. Others see only who says `visible`. */
-  "gym:checkin": {
+  "gym:checkIn": {
     payload: Records["CheckInAt"];
     result: Records["CheckIn"];
   };
   /** Check out, from anywhere. Without a check-in it changes nothing. */
-  "gym:checkout": {
+  "gym:checkOut": {
     payload: Records["WritePayload"];
     result: Records["Empty"];
   };
@@ -202,7 +202,7 @@ export interface Operations {
     result: Records["Gym"];
   };
   /** Choose whether others on the floor see the caller, for the rest of this check-in. */
-  "gym:show": {
+  "gym:setVisible": {
     payload: Records["ShowSelf"];
     result: Records["CheckIn"];
   };
@@ -337,19 +337,19 @@ export interface Operations {
     result: Records["Empty"];
   };
   /** Who is banned, the latest first. */
-  "moderation:bans": {
+  "moderation:listBans": {
     payload: Records["ListBans"];
     result: Records["Bans"];
+  };
+  /** Reports with their evidence, the oldest first. Those about the caller are left out. */
+  "moderation:listReports": {
+    payload: Records["ListReports"];
+    result: Records["Reports"];
   };
   /** Remove a reported message or a part of the profile. The report keeps its evidence. */
   "moderation:remove": {
     payload: Records["Remove"];
     result: Records["Empty"];
-  };
-  /** Reports with their evidence, the oldest first. Those about the caller are left out. */
-  "moderation:reports": {
-    payload: Records["ListReports"];
-    result: Records["Reports"];
   };
   /** Take a report out of the open ones, or change an earlier verdict. */
   "moderation:resolve": {
@@ -436,14 +436,14 @@ export interface Operations {
     payload: Records["GetPresence"];
     result: Records["Online"];
   };
-  /** While hidden, the caller looks offline to every partner. */
-  "presence:hide": {
-    payload: Records["Hide"];
+  /** Whether partners can see that the caller is online. */
+  "presence:getVisible": {
+    payload: Records["GetVisibility"];
     result: Records["Visibility"];
   };
-  /** Whether the caller hides their presence. */
-  "presence:visibility": {
-    payload: Records["GetVisibility"];
+  /** While not visible, the caller looks offline to every partner. */
+  "presence:setVisible": {
+    payload: Records["SetVisible"];
     result: Records["Visibility"];
   };
   /** The caller's own profile. It is cached, and never older than the last change. */
@@ -461,11 +461,6 @@ export interface Operations {
     payload: Records["AssignProgram"];
     result: Records["Assignment"];
   };
-  /** An athlete's programs, newest first, with each day's date and the workout that did it. */
-  "program:assignments": {
-    payload: Records["ListAssignments"];
-    result: Records["Assignments"];
-  };
   /** Delete a program and its assignments. Workouts that followed it stay. */
   "program:delete": {
     payload: Records["DeleteProgram"];
@@ -480,6 +475,11 @@ export interface Operations {
   "program:list": {
     payload: Records["ListPrograms"];
     result: Records["Programs"];
+  };
+  /** An athlete's programs, newest first, with each day's date and the workout that did it. */
+  "program:listAssignments": {
+    payload: Records["ListAssignments"];
+    result: Records["Assignments"];
   };
   /** Create a program, or replace the one with this `programId`. Its athletes are told. */
   "program:save": {
@@ -592,7 +592,7 @@ export interface Operations {
     result: Records["Empty"];
   };
   /** Whom the caller has blocked, the latest first. */
-  "user:blocks": {
+  "user:listBlocks": {
     payload: Records["ListBlocks"];
     result: Records["Blocks"];
   };
@@ -698,7 +698,7 @@ export interface Events {
   "aerobics:deleted": {
     room: string;
     seq: number;
-    recordId: string;
+    aerobicsId: string;
   };
   /** The user added or changed an aerobics record. */
   "aerobics:saved": {
@@ -813,29 +813,29 @@ export interface Events {
     exercise: Records["Exercise"];
   };
   /** The user checked in, or their check-in changed. */
-  "gym:checked_in": {
+  "gym:checkedIn": {
     room: string;
     seq: number;
     checkIn: Records["CheckIn"] | null;
   };
   /** The user's check-in is over. */
-  "gym:checked_out": {
+  "gym:checkedOut": {
     room: string;
     seq: number;
     gymId: string;
     reason: string;
   };
-  /** Someone is no longer to be seen on the floor. */
-  "gym:left": {
-    room: string;
-    seq: number;
-    userId: string;
-  };
   /** Someone came into view, or changed. Replace their entry. */
-  "gym:member": {
+  "gym:memberChanged": {
     room: string;
     seq: number;
     member: Records["FloorMember"];
+  };
+  /** Someone is no longer to be seen on the floor. */
+  "gym:memberLeft": {
+    room: string;
+    seq: number;
+    userId: string;
   };
   /** Past sets changed. Records and tracking may have too. */
   "history:changed": {
@@ -926,7 +926,7 @@ export interface Events {
     role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
   };
   /** The user has another role, from now on. */
-  "member:role": {
+  "member:roleChanged": {
     room: string;
     seq: number;
     userId: string;
@@ -974,10 +974,10 @@ export interface Events {
     at: string;
   };
   /** The user has hidden or shown themselves. */
-  "presence:visibility": {
+  "presence:visibilityChanged": {
     room: string;
     seq: number;
-    hidden: boolean;
+    visible: boolean;
   };
   /** The user's own profile or picture changed. */
   "profile:changed": {
@@ -1095,20 +1095,13 @@ export interface Events {
     userId: string;
   };
   /** Someone cheered, to the workout's room. */
-  "workout:cheer": {
+  "workout:cheered": {
     room: string;
     seq: number;
     cheer: Records["Cheer"];
   };
   /** A workout was discarded or deleted. */
   "workout:deleted": {
-    room: string;
-    seq: number;
-    workoutId: string;
-    userId: string;
-  };
-  /** A workout is no longer there to be watched live. */
-  "workout:ended": {
     room: string;
     seq: number;
     workoutId: string;
@@ -1127,8 +1120,15 @@ export interface Events {
     workout: Records["Workout"];
     athleteName: string;
   };
+  /** A workout is no longer there to be watched live. */
+  "workout:liveEnded": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    userId: string;
+  };
   /** A rest timer was started, or stopped if null. */
-  "workout:rest": {
+  "workout:restChanged": {
     room: string;
     seq: number;
     workoutId: string;
@@ -1452,7 +1452,7 @@ export interface Routes {
     result: Blob;
   };
   /** A tenant's name and branding, for an app's sign-up screen. */
-  "GET /api/tenants/{subdomain}": {
+  "GET /api/tenants/{subdomain}/branding": {
     input: {
       path: {
         subdomain: string;
@@ -1562,7 +1562,7 @@ export interface Routes {
 }
 
 export const KINDS = {
-  "aerobics:add": "write",
+  "aerobics:create": "write",
   "aerobics:delete": "write",
   "aerobics:get": "read",
   "aerobics:list": "read",
@@ -1580,11 +1580,11 @@ export const KINDS = {
   "chat:typing": "read",
   "coaching:accept": "write",
   "coaching:assign": "write",
-  "coaching:coaches": "read",
   "coaching:end": "write",
+  "coaching:listAthletes": "read",
+  "coaching:listCoaches": "read",
+  "coaching:listOffers": "read",
   "coaching:offer": "write",
-  "coaching:offers": "read",
-  "coaching:roster": "read",
   "deck:get": "read",
   "deck:swipe": "write",
   "exercise:create": "write",
@@ -1594,15 +1594,15 @@ export const KINDS = {
   "exercise:list": "read",
   "exercise:search": "read",
   "exercise:update": "write",
-  "gym:checkin": "write",
-  "gym:checkout": "write",
+  "gym:checkIn": "write",
+  "gym:checkOut": "write",
   "gym:current": "read",
   "gym:delete": "write",
   "gym:get": "read",
   "gym:list": "read",
   "gym:nearby": "read",
   "gym:save": "write",
-  "gym:show": "write",
+  "gym:setVisible": "write",
   "inbox:delete": "write",
   "inbox:list": "read",
   "inbox:read": "write",
@@ -1629,9 +1629,9 @@ export const KINDS = {
   "member:reactivate": "write",
   "member:setRole": "write",
   "moderation:ban": "write",
-  "moderation:bans": "read",
+  "moderation:listBans": "read",
+  "moderation:listReports": "read",
   "moderation:remove": "write",
-  "moderation:reports": "read",
   "moderation:resolve": "write",
   "moderation:unban": "write",
   "notifications:get": "read",
@@ -1649,15 +1649,15 @@ export const KINDS = {
   "preferences:get": "read",
   "preferences:set": "write",
   "presence:get": "read",
-  "presence:hide": "write",
-  "presence:visibility": "read",
+  "presence:getVisible": "read",
+  "presence:setVisible": "write",
   "profile:get": "read",
   "profile:update": "write",
   "program:assign": "write",
-  "program:assignments": "read",
   "program:delete": "write",
   "program:get": "read",
   "program:list": "read",
+  "program:listAssignments": "read",
   "program:save": "write",
   "program:unassign": "write",
   "record:list": "read",
@@ -1680,7 +1680,7 @@ export const KINDS = {
   "terms:set": "write",
   "tracking:get": "read",
   "user:block": "write",
-  "user:blocks": "read",
+  "user:listBlocks": "read",
   "user:report": "write",
   "user:unblock": "write",
   "user:unmatch": "write",
@@ -1740,7 +1740,7 @@ export const ACCESS = {
   "DELETE /api/oauth/{provider}/link": "login",
   "GET /api/pictures/{name}": "open",
   "GET /api/tenant/export": "login",
-  "GET /api/tenants/{subdomain}": "open",
+  "GET /api/tenants/{subdomain}/branding": "open",
   "PUT /api/users/changeemail": "open",
   "GET /api/users/changeemail": "open",
   "POST /api/users/create": "open",
@@ -1804,7 +1804,7 @@ export interface Records {
     /** one line of text that is not blank */
     type: string;
     durationS: number;
-    recordId?: string | null | undefined;
+    aerobicsId?: string | null | undefined;
     distanceM?: number | null | undefined;
     calories?: number | null | undefined;
     notes?: string | null | undefined;
@@ -2036,7 +2036,7 @@ export interface Records {
   };
   DayTotals: {
     date: string;
-    meals: number;
+    mealCount: number;
     calories: number;
     proteinG: number;
     carbsG: number;
@@ -2050,7 +2050,7 @@ export interface Records {
     missing: Array<"about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill">;
   };
   DeleteAerobics: {
-    recordId: string;
+    aerobicsId: string;
     clientId?: string | null | undefined;
   };
   DeleteExercise: {
@@ -2158,7 +2158,7 @@ export interface Records {
   FindGyms: {
     lat?: number | null | undefined;
     lon?: number | null | undefined;
-    radiusKm?: number | undefined;
+    maxDistanceKm?: number | undefined;
     limit?: number | undefined;
   };
   FinishWorkout: {
@@ -2278,10 +2278,6 @@ export interface Records {
     lat: number;
     lon: number;
     createdAt: string;
-  };
-  Hide: {
-    hidden: boolean;
-    clientId?: string | null | undefined;
   };
   Inbox: {
     messages: Array<Records["InboxMessage"]>;
@@ -3059,6 +3055,10 @@ export interface Records {
     conversationId: string;
     typing: boolean;
   };
+  SetVisible: {
+    visible: boolean;
+    clientId?: string | null | undefined;
+  };
   SetWords: {
     words: Array<string>;
     clientId?: string | null | undefined;
@@ -3120,7 +3120,7 @@ export interface Records {
     startedAt: string;
     finishedAt: string | null;
     durationS: number | null;
-    timeZone: string;
+    tz: string;
     localDate: string;
     isLive: boolean;
     autoClosed: boolean;
@@ -3219,7 +3219,7 @@ export interface Records {
   };
   Tracking: {
     today: string;
-    since: string;
+    from: string;
     entries: Array<Records["Entry"]>;
     byDate: Record<string, Array<number>>;
     byExercise: Record<string, Array<number>>;
@@ -3250,7 +3250,7 @@ export interface Records {
     clientId?: string | null | undefined;
   };
   UpdateAerobics: {
-    recordId: string;
+    aerobicsId: string;
     /** one line of text that is not blank */
     type?: string | undefined;
     durationS?: number | undefined;
@@ -3336,11 +3336,11 @@ export interface Records {
     clientId?: string | null | undefined;
   };
   Visibility: {
-    hidden: boolean;
+    visible: boolean;
   };
   Volume: {
     volumeKg: number;
-    sets: number;
+    setCount: number;
   };
   VolumeReport: {
     weeks: Array<Records["WeekVolume"]>;
@@ -3349,7 +3349,7 @@ export interface Records {
   WeekScore: {
     weekStart: string;
     load: number;
-    workouts: number;
+    workoutCount: number;
     durationS: number;
     perceivedExertion: number | null;
     level: "active" | "aspiring" | "consistent" | "grinding" | "locked_in" | "maniacal";
@@ -3358,7 +3358,7 @@ export interface Records {
   };
   WeekVolume: {
     volumeKg: number;
-    sets: number;
+    setCount: number;
     weekStart: string;
     byMuscle: Record<string, Records["Volume"]>;
     byCategory: Record<string, Records["Volume"]>;
@@ -3379,7 +3379,7 @@ export interface Records {
     startedAt: string;
     finishedAt: string | null;
     durationS: number | null;
-    timeZone: string;
+    tz: string;
     localDate: string;
     isLive: boolean;
     autoClosed: boolean;
@@ -3407,7 +3407,7 @@ export interface Records {
     startedAt: string;
     finishedAt: string | null;
     durationS: number | null;
-    timeZone: string;
+    tz: string;
     localDate: string;
     isLive: boolean;
     autoClosed: boolean;
@@ -3440,7 +3440,7 @@ export interface Records {
     photo: string | null;
     role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
     tenant: string;
-    timeZone: string;
+    tz: string;
     createdAt: string;
     hasPassword: boolean;
     providers: Array<"apple" | "google">;
@@ -3673,7 +3673,7 @@ export interface Records {
     photo: string | null;
     role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
     tenant: string;
-    timeZone: string;
+    tz: string;
     createdAt: string;
   };
   Verification: {

@@ -10,7 +10,7 @@ const STAMPS = {
   "workout:save": { id: "workoutId", time: "finishedAt" },
   "exercise:create": { id: "exerciseId" },
   "meal:create": { id: "mealId", time: "eatenAt" },
-  "aerobics:add": { id: "recordId", time: "performedAt" },
+  "aerobics:create": { id: "aerobicsId", time: "performedAt" },
 } as const satisfies {
   [Name in WriteName]?: { id?: keyof Payload<Name>; time?: keyof Payload<Name> };
 };

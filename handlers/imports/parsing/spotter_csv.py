@@ -50,12 +50,12 @@ def unguard(cell: str) -> str:
 
 def write_workout(number: int, workout: FileWorkout, exercises: Sequence[FileExercise]) -> str:
     """The rows of one workout. A file is HEADER and then these, with a new `number` for each."""
-    zone = ZoneInfo(workout.time_zone)
+    zone = ZoneInfo(workout.tz)
     about = [
         number,
         _time(workout.started_at, zone),
         _time(workout.finished_at, zone),
-        workout.time_zone,
+        workout.tz,
         guard(workout.name),
         workout.category,
         workout.training_load,

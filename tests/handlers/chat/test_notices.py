@@ -22,9 +22,7 @@ def monday_at_nine():
 
 
 async def move(world, *users):
-    await world.sql(
-        "UPDATE users SET time_zone = $2 WHERE id = ANY ($1)", [u.id for u in users], ZONE
-    )
+    await world.sql("UPDATE users SET tz = $2 WHERE id = ANY ($1)", [u.id for u in users], ZONE)
 
 
 async def digests(world, user, count):
@@ -41,7 +39,7 @@ async def run(services, digest, now, most=500):
 
 
 async def leave_zone(world):
-    await world.sql("UPDATE users SET time_zone = 'UTC' WHERE time_zone = $1", ZONE)
+    await world.sql("UPDATE users SET tz = 'UTC' WHERE tz = $1", ZONE)
 
 
 async def test_the_unread_digest_comes_once_at_nine_and_can_be_switched_off(world, services):

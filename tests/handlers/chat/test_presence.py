@@ -88,15 +88,15 @@ async def test_a_quick_reconnect_does_not_flicker_on_the_same_node_or_another(wo
 async def test_a_hidden_user_looks_offline_whatever_they_do(world, quick_node):
     a, b, _ = await partners(world)
     apps = await mirrors(a)
-    await a.call("presence:hide", hidden=True)
+    await a.call("presence:setVisible", visible=False)
     await becomes(b, a, False)
-    await a.call("presence:hide", hidden=True)
+    await a.call("presence:setVisible", visible=False)
     await a.socket.close()
     await attends(world, a, 0)
     await check(apps)
     await attends(world, a, 1)
     assert (await online(b, a), await online(a, b)) == ([], [b.id])
-    await a.call("presence:hide", hidden=False)
+    await a.call("presence:setVisible", visible=True)
     await becomes(b, a, True)
     assert told(b) == [False, True]
 

@@ -17,7 +17,7 @@ async def test_an_offer_shows_nothing_until_it_is_accepted(world):
     await coach.call("coaching:offer", username=athlete.username.upper())
     assert (await athlete.hear("coaching:offered"))["coach"]["id"] == coach.id
     for user, other in [(coach, athlete), (athlete, coach)]:
-        [offer] = (await user.call("coaching:offers"))["offers"]
+        [offer] = (await user.call("coaching:listOffers"))["offers"]
         assert offer["person"]["id"] == other.id
     with refused("not_found"):
         await coach.call("room:join", room=workout["room"])
@@ -26,18 +26,18 @@ async def test_an_offer_shows_nothing_until_it_is_accepted(world):
 
     chat = (await athlete.call("coaching:accept", coachId=coach.id))["conversationId"]
     assert (await coach.hear("coaching:started"))["conversationId"] == chat
-    [entry] = (await coach.call("coaching:roster"))["athletes"]
+    [entry] = (await coach.call("coaching:listAthletes"))["athletes"]
     assert (entry["athlete"]["id"], entry["conversationId"]) == (athlete.id, chat)
     assert entry["liveWorkout"]["name"] == "Legs"
-    assert (await athlete.call("coaching:offers"))["offers"] == []
-    [mine] = (await athlete.call("coaching:coaches"))["coaches"]
+    assert (await athlete.call("coaching:listOffers"))["offers"] == []
+    [mine] = (await athlete.call("coaching:listCoaches"))["coaches"]
     assert mine["person"]["id"] == coach.id
 
     await coach.call("room:join", room=entry["liveWorkout"]["room"])
     logged = await log_set(athlete, workout)
     assert (await coach.hear("workout:set"))["set"]["id"] == logged["id"]
     await athlete.call("workout:finish", workoutId=workout["id"])
-    [entry] = (await coach.call("coaching:roster"))["athletes"]
+    [entry] = (await coach.call("coaching:listAthletes"))["athletes"]
     assert (entry["liveWorkout"], entry["lastWorkoutAt"]) == (None, workout["startedAt"])
 
     await coach.say(chat, "Good depth.")
@@ -86,17 +86,17 @@ async def test_a_coach_who_loses_the_role_loses_the_athletes(world):
     assert (await coach.hear("room:closed"))["room"] == workout["room"]
     assert (await athlete.hear("coaching:ended"))["coachId"] == coach.id
     with refused("forbidden"):
-        await coach.call("coaching:roster")
+        await coach.call("coaching:listAthletes")
     await admin.call("member:setRole", userId=coach.id, role="coach")
-    assert (await coach.call("coaching:roster"))["athletes"] == []
+    assert (await coach.call("coaching:listAthletes"))["athletes"] == []
 
 
 async def test_a_block_suspends_coaching_and_an_end_meanwhile_is_final(world):
     _, coach, athlete, chat = await coached(world)
     await athlete.call("user:block", userId=coach.id)
-    assert (await coach.call("coaching:roster"))["athletes"] == []
+    assert (await coach.call("coaching:listAthletes"))["athletes"] == []
     await athlete.call("user:unblock", userId=coach.id)
-    [entry] = (await coach.call("coaching:roster"))["athletes"]
+    [entry] = (await coach.call("coaching:listAthletes"))["athletes"]
     assert entry["conversationId"] == chat
 
     await athlete.call("user:block", userId=coach.id)

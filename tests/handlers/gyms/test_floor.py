@@ -31,9 +31,9 @@ class Viewer:
     def members(self):
         members = {member["userId"]: member for member in self.joined["state"]["members"]}
         for name, data in self.events:
-            if name == "gym:member":
+            if name == "gym:memberChanged":
                 members[data["member"]["userId"]] = data["member"]
-            elif name == "gym:left":
+            elif name == "gym:memberLeft":
                 del members[data["userId"]]
         return members
 
@@ -69,14 +69,14 @@ async def test_the_floor_is_for_those_checked_in_and_shows_who_chose_to_be_seen(
     await shy.call("workout:start", visibility="tenant")
     assert list((await Viewer.join(shy, gym)).members) == [a.id, b.id]
     await shy.call("user:block", userId=a.id)
-    await shy.call("gym:checkout")
+    await shy.call("gym:checkOut")
     assert (await shy.hear("room:closed"))["reason"] == "checked_out"
 
-    await b.call("gym:show", visible=False)
+    await b.call("gym:setVisible", visible=False)
     assert list(await viewer.catch_up(world)) == [a.id]
     assert shy.id not in str(a.socket.events)
     # Only the one whom they blocked, and not the one who hid after they had gone.
-    assert [left["userId"] for left in shy.heard("gym:left")] == [a.id]
+    assert [left["userId"] for left in shy.heard("gym:memberLeft")] == [a.id]
 
 
 async def test_a_live_workout_is_shown_only_to_its_audience(world, floor):
@@ -115,7 +115,7 @@ async def test_after_a_block_nothing_crosses_live_or_replayed(world, floor):
 
     await a.call("profile:update", name="Renamed")
     await a.call("workout:start", name="Legs", visibility="tenant")
-    await a.call("gym:checkout")
+    await a.call("gym:checkOut")
     await check_in(a, gym, visible=True)
     watch = await world.device(b)
     head = (await watch.call("room:join", room=gym["room"], since=since))["seq"]
@@ -134,7 +134,7 @@ async def test_a_replay_starts_at_ones_own_arrival(world, floor):
     gym, _, _, b = floor
     await b.call("room:join", room=gym["room"], since=0)
     await b.hear("room:reset")
-    assert b.heard("gym:member") == []
+    assert b.heard("gym:memberChanged") == []
 
 
 async def test_a_check_in_times_out(world, floor):
@@ -142,7 +142,7 @@ async def test_a_check_in_times_out(world, floor):
     viewer = await Viewer.join(b, gym)
     async with world.deployment.local_node(GYM_CHECK_IN_TTL="1s"):
         await check_in(await world.device(a, node=-1), gym)
-    assert (await a.hear("gym:checked_out"))["reason"] == "timed_out"
+    assert (await a.hear("gym:checkedOut"))["reason"] == "timed_out"
     assert list(await viewer.catch_up(world)) == [b.id]
 
 
@@ -163,7 +163,7 @@ async def test_a_name_changed_elsewhere_reaches_the_floor(world, floor):
     gym, _, a, b = floor
     await Viewer.join(b, gym)
     await world.sql("UPDATE profiles SET name = 'Moderated' WHERE user_id = $1", a.id)
-    assert (await b.hear("gym:member"))["member"]["name"] == "Moderated"
+    assert (await b.hear("gym:memberChanged"))["member"]["name"] == "Moderated"
 
 
 async def test_an_old_snapshot_plus_the_events_since_equals_a_new_one(world, floor):
@@ -180,7 +180,7 @@ async def test_an_old_snapshot_plus_the_events_since_equals_a_new_one(world, flo
             if step == "in":
                 await check_in(user, gym, visible=visible)
             elif step == "out":
-                await user.call("gym:checkout")
+                await user.call("gym:checkOut")
             elif step == "rename":
                 await user.call("profile:update", name=new_word())
             elif step in ("block", "unblock"):
@@ -211,13 +211,13 @@ async def test_a_phone_that_was_away_checks_out_at_once_and_gets_what_it_missed(
     gym, _, a, b = floor
     viewer, since = await Viewer.join(a, gym), a.last_seq
     await a.socket.close()
-    await b.call("gym:checkout")
-    await (await world.device(a, node=1)).call("gym:show", visible=False)
+    await b.call("gym:checkOut")
+    await (await world.device(a, node=1)).call("gym:setVisible", visible=False)
     await a.connect(since)
     await a.call("room:join", room=gym["room"], since=viewer.joined["seq"])
     assert await viewer.catch_up(world) == {}
-    [news] = a.heard("gym:checked_in")
+    [news] = a.heard("gym:checkedIn")
     assert {"checkIn": news["checkIn"]} == await a.call("gym:current")
-    await a.call("gym:checkout")
-    await a.hear("gym:checked_out")
+    await a.call("gym:checkOut")
+    await a.hear("gym:checkedOut")
     assert await a.call("gym:current") == {"checkIn": None}

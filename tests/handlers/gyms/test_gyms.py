@@ -98,7 +98,7 @@ async def test_moving_on_or_a_deleted_gym_ends_a_check_in(world):
     assert await member.hear("room:closed") == {"room": gym["room"], "reason": "checked_out"}
     await admin.call("gym:delete", gymId=other["id"])
     assert await member.hear("room:closed") == {"room": other["room"], "reason": "gym_deleted"}
-    await member.hear("gym:checked_out", lambda e: e["gymId"] == other["id"])
+    await member.hear("gym:checkedOut", lambda e: e["gymId"] == other["id"])
     assert await member.call("gym:current") == {"checkIn": None}
 
 

@@ -13,7 +13,7 @@ async def test_records_are_grouped_by_local_day_and_by_weeks_from_sunday(world):
 
     async def add(day, clock, tz, seconds):
         run = {"type": "Run", "durationS": seconds, "distanceM": 1000.1}
-        return await user.call("aerobics:add", performedAt=f"{day}T{clock}Z", tz=tz, **run)
+        return await user.call("aerobics:create", performedAt=f"{day}T{clock}Z", tz=tz, **run)
 
     in_tokyo = await add(saturday, "15:00:00", "Asia/Tokyo", 1250)
     in_hawaii = await add(sunday, "09:59:59", "Pacific/Honolulu", 600)
@@ -45,7 +45,7 @@ async def test_the_overview_reaches_back_45_days_and_the_list_further(world):
     tz = f"Etc/GMT{now.hour - 12:+}"
     for days in (45, 46):
         at = (now - timedelta(days)).isoformat()
-        await user.call("aerobics:add", type=f"{days}", durationS=60, performedAt=at, tz=tz)
+        await user.call("aerobics:create", type=f"{days}", durationS=60, performedAt=at, tz=tz)
     [[shown]] = (await user.call("aerobics:get", tz=tz))["daily"].values()
     first = await user.call("aerobics:list", limit=1)
     second = await user.call("aerobics:list", cursor=first["next"])
@@ -55,18 +55,22 @@ async def test_the_overview_reaches_back_45_days_and_the_list_further(world):
 async def test_a_record_is_stored_once_is_private_and_stays_deleted(world):
     phone, partner, _ = await world.pair()
     watch = await world.device(phone, node=1)
-    ride = {"recordId": new_id(), "type": "Ride", "durationS": 1800, "calories": 300}
-    first, second = await asyncio.gather(*(d.call("aerobics:add", **ride) for d in (phone, watch)))
+    ride = {"aerobicsId": new_id(), "type": "Ride", "durationS": 1800, "calories": 300}
+    first, second = await asyncio.gather(
+        *(d.call("aerobics:create", **ride) for d in (phone, watch))
+    )
     assert first == second == (await watch.hear("aerobics:saved"))["record"]
     with refused("not_found"):
-        await partner.call("aerobics:delete", recordId=first["id"])
+        await partner.call("aerobics:delete", aerobicsId=first["id"])
     with refused("invalid", "tz"):
-        await phone.call("aerobics:update", recordId=first["id"], tz="Nowhere")
+        await phone.call("aerobics:update", aerobicsId=first["id"], tz="Nowhere")
 
-    changed = await phone.call("aerobics:update", recordId=first["id"], durationS=90, calories=None)
+    changed = await phone.call(
+        "aerobics:update", aerobicsId=first["id"], durationS=90, calories=None
+    )
     assert changed == {**first, "durationS": 90, "calories": None}
     assert (await watch.call("aerobics:list"))["records"] == [changed]
-    await phone.call("aerobics:delete", recordId=first["id"])
-    with refused("not_found", "recordId"):
-        await watch.call("aerobics:add", **ride)
+    await phone.call("aerobics:delete", aerobicsId=first["id"])
+    with refused("not_found", "aerobicsId"):
+        await watch.call("aerobics:create", **ride)
     assert (await watch.call("aerobics:list"))["records"] == []

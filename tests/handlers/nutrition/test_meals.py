@@ -52,7 +52,7 @@ async def test_a_meal_stays_on_the_day_where_it_was_eaten(world):
         meal = await user.call("meal:create", name=name, items=[MILK], eatenAt=at, tz=tz)
     days = {"from": "2025-10-01", "to": "2025-10-31"}
     totals = (await user.call("meal:totals", tz="Pacific/Auckland", **days))["days"]
-    assert [(day["date"], day["meals"], day["calories"]) for day in totals] == [
+    assert [(day["date"], day["mealCount"], day["calories"]) for day in totals] == [
         ("2025-10-25", 1, 128.1),
         ("2025-10-26", 2, 256.2),
         ("2025-10-27", 1, 128.1),

@@ -15,7 +15,7 @@ async def test_nothing_passes_a_block_live_or_replayed(world):
     await a.say(conversation)
     for user in (a, b):
         workouts[user] = await user.call("workout:start", visibility="tenant")
-        await user.call("gym:checkin", gymId=gym["id"], lat=48.001, lon=11.001, visible=True)
+        await user.call("gym:checkIn", gymId=gym["id"], lat=48.001, lon=11.001, visible=True)
     for user, other in [(a, b), (b, a)]:
         await user.call("room:join", room=workouts[other]["room"])
         await user.call("room:join", room=gym["room"])
@@ -26,7 +26,7 @@ async def test_nothing_passes_a_block_live_or_replayed(world):
         ended = await user.hear("match:ended")
         assert ended.keys() == {"room", "seq", "matchId", "conversationId"}
         assert (await user.hear("room:closed"))["room"] == workouts[other]["room"]
-        assert (await user.hear("gym:left"))["userId"] == other.id
+        assert (await user.hear("gym:memberLeft"))["userId"] == other.id
         marks[user] = len(user.socket.events), ended["seq"]
 
     for user, other in [(a, b), (b, a)]:
@@ -49,8 +49,8 @@ async def test_nothing_passes_a_block_live_or_replayed(world):
         squat = await user.exercise_id()
         await user.call("workout:log", workoutId=workouts[user]["id"], exerciseId=squat)
         for hidden in (True, False):
-            await user.call("presence:hide", hidden=hidden)
-            await user.call("gym:show", visible=not hidden)
+            await user.call("presence:setVisible", visible=not hidden)
+            await user.call("gym:setVisible", visible=not hidden)
 
     await world.settle(a, b)
     for user, other in [(a, b), (b, a)]:
@@ -105,8 +105,8 @@ async def test_blocks_are_listed_for_their_maker_and_lifting_one_revives_no_matc
         await a.call("user:block", userId=other.id)
     await b.call("user:unblock", userId=a.id)
     await check(apps)
-    first = await a.call("user:blocks", limit=1)
-    [second] = (await a.call("user:blocks", cursor=first["next"]))["blocks"]
+    first = await a.call("user:listBlocks", limit=1)
+    [second] = (await a.call("user:listBlocks", cursor=first["next"]))["blocks"]
     assert (first["blocks"][0]["userId"], second["name"]) == (stranger.id, b.username)
     assert apps[1].state["blocks"] == []
 

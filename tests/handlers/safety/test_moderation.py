@@ -14,7 +14,7 @@ async def studio(world):
 
 
 async def reports(moderator, **options):
-    return (await moderator.call("moderation:reports", **options))["reports"]
+    return (await moderator.call("moderation:listReports", **options))["reports"]
 
 
 async def test_evidence_outlives_a_deletion_and_a_block_prevents_no_report(world, studio):
@@ -30,7 +30,7 @@ async def test_evidence_outlives_a_deletion_and_a_block_prevents_no_report(world
     await victim.call("chat:report", **where, number=3)
     await victim.call("user:report", userId=offender.id, reason="spam")
 
-    page = await moderator.call("moderation:reports", limit=1)
+    page = await moderator.call("moderation:listReports", limit=1)
     first, second, third = page["reports"] + await reports(moderator, cursor=page["next"])
     assert (first["id"], first["messageNumber"]) == (filed["reportId"], 2)
     assert (first["reporterId"], first["reportedId"]) == (victim.id, offender.id)
@@ -124,7 +124,7 @@ async def test_a_ban_ends_everything_and_lifting_it_brings_back_all_but_the_bloc
     await check(apps)
     with refused("forbidden"):
         await watch.sign_in(watch.username, PASSWORD)
-    [ban] = (await moderator.call("moderation:bans"))["bans"]
+    [ban] = (await moderator.call("moderation:listBans"))["bans"]
     assert (ban["userId"], ban["note"], ban["bannedBy"]) == (offender.id, "spam", moderator.id)
     assert await reports(moderator) == []
 
@@ -136,4 +136,4 @@ async def test_a_ban_ends_everything_and_lifting_it_brings_back_all_but_the_bloc
     assert (await back.call("chat:history", conversationId=friendly))["messages"] == [sent]
     await back.say(friendly)
     await check(apps)
-    assert (await moderator.call("moderation:bans"))["bans"] == []
+    assert (await moderator.call("moderation:listBans"))["bans"] == []

@@ -11,7 +11,7 @@ from tests.support.world import PASSWORD, new_word, refused
 async def test_a_role_takes_effect_on_an_open_socket_and_is_audited(world):
     _, admin, other = await studio(world, "tenant_admin", "athlete")
     await admin.call("member:setRole", userId=other.id, role="tenant_admin")
-    assert (await other.hear("member:role"))["role"] == "tenant_admin"
+    assert (await other.hear("member:roleChanged"))["role"] == "tenant_admin"
     found = await other.call("member:list", query=admin.username[1:].upper())
     assert [m["email"] for m in found["members"]] == [admin.email]
     first = await other.call("member:list", limit=1)
@@ -61,13 +61,13 @@ async def test_deactivating_closes_sockets_and_rooms_and_can_be_undone(world):
     await admin.call("member:deactivate", userId=athlete.id)
     assert (await athlete.hear("login:ended"))["reason"] == "deactivated"
     assert (await coach.hear("room:closed"))["room"] == workout["room"]
-    assert (await coach.call("coaching:roster"))["athletes"] == []
+    assert (await coach.call("coaching:listAthletes"))["athletes"] == []
     with refused("forbidden"):
         await athlete.sign_in(athlete.username, PASSWORD)
 
     await admin.call("member:reactivate", userId=athlete.id)
     await athlete.sign_in(athlete.username, PASSWORD)
-    [entry] = (await coach.call("coaching:roster"))["athletes"]
+    [entry] = (await coach.call("coaching:listAthletes"))["athletes"]
     await coach.say(entry["conversationId"])
 
 
@@ -109,7 +109,7 @@ async def test_an_organisation_runs_its_tenants(world):
     other = await root.call("organisation:save", slug=new_word(), name="Rival")
     await root.call("tenant:update", tenantId=home_id, organisationId=other["id"])
     assert [t["id"] for t in (await boss.call("tenant:list"))["tenants"]] == [home_id]
-    assert boss.heard("member:role")[-1]["role"] == "tenant_admin"
+    assert boss.heard("member:roleChanged")[-1]["role"] == "tenant_admin"
 
 
 @pytest.mark.parametrize(

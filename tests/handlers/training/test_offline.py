@@ -104,7 +104,7 @@ async def test_a_forgotten_workout_closes_itself_and_still_takes_the_rest(world,
     closed = (await b.hear("workout:finished"))["workout"]
     assert (closed["autoClosed"], closed["setCount"]) == (True, 1)
     assert closed["finishedAt"] == first["completedAt"]
-    assert (await b.hear("workout:ended"))["workoutId"] == workout["id"]
+    assert (await b.hear("workout:liveEnded"))["workoutId"] == workout["id"]
     assert (await a.call("workout:get", workoutId=busy["id"]))["finishedAt"] is None
 
     late = await log(a, workout, reps=5, weightKg=100, completedAt=ago(minutes=160))

@@ -141,7 +141,7 @@ async def test_a_coach_assigns_a_program_with_their_own_template_and_exercise(wo
         "workout:save", templateId=template["id"], startedAt="2024-02-27T10:00:00Z", sets=one_set
     )
     assert done["category"] == "hybrid"
-    [progress] = (await coach.call("program:assignments", userId=athlete.id))["assignments"]
+    [progress] = (await coach.call("program:listAssignments", userId=athlete.id))["assignments"]
     assert [day["workoutId"] for day in progress["days"]] == [done["id"], None, None]
 
     await athlete.call("workout:save", sets=one_set)
@@ -157,4 +157,4 @@ async def test_a_coach_assigns_a_program_with_their_own_template_and_exercise(wo
     await coach.call("program:assign", **of, userId=athlete.id)
     await coach.call("program:delete", **of)
     await athlete.hear("program:deleted")
-    assert (await athlete.call("program:assignments"))["assignments"] == []
+    assert (await athlete.call("program:listAssignments"))["assignments"] == []

@@ -20,7 +20,7 @@ async def test_the_reminder_goes_out_once_at_half_past_eight_local(world, servic
     await berlin.call(
         "workout:start", startedAt="2024-03-31T05:00:00Z", tz="Europe/Berlin"
     )  # Empty.
-    sql = "UPDATE users SET time_zone = $2, status = $3 WHERE id = $1"
+    sql = "UPDATE users SET tz = $2, status = $3 WHERE id = $1"
     for user in users:
         zone = "Asia/Kathmandu" if user is nepal else "Europe/Berlin"
         await world.sql(sql, UUID(user.id), zone, "banned" if user is banned else "active")

@@ -48,7 +48,7 @@ async def test_a_workout_keeps_the_date_of_where_it_happened(world):
         ("2024-12-31T10:00:00Z", "Pacific/Kiritimati", "2025-01-01"),
     ]:
         saved = await save(user, started_at, SQUAT, tz=tz)
-        assert (saved["localDate"], saved["timeZone"]) == (expected, tz)
+        assert (saved["localDate"], saved["tz"]) == (expected, tz)
     days = {"metric": "workouts", "bucket": "day", "from": "2024-01-01"}
     at_home = await user.call("report:get", **days)
     assert len(at_home["points"]) == 6
@@ -56,9 +56,9 @@ async def test_a_workout_keeps_the_date_of_where_it_happened(world):
 
     moved = await user.call("workout:update", workoutId=saved["id"], tz="UTC")
     assert moved["localDate"] == "2024-12-31"
-    assert (await user.call("workout:start"))["timeZone"] == "UTC"
+    assert (await user.call("workout:start"))["tz"] == "UTC"
     await user.call("workout:start", tz="Asia/Tokyo")
-    assert (await user.call("workout:start"))["timeZone"] == "Asia/Tokyo"
+    assert (await user.call("workout:start"))["tz"] == "Asia/Tokyo"
 
 
 async def test_tracking_covers_46_local_days_and_turns_at_local_midnight(world, monkeypatch):
@@ -143,10 +143,10 @@ async def test_volume_and_reports_leave_out_warm_ups_and_assistance(world):
     volume = await user.call("volume:get", to="2024-02-29")
     weeks = [(week["weekStart"], week["volumeKg"]) for week in volume["weeks"]]
     assert weeks == [("2024-01-22", 1000), ("2024-01-29", 330)]
-    assert volume["byMuscle"]["quads"] == {"volumeKg": 830, "sets": 2}
-    assert volume["weeks"][0]["byMuscle"]["chest"] == {"volumeKg": 500, "sets": 1}
-    assert volume["weeks"][1]["byCategory"]["cardio"] == {"volumeKg": 0, "sets": 1}
-    assert volume["byMuscle"]["lats"] == {"volumeKg": 0, "sets": 1}
+    assert volume["byMuscle"]["quads"] == {"volumeKg": 830, "setCount": 2}
+    assert volume["weeks"][0]["byMuscle"]["chest"] == {"volumeKg": 500, "setCount": 1}
+    assert volume["weeks"][1]["byCategory"]["cardio"] == {"volumeKg": 0, "setCount": 1}
+    assert volume["byMuscle"]["lats"] == {"volumeKg": 0, "setCount": 1}
 
     squat = {"exerciseId": await user.exercise_id()}
     for metric, options, expected in [

@@ -24,11 +24,11 @@ async def test_who_learns_that_a_workout_is_live(world):
     assert (await partner.hear("workout:live"))["workout"]["visibility"] == "tenant"
     assert await live(partner) == await live(coach) == [workout["id"]]
     await a.call("workout:update", workoutId=workout["id"], visibility="private")
-    await partner.hear("workout:ended")
+    await partner.hear("workout:liveEnded")
     await a.call("workout:finish", workoutId=workout["id"])
-    await coach.hear("workout:ended")
+    await coach.hear("workout:liveEnded")
     await world.settle(partner, coach, stranger)
-    counts = [len(u.heard("workout:live") + u.heard("workout:ended")) for u in (partner, coach)]
+    counts = [len(u.heard("workout:live") + u.heard("workout:liveEnded")) for u in (partner, coach)]
     assert counts == [2, 2]
     assert stranger.heard("workout:live") == await live(coach) == []
 
@@ -70,7 +70,7 @@ async def test_a_watcher_follows_rests_edits_records_and_the_discard(world):
     await b.call("room:join", room=workout["room"])
     times = {"startedAt": "2024-05-01T10:00:00Z", "endsAt": "2024-05-01T10:01:30Z"}
     await a.call("workout:rest", **of, durationS=90, startedAt=times["startedAt"])
-    assert (await b.hear("workout:rest"))["rest"] == times
+    assert (await b.hear("workout:restChanged"))["rest"] == times
     assert (await b.call("workout:get", **of))["rest"] == times
 
     best = await log(a, workout, reps=5, weightKg=100)
@@ -87,13 +87,13 @@ async def test_a_watcher_follows_rests_edits_records_and_the_discard(world):
     await a.call("workout:discard", **of)
     assert (await b.hear("workout:deleted"))["workoutId"] == workout["id"]
     assert (await b.hear("room:closed"))["reason"] == "deleted"
-    await b.hear("workout:ended")
+    await b.hear("workout:liveEnded")
     assert b.heard("record:new") == []
     copies = "SELECT name FROM room_events WHERE data LIKE $1"
     assert {row[0] for row in await world.sql(copies, f"%{workout['id']}%")} == {
         "set:deleted",
         "workout:deleted",
-        "workout:ended",
+        "workout:liveEnded",
     }
 
 
@@ -107,7 +107,7 @@ async def test_cheers_reach_the_athlete_and_skip_the_blocked(world):
     cheer = await fan.call("workout:cheer", workoutId=workout["id"], text="Go!")
     assert (cheer["name"], cheer["text"]) == (fan.username, "Go!")
     assert (await a.hear("cheer:received"))["cheer"] == cheer
-    assert (await fan.hear("workout:cheer"))["cheer"] == cheer
+    assert (await fan.hear("workout:cheered"))["cheer"] == cheer
     await foe.hear("room:skip")
     for user, cheers in [(a, [cheer]), (foe, [])]:
         assert (await user.call("workout:get", workoutId=workout["id"]))["cheers"] == cheers
@@ -143,7 +143,7 @@ async def test_lists_show_what_is_shared_and_a_coach_sees_everything(world):
     for name, payload in [
         *[(f"{noun}:get", {}) for noun in ("plan", "tracking", "analytics", "load", "volume")],
         ("record:list", {}),
-        ("program:assignments", {}),
+        ("program:listAssignments", {}),
         ("report:get", {"metric": "volume"}),
         ("exercise:history", {"exerciseId": squat}),
         ("workout:previous", {"exerciseIds": [squat]}),

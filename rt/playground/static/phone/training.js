@@ -13,7 +13,7 @@ export class Training {
       this.state.live = workout;
       this.phone.notify("train", `${this.phone.partner.name} is training now`);
     },
-    "workout:ended": ({ workoutId }) => {
+    "workout:liveEnded": ({ workoutId }) => {
       if (this.state.live?.id === workoutId) this.state.live = null;
     },
     "workout:set": ({ set, records }) => this.#noteSet(set, Boolean(records?.length)),
@@ -28,7 +28,7 @@ export class Training {
       this.phone.notify("trophy", `New record: ${set.weightKg} kg × ${set.reps}`);
       this.phone.page.achieve("record");
     },
-    "workout:cheer": ({ cheer }) => this.#find(cheer.workoutId)?.cheers.push(cheer),
+    "workout:cheered": ({ cheer }) => this.#find(cheer.workoutId)?.cheers.push(cheer),
     "cheer:received": ({ cheer }) => {
       this.phone.notify("cheer", `${cheer.name}: ${cheer.text}`);
       this.phone.page.achieve("cheer");
