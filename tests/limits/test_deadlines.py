@@ -31,15 +31,22 @@ async def test_a_body_that_stops_arriving(world, monkeypatch):
                 await user.request(method, path, data=stalled(), headers={"Content-Type": kind})
 
 
-@pytest.mark.parametrize(
-    ("module", "deadline"), [(parser_process, "PARSE_TIMEOUT"), (importing, "SAVE_TIMEOUT")]
-)
-async def test_an_import_that_takes_too_long_leaves_nothing(world, monkeypatch, module, deadline):
-    monkeypatch.setattr(module, deadline, 0.001)
+async def test_an_import_that_takes_too_long_leaves_nothing(world, monkeypatch):
     async with world.deployment.local_node():
         user = await world.user(-1)
-        with refused("unavailable"):
+        with monkeypatch.context() as patch, refused("unavailable"):
+            patch.setattr(parser_process, "PARSE_TIMEOUT", 0.001)
             await upload(user, "fitnotes-kgs-header.csv")
+
+        monkeypatch.setattr(importing, "SAVE_TIMEOUT", 2)
+        blocker = await world.connect_sql()
+        try:
+            await blocker.execute("BEGIN")
+            await blocker.execute("SELECT FROM rooms WHERE name = $1 FOR UPDATE", user.room)
+            with refused("unavailable"):
+                await upload(user, "fitnotes-kgs-header.csv")
+        finally:
+            await blocker.close()
         assert (await user.call("workout:list"))["workouts"] == []
 
 
