@@ -12,7 +12,7 @@ import msgspec
 import structlog
 
 from storage import metrics
-from storage.errors import StartupError, unavailable
+from storage.errors import Refusal, StartupError, unavailable
 
 if TYPE_CHECKING:
     Connection: TypeAlias = asyncpg.Connection | asyncpg.pool.PoolConnectionProxy
@@ -103,7 +103,10 @@ class Database:
         deadline = asyncio.get_running_loop().call_later(timeout, _cut, connection)
         try:
             yield connection
-        except (*OUTAGES, asyncpg.InterfaceError, asyncpg.InternalClientError) as error:
+        except Refusal:
+            raise
+        except Exception as error:
+            # asyncpg fails in many ways when its connection goes between two of its steps.
             if not isinstance(error, OUTAGES) and not _is_lost(connection):
                 raise
             log.warning("database call failed", cause=type(error).__name__)

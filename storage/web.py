@@ -8,6 +8,8 @@ import msgspec
 
 from storage.errors import unavailable
 
+MAX_REPLY_BYTES = 16 * 1024 * 1024
+
 
 class Reply(NamedTuple):
     status: int
@@ -36,7 +38,12 @@ class WebClient:
             async with self._session.request(
                 method, url, timeout=aiohttp.ClientTimeout(timeout), **options
             ) as response:
-                return Reply(response.status, response.headers, await response.read())
+                body = bytearray()
+                async for chunk in response.content.iter_any():
+                    body += chunk
+                    if len(body) > MAX_REPLY_BYTES:
+                        raise unavailable(f"{service} answered with too much.")
+                return Reply(response.status, response.headers, bytes(body))
         except (aiohttp.ClientError, OSError):
             raise unavailable(f"{service} did not answer.") from None
 
