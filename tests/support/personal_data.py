@@ -5,15 +5,17 @@ import gzip
 import io
 import json
 from dataclasses import dataclass
+from random import Random
 from uuid import UUID
 from zipfile import ZipFile
 
 from click.testing import CliRunner
+from PIL import Image
 
 from handlers.personal_data.erasure import erase_due
 from rt.admin.group import load_commands
 from tests.support.accounts import new_tenant, start_code
-from tests.support.pictures import snapshot, upload
+from tests.support.pictures import encode, upload
 from tests.support.world import PASSWORD, User, eventually, new_id, new_word
 
 TABLES = """
@@ -60,7 +62,9 @@ async def full_life(world):
     await write("coaching:assign", admin, coachId=user.id, athleteId=pupil.id)
     await write("coaching:offer", athleteId=partner.id)
     await write("invitation:create", admin, email=user.email, role="tenant_admin")
-    await upload(user, snapshot())
+    # Stored files are compared by content, so no two people get the same picture.
+    noise = Image.frombytes("RGB", (400, 200), Random(marker).randbytes(400 * 200 * 3))
+    await upload(user, encode(noise, "JPEG"))
     token = {"token": f"ExponentPushToken[{marker}]"}
     await user.request("PUT", "/api/users/pushtoken", json=token)
     await start_code(user)
