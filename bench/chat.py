@@ -12,7 +12,9 @@ from bench.client import Client, require_ok
 from bench.measuring import Figures, Meter, hang_up, until
 
 CONVERSATIONS = 500
-WARM_UP, DURATION = 2.0, 5.0
+# Node needs seconds of work before its compiler has caught up.
+WARM_UP: dict[Server, float] = {"Spotter": 2, "Node": 6, "python-socketio": 2}
+DURATION = 5.0
 _EVENT = b'42["chat:message"'
 
 
@@ -85,7 +87,7 @@ async def throughput(arena: Arena, server: Server, sockets: int = 2 * CONVERSATI
         chatter.flat_out = True
         for index in range(CONVERSATIONS):
             chatter.send(index)
-        await asyncio.sleep(WARM_UP)
+        await asyncio.sleep(WARM_UP[server])
         meter, before = Meter(arena, nodes), chatter.acknowledged
         await asyncio.sleep(DURATION)
         figures = meter.figures(chatter.acknowledged - before)
@@ -99,7 +101,7 @@ async def latency(arena: Arena, server: Server, rate: float) -> Figures:
     with arena.nodes(server, 2) as nodes:
         clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], list(nodes))
         chatter = Chatter(arena.people, clients)
-        await chatter.time_at(rate, WARM_UP)
+        await chatter.time_at(rate, WARM_UP[server])
         meter, before = Meter(arena, nodes), chatter.sent
         figures = await chatter.time_at(rate, DURATION) | meter.figures(chatter.sent - before)
         hang_up(clients)

@@ -11,6 +11,8 @@ from bench.measuring import Figures, Meter, hang_up
 from handlers.accounts import tokens
 
 RECONNECTING, MISSED, ATTEMPTS = 5000, 5, 10
+# For each of the two steps.
+PATIENCE = 30
 _TICKET_PATH = "/api/ws/generateticket"
 
 
@@ -21,7 +23,7 @@ async def memory(arena: Arena, server: Server) -> Figures:
         clients = await arena.connect(arena.people[:100], [port])
         before = process.memory_info().rss
         clients += await arena.connect(arena.people[100:], [port])
-        await asyncio.sleep(5)
+        await asyncio.sleep(3)
         grown = process.memory_info().rss - before
         if any(client.transport.is_closing() for client in clients):
             raise RuntimeError("A socket was dropped")
@@ -68,9 +70,11 @@ class _Phone:
         while self.retries < ATTEMPTS:
             events: list[bytes] = []
             with suppress(OSError, asyncio.IncompleteReadError):
-                async with asyncio.timeout(30):
-                    auth = {"ticket": await self._get_ticket(), "since": since}
-                    client = await Client.connect(self._port, auth, events.append)
+                ticket = await asyncio.wait_for(self._get_ticket(), PATIENCE)
+                connecting = Client.connect(
+                    self._port, {"ticket": ticket, "since": since}, events.append
+                )
+                client = await asyncio.wait_for(connecting, PATIENCE)
                 if sum(event.startswith(b'42["chat:message"') for event in events) != MISSED:
                     raise RuntimeError("A phone did not get what it had missed")
                 return client

@@ -26,11 +26,12 @@ PASSWORD = "benchmark password"
 
 async def chat_beside(arena: Arena, chore: Chore) -> Figures:
     """The chore runs back to back, each time for a new user so that no rate limit stops it."""
-    _photo(), _history()
+    _photo()  # Made now, so that making them is not measured.
+    _history()
     with arena.nodes("Spotter") as nodes:
         clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], list(nodes))
         chatter = Chatter(arena.people, clients)
-        await chatter.time_at(RATE, WARM_UP)
+        await chatter.time_at(RATE, WARM_UP["Spotter"])
         done = count()
         async with aiohttp.ClientSession() as http:
 

@@ -32,6 +32,8 @@ class Audience:
 
 async def deliveries(arena: Arena, server: Server, burst: int, rounds: int) -> Figures:
     """Logs `burst` sets at once, waits until every watcher has them, and goes again."""
+    if server == "python-socketio":
+        rounds //= 4  # It has no compiler to warm up, and each round takes it far longer.
     workout_id = await _start_workout(arena)
     exercise_id = await arena.sql("SELECT id::text FROM exercises WHERE name = 'Back Squat'")
     one_set = {"workoutId": workout_id, "exerciseId": exercise_id, "reps": 5, "weightKg": 100}
@@ -58,11 +60,17 @@ async def deliveries(arena: Arena, server: Server, burst: int, rounds: int) -> F
 
 
 async def _start_workout(arena: Arena) -> str:
-    """Through Spotter, whichever server then logs the sets."""
-    workout_id = str(uuid4())
-    with arena.nodes("Spotter") as nodes:
-        [athlete] = await arena.connect(arena.people[:1], list(nodes))
-        await athlete.ask("workout:start", {"workoutId": workout_id, "visibility": "tenant"})
-        await athlete.ask("room:join", {"room": f"workout:{workout_id}"})
-        hang_up([athlete])
+    workout_id: str = await arena.sql(
+        """
+        WITH workout AS (
+            INSERT INTO workouts (user_id, tenant_id, visibility, started_at, tz, local_date)
+            SELECT id, tenant_id, 'tenant', now(), 'UTC', current_date FROM users WHERE id = $1
+            RETURNING id
+        ), room AS (
+            INSERT INTO rooms (name) SELECT 'workout:' || id FROM workout
+        )
+        SELECT id::text FROM workout
+        """,
+        arena.people[0].login.user_id,
+    )
     return workout_id

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from contextlib import suppress
-from typing import cast
 from uuid import UUID, uuid4
 
 from rooms.messages import Listener
@@ -32,14 +31,14 @@ class Roster:
         """Returns the user's oldest sockets, if this one takes them past `most`."""
         key = _key(listener)
         with suppress(Refusal):
+            *_, entries = await self._keys.run(
+                ("ZADD", key, time.time(), self._entry(listener)),
+                ("EXPIRE", key, ENTRY_LIFETIME),
+                ("ZRANGE", key, 0, -1),
+            )
+            if len(entries) <= most:
+                return []
             async with self._keys.client() as redis:
-                pipeline = redis.pipeline(transaction=False)
-                pipeline.zadd(key, {self._entry(listener): time.time()})
-                pipeline.expire(key, ENTRY_LIFETIME)
-                pipeline.zrange(key, 0, -1)
-                entries = cast(list[bytes], (await pipeline.execute())[-1])
-                if len(entries) <= most:
-                    return []
                 alive = [e for e in entries if await redis.exists(b"node:" + e.split(b":")[0])]
                 if gone := set(entries) - set(alive[-most:]):
                     await redis.zrem(key, *gone)
@@ -64,11 +63,9 @@ class Roster:
             self._has_departed.clear()
             departed, self._departed = self._departed, []
             with suppress(Refusal):
-                async with self._keys.client() as redis:
-                    pipeline = redis.pipeline(transaction=False)
-                    for listener in departed:
-                        pipeline.zrem(_key(listener), self._entry(listener))
-                    await pipeline.execute()
+                await self._keys.run(
+                    *(("ZREM", _key(gone), self._entry(gone)) for gone in departed)
+                )
 
 
 def _key(listener: Listener) -> str:

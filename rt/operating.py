@@ -36,7 +36,11 @@ class Operating:
         # A polling socket's requests are work that has been taken on already.
         if request.path in _PROBES or (is_socket and "sid" in request.query):
             return await handler(request)
-        async with (self._load.new_sockets if is_socket else self._load.requests).turn():
+        if is_socket:
+            # A handshake is cheap. The socket takes its turn when it signs in.
+            self._load.new_sockets.require_room()
+            return await handler(request)
+        async with self._load.requests.turn():
             return await handler(request)
 
     async def _health(self, request: web.Request) -> web.Response:

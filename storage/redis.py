@@ -2,8 +2,9 @@
 
 import asyncio
 import os
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager
+from itertools import islice, repeat
 from typing import Any, NamedTuple, cast
 
 from redis.asyncio import ConnectionPool, Redis, RedisCluster
@@ -19,6 +20,7 @@ MAX_CONNECTIONS = 32
 OUTAGES = (RedisError, RedisClusterException, OSError)
 
 Address = tuple[str, int]
+Command = tuple[str | bytes | int | float, ...]
 
 
 class SlotRange(NamedTuple):
@@ -46,6 +48,8 @@ class KeyStore:
             self._client = Redis.from_url(self._url, protocol=2, retry=retry, socket_timeout=None)
         # A burst waits its turn here, where the client's pool would refuse it.
         self._turns = asyncio.Semaphore(MAX_CONNECTIONS)
+        self._gathered: list[tuple[Sequence[Command], asyncio.Future[list[Any]]]] = []
+        self._sending: set[asyncio.Task[None]] = set()
 
     @asynccontextmanager
     async def client(self) -> AsyncIterator[Redis]:
@@ -74,31 +78,57 @@ class KeyStore:
             for (first, last), nodes in slots.items()
         )
 
+    async def run(self, *commands: Command) -> list[Any]:
+        """Their replies. All callers' commands from one turn of the loop share a round trip."""
+        if not self._gathered:
+            sending = asyncio.create_task(self._send_gathered())
+            self._sending.add(sending)
+            sending.add_done_callback(self._sending.discard)
+        replies: asyncio.Future[list[Any]] = asyncio.get_running_loop().create_future()
+        self._gathered.append((commands, replies))
+        return await replies
+
+    async def _send_gathered(self) -> None:
+        gathered, self._gathered = self._gathered, []
+        results: Iterator[object]
+        try:
+            async with self.client() as redis:
+                pipeline = redis.pipeline(transaction=False)
+                for commands, _ in gathered:
+                    for command in commands:
+                        pipeline.execute_command(*command)
+                results = iter(await pipeline.execute(raise_on_error=False))
+        except Exception as error:
+            results = repeat(error)
+        for commands, replies in gathered:
+            own = list(islice(results, len(commands)))
+            if replies.cancelled():
+                continue
+            if any(isinstance(result, Exception) for result in own):
+                replies.set_exception(unavailable("Redis did not answer."))
+            else:
+                replies.set_result(own)
+
     async def first_use(self, key: str, seconds: int) -> bool:
         """True for exactly one caller in the cluster within `seconds`."""
         # The mark tells our own retry from somebody else's use.
         mark = os.urandom(8)
-        async with self.client() as redis:
-            return await redis.set(key, mark, nx=True, ex=seconds, get=True) in (None, mark)
+        _, holder = await self.run(("SET", key, mark, "NX", "EX", seconds), ("GET", key))
+        return holder in (mark, None)  # None: Redis was wiped in between.
 
     async def put(self, key: str, value: bytes, seconds: int) -> None:
-        async with self.client() as redis:
-            await redis.set(key, value, ex=seconds)
+        await self.run(("SET", key, value, "EX", seconds))
 
     async def take(self, key: str) -> bytes | None:
         """Reads and deletes in one step."""
-        async with self.client() as redis:
-            value = await redis.getdel(key)
+        [value] = await self.run(("GETDEL", key))
         return value if isinstance(value, bytes) else None
 
     async def count(self, key: str, seconds: int) -> tuple[int, int]:
         """Adds one within a window. Returns the count, and the milliseconds that it has left."""
-        async with self.client() as redis:
-            pipeline = redis.pipeline(transaction=False)
-            pipeline.incr(key)
-            pipeline.expire(key, seconds, nx=True)
-            pipeline.pttl(key)
-            count, _, left_ms = await pipeline.execute()
+        count, _, left_ms = await self.run(
+            ("INCR", key), ("EXPIRE", key, seconds, "NX"), ("PTTL", key)
+        )
         return count, left_ms
 
     async def close(self) -> None:

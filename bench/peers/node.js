@@ -8,7 +8,9 @@ import { createClient, RESP_TYPES } from "redis";
 import { Server } from "socket.io";
 
 const { DATABASE_URL, REDIS_URL, SECRET_KEY, PORT } = process.env;
-const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+// The planner settings that Spotter's hot writes have.
+const options = "-c plan_cache_mode=force_generic_plan -c enable_seqscan=off -c jit=off";
+const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10, options });
 // No timer for each command.
 const redis = createClient({ url: REDIS_URL, commandOptions: { timeout: undefined } });
 const subscriber = redis.duplicate();

@@ -16,9 +16,14 @@ from redis.asyncio import BlockingConnectionPool, Redis
 
 SEND, LOG = (Path(__file__).with_name(name).read_text() for name in ("send.sql", "log.sql"))
 
+# The settings that Spotter's hot writes have.
+PLANNER = {"plan_cache_mode": "force_generic_plan", "enable_seqscan": "off", "jit": "off"}
+
 
 async def serve() -> None:
-    pool = await asyncpg.create_pool(os.environ["DATABASE_URL"], min_size=10, max_size=10)
+    pool = await asyncpg.create_pool(
+        os.environ["DATABASE_URL"], min_size=10, max_size=10, server_settings=PLANNER
+    )
     redis = Redis.from_pool(BlockingConnectionPool.from_url(os.environ["REDIS_URL"]))
     manager = socketio.AsyncRedisManager(
         os.environ["REDIS_URL"], redis_options={"max_connections": 2000}

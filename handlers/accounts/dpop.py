@@ -107,11 +107,8 @@ def _check(
         raise _BadProof("jti is empty")
     if claims.htm != request.method:
         raise _BadProof(f"htm must be {request.method}")
-    try:
-        target = normalise_url(claims.htu)
-    except ValueError:
-        target = ""
-    if not any(target == normalise_url(o.rstrip("/") + request.path) for o in origins):
+    urls = [origin.rstrip("/") + request.path for origin in origins]
+    if claims.htu not in urls and not _is_among(claims.htu, urls):
         raise _BadProof("htu must be this URL, on an origin in the server's PUBLIC_BASE_URL")
     if abs(claims.iat - time.time()) > MAX_CLOCK_SKEW:
         raise _BadProof(f"iat must be within {MAX_CLOCK_SKEW} s of the time in the Date header")
@@ -120,11 +117,22 @@ def _check(
     return key, claims
 
 
-def _open(proof: str) -> tuple[str, _Claims]:
+def _is_among(url: str, others: Sequence[str]) -> bool:
     try:
-        header = jwt.get_unverified_header(proof)
-    except (jwt.PyJWTError, ValueError, RecursionError):
+        return normalise_url(url) in map(normalise_url, others)
+    except ValueError:
+        return False
+
+
+def _open(proof: str) -> tuple[str, _Claims]:
+    # Taken apart here, since PyJWT would decode it twice: once for the key, once to verify.
+    try:
+        head, payload, signature = map(_from_base64, proof.split("."))
+        header = msgspec.json.decode(head, type=dict[str, Any])
+    except (msgspec.DecodeError, ValueError, RecursionError):
         raise _BadProof("it is not a JWT") from None
+    if "crit" in header:
+        raise _BadProof("no critical extension is supported")
     algorithm, jwk = header.get("alg"), header.get("jwk")
     if header.get("typ") != "dpop+jwt":
         raise _BadProof("typ must be dpop+jwt")
@@ -133,14 +141,22 @@ def _open(proof: str) -> tuple[str, _Claims]:
     if not isinstance(jwk, dict) or _PRIVATE_MEMBERS & jwk.keys():
         raise _BadProof("jwk must be a public key")
     try:
-        payload = jwt.api_jws.decode(proof, _public_key(jwk, algorithm), [algorithm])
-        key = thumbprint(jwk)
+        public, key = _public_key(jwk, algorithm), thumbprint(jwk)
+        is_signed = public.Algorithm.verify(
+            proof.rpartition(".")[0].encode(), public.key, signature
+        )
     except (jwt.PyJWTError, ValueError, TypeError, KeyError):
-        raise _BadProof("its jwk does not verify its signature") from None
+        is_signed = False
+    if not is_signed:
+        raise _BadProof("its jwk does not verify its signature")
     try:
         return key, msgspec.json.decode(payload, type=_Claims)
     except (msgspec.DecodeError, ValueError, RecursionError):
         raise _BadProof("it needs the claims jti, htm, htu and iat") from None
+
+
+def _from_base64(part: str) -> bytes:
+    return base64.b64decode(part + "=" * (-len(part) % 4), b"-_", validate=True)
 
 
 def _public_key(jwk: dict[str, Any], algorithm: str) -> jwt.PyJWK:
