@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import psutil
 
@@ -14,7 +15,7 @@ Figures = dict[str, float]
 
 class Meter:
     def __init__(self, arena: Arena, nodes: dict[int, psutil.Process]) -> None:
-        self._read = lambda: arena.cpu_seconds(nodes)
+        self._read = partial(arena.cpu_seconds, nodes)
         self._cpu, self._began = self._read(), time.perf_counter()
 
     def figures(self, events: int) -> Figures:

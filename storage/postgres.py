@@ -93,7 +93,9 @@ class Database:
         """A connection with the owner's rights. Outages leave here as `unavailable`."""
         asked_at = time.monotonic()
         try:
-            connection = await self.pool.acquire(timeout=ACQUIRE_TIMEOUT)
+            # Not the pool's own timeout, which costs a task and two turns of the loop.
+            async with asyncio.timeout(ACQUIRE_TIMEOUT):
+                connection = await self.pool.acquire()
         except (*OUTAGES, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
             log.warning("no database connection", cause=type(error).__name__)
             raise unavailable("The database is busy or out of reach.") from error

@@ -55,7 +55,7 @@ async def accept_terms(call: Call, request: AcceptTerms) -> Acceptance:
 
 
 class SetTerms(WritePayload):
-    text: Annotated[str, Meta(max_length=200_000), NOT_BLANK] | None
+    text: Annotated[str, Meta(max_length=150_000), NOT_BLANK] | None
 
 
 @write("terms:set", roles=ADMINISTRATORS)

@@ -20,6 +20,8 @@ Answer = str | Refusal
 
 # Large enough to make the commit's cost vanish, small enough to hold its rooms only briefly.
 BATCH_SIZE = 100
+# A second batch uses the time that the first spends waiting for the disk.
+BATCHES_AT_ONCE = 2
 MAX_WAITING_GROUPS = 20_000
 # Longer than a frozen node can keep its locks.
 PATIENCE = 8.0
@@ -49,11 +51,13 @@ class Committer:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        # A connection of its own, so that chat goes on while sign-ins or reports fill the pool.
+        # Connections of its own, so that chat goes on while sign-ins or reports fill the pool.
         settings = self._services.settings
-        self._database = await Database.open(settings.database_url, 1, pgbouncer=settings.pgbouncer)
+        self._database = await Database.open(
+            settings.database_url, BATCHES_AT_ONCE, pgbouncer=settings.pgbouncer
+        )
         try:
-            async with in_background(self._run()):
+            async with in_background(*(self._run() for _ in range(BATCHES_AT_ONCE))):
                 yield
         finally:
             await self._database.close()
