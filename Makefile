@@ -3,6 +3,15 @@ BIN := .venv/bin
 # Much of a test is waiting, so three keep two cores busy.
 JOBS ?= 3
 
+# Without cached bytecode, every process would take seconds longer to start.
+unexport PYTHONDONTWRITEBYTECODE
+
+# uv is several times faster. pip is the fallback, since only it reads pip's settings for mirrors.
+install = @echo "Installing into .venv"; \
+	($(BIN)/python -m pip install --quiet uv && \
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(2) --editable $(1)) || \
+	$(BIN)/python -m pip install --quiet --editable $(1)
+
 .PHONY: run test lint chaos bench
 
 run: .venv/.run
@@ -28,9 +37,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(call install,.,--compile-bytecode)
 	@touch $@
 
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(call install,'.[$*]')
 	@touch $@ .venv/.run

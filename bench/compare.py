@@ -53,7 +53,7 @@ async def against_peers(arena: Arena, runs: int) -> None:
     ]
     print(report.comparison(rows, SERVERS[1:]))
     works = {"message": stored, "single delivery": single, "burst delivery": bursts}
-    print(report.cpu(works | {"reconnect": back}))
+    print(report.cpu(works | {"reconnect": back, "idle socket-second": idle}))
     print(_details("Reconnecting", back, "seconds", "retries", "failed"))
     print(_details("Latency, ms", timed, "p50", "p99"))
     (ROOT / "docs" / "performance.svg").write_text(report.chart(rows, "Node"))

@@ -11,13 +11,15 @@ from bench.measuring import Figures, Meter, hang_up
 from handlers.accounts import tokens
 
 RECONNECTING, MISSED, ATTEMPTS = 5000, 5, 10
+# Seconds: two rounds of the position check.
+IDLE = 6
 # For each of the two steps.
 PATIENCE = 30
 _TICKET_PATH = "/api/ws/generateticket"
 
 
 async def memory(arena: Arena, server: Server) -> Figures:
-    """Growth of the resident set from 100 sockets to 10,000."""
+    """Growth of the resident set from 100 sockets to 10,000, and CPU for each socket-second."""
     with arena.nodes(server) as nodes:
         [(port, process)] = nodes.items()
         clients = await arena.connect(arena.people[:100], [port])
@@ -25,10 +27,13 @@ async def memory(arena: Arena, server: Server) -> Figures:
         clients += await arena.connect(arena.people[100:], [port])
         await asyncio.sleep(3)
         grown = process.memory_info().rss - before
+        meter = Meter(arena, nodes)
+        await asyncio.sleep(IDLE)
+        idling = meter.figures(PEOPLE * IDLE)
         if any(client.transport.is_closing() for client in clients):
             raise RuntimeError("A socket was dropped")
         hang_up(clients)
-    return {"kilobytes": grown / (PEOPLE - 100) / 1000}
+    return idling | {"kilobytes": grown / (PEOPLE - 100) / 1000}
 
 
 async def reconnect(arena: Arena, server: Server) -> Figures:
