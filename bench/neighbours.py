@@ -58,15 +58,6 @@ async def _upload(phone: Phone, method: str, path: str, file: bytes, **fields: s
     await phone.request(method, path, data=form)
 
 
-_CHORES: dict[Chore, Callable[[Phone], Awaitable[object]]] = {
-    "logins": lambda phone: phone.ticket(),
-    "pictures": lambda phone: _upload(phone, "PUT", "/api/users/setprofilepic", _photo()),
-    "imports": lambda phone: _upload(
-        phone, "POST", "/api/import", _history(), tz="UTC", weightUnit="kg", distanceUnit="km"
-    ),
-}
-
-
 @cache
 def _photo() -> bytes:
     """Twelve megapixels, as from a phone."""
@@ -84,3 +75,12 @@ def _history() -> bytes:
         day = datetime.fromisoformat("2014-01-01 18:00:00") + timedelta(hours=44 * workout)
         lines += [f"{day},Evening,1h,Lift {n // 5},{n % 5 + 1},{60 + n},5,0,0" for n in range(25)]
     return "\n".join(lines).encode()
+
+
+_CHORES: dict[Chore, Callable[[Phone], Awaitable[object]]] = {
+    "logins": lambda phone: phone.ticket(),
+    "pictures": lambda phone: _upload(phone, "PUT", "/api/users/setprofilepic", _photo()),
+    "imports": lambda phone: _upload(
+        phone, "POST", "/api/import", _history(), tz="UTC", weightUnit="kg", distanceUnit="km"
+    ),
+}
