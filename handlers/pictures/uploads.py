@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from uuid import UUID, uuid4
 
@@ -15,6 +14,7 @@ from handlers.pictures import files
 from handlers.pictures.photo import Photo, replace_photo, url_of
 from rooms.names import user_room
 from storage.blobs import ledger
+from storage.blobs.decoder import render_apart
 from storage.errors import Refusal, unavailable
 
 MAX_BYTES = 10 * 1024 * 1024
@@ -22,7 +22,7 @@ UPLOADS = Limit("picture uploads", 30, 3600)
 CONTENT_TYPE = "image/jpeg"
 
 # One at a time, since the largest take hundreds of megabytes to decode.
-_decoder = ThreadPoolExecutor(1, thread_name_prefix="pictures")
+_decoding = asyncio.Lock()
 # On one node. Each upload is held in memory, and one slow sender must not take every place.
 AT_ONCE, AT_ONCE_PER_USER = 32, 4
 _uploading: list[UUID] = []
@@ -42,7 +42,8 @@ async def admitted(services: Services, user_id: UUID) -> AsyncIterator[None]:
 
 
 async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo:
-    large, small = await asyncio.get_running_loop().run_in_executor(_decoder, _render, upload)
+    async with _decoding:
+        large, small = await render_apart(upload)
     # Whoever knows the URL can see the picture, so it must not be guessable.
     stem = f"pictures/{uuid4()}"
     picture = await files.save(services, user_id, "picture", f"{stem}.jpg", large, CONTENT_TYPE)
@@ -70,10 +71,3 @@ async def read_picture(services: Services, name: str) -> bytes:
     if blob is None or (data := await files.read(services, blob)) is None:
         raise Refusal("not_found", "There is no such picture.")
     return data
-
-
-def _render(upload: bytes) -> tuple[bytes, bytes]:
-    # Imported in this thread, so that neither start-up nor the loop waits for Pillow.
-    from storage.blobs.images import render
-
-    return render(upload)

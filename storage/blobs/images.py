@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pi_heif  # type: ignore[import-untyped]
 from PIL import ExifTags, Image, ImageCms
 
+from storage.blobs.decoder import damaged
 from storage.errors import Refusal
 
 FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
@@ -42,8 +43,7 @@ def render(upload: bytes) -> Renditions:
     except (Refusal, MemoryError):
         raise
     except Exception:  # Decoders report damage with errors of many kinds.
-        message = "file must be an undamaged JPEG, PNG, WebP or HEIC picture."
-        raise Refusal("invalid", message, "file") from None
+        raise damaged() from None
     thumbnail = picture.copy()
     thumbnail.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.LANCZOS)
     return Renditions(_jpeg(picture), _jpeg(thumbnail))

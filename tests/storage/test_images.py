@@ -1,10 +1,13 @@
+import asyncio
+import sys
 from io import BytesIO
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageCms, ImageOps
 
+from storage.blobs import decoder
 from storage.blobs.images import FORMATS, render
 from storage.errors import Refusal
 from tests.support.pictures import BLUE, CAMERA, RED, encode, snapshot
@@ -73,14 +76,33 @@ def test_sixty_megapixels_is_the_most():
             render(encode(Image.new("1", size), "PNG"))
 
 
-SAMPLES = [snapshot(kind, (64, 64)) for kind in FORMATS]
+SAMPLES = {kind: snapshot(kind, (64, 64)) for kind in FORMATS}
+damage = st.tuples(st.floats(0, 1), st.binary(max_size=4), st.booleans())
 
 
-@given(st.sampled_from(SAMPLES), st.floats(0, 1), st.binary(max_size=4), st.booleans())
-def test_damage_gives_a_picture_or_a_refusal(sample, where, noise, is_cut):
+def check_damaged(render, sample, where, noise, is_cut):
     at = int(len(sample) * where)
     damaged = sample[:at] + noise + (b"" if is_cut else sample[at + len(noise) :])
     try:
-        assert opened(render(damaged).picture).format == "JPEG"
+        assert opened(render(damaged)[0]).format == "JPEG"
     except Refusal as refusal:
         assert refusal.error.field == "file"
+
+
+@given(st.sampled_from(["JPEG", "PNG", "WEBP"]), damage)
+def test_damage_gives_a_picture_or_a_refusal(kind, harm):
+    check_damaged(render, SAMPLES[kind], *harm)
+
+
+@settings(max_examples=10)
+@given(damage)
+def test_so_does_damage_to_a_heic_which_is_only_safe_apart(harm):
+    check_damaged(lambda upload: asyncio.run(decoder.render_apart(upload)), SAMPLES["HEIF"], *harm)
+
+
+@pytest.mark.parametrize("fate", ["os.kill(os.getpid(), 11)", "time.sleep(60)"])
+async def test_a_decoder_that_crashes_or_hangs_gives_a_refusal(monkeypatch, fate):
+    monkeypatch.setattr(decoder, "COMMAND", (sys.executable, "-c", f"import os, time; {fate}"))
+    monkeypatch.setattr(decoder, "TIMEOUT", 1)
+    with pytest.raises(Refusal, match="undamaged"):
+        await decoder.render_apart(SAMPLES["HEIF"])

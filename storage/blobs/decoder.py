@@ -1,0 +1,60 @@
+"""Renders a picture in a process of its own: a damaged HEIC can crash its decoder outright."""
+
+import asyncio
+import os
+import sys
+from contextlib import suppress
+
+import msgspec
+
+from storage.errors import Error, Refusal
+
+TIMEOUT = 60
+COMMAND = (sys.executable, "-P", "-m", "storage.blobs.decoder")
+
+
+def damaged() -> Refusal:
+    return Refusal("invalid", "file must be an undamaged JPEG, PNG, WebP or HEIC picture.", "file")
+
+
+async def render_apart(upload: bytes) -> tuple[bytes, bytes]:
+    """The picture and its thumbnail."""
+    child = await asyncio.create_subprocess_exec(
+        *COMMAND,
+        stdin=asyncio.subprocess.PIPE,
+        stdout=asyncio.subprocess.PIPE,
+        stderr=asyncio.subprocess.DEVNULL,
+        # The node's secrets are not the decoder's business.
+        env={
+            "PYTHONPATH": os.pathsep.join(sys.path),
+            "LD_LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH", ""),
+        },
+    )
+    try:
+        output, _ = await asyncio.wait_for(child.communicate(upload), TIMEOUT)
+        answer: tuple[bytes, bytes] | Error = msgspec.msgpack.decode(
+            output, type=tuple[bytes, bytes] | Error
+        )
+    except (OSError, RuntimeError, msgspec.DecodeError):  # It hung, or it died.
+        raise damaged() from None
+    finally:
+        with suppress(ProcessLookupError):
+            child.kill()
+        await child.wait()
+    if isinstance(answer, Error):
+        raise Refusal(answer.code, answer.message, answer.field)
+    return answer
+
+
+def _be_the_child() -> None:
+    from storage.blobs.images import render  # Only the child loads Pillow.
+
+    try:
+        answer: object = render(sys.stdin.buffer.read())
+    except Refusal as refusal:
+        answer = refusal.error
+    sys.stdout.buffer.write(msgspec.msgpack.encode(answer))
+
+
+if __name__ == "__main__":
+    _be_the_child()
