@@ -20,8 +20,6 @@ Answer = str | Refusal
 
 # Large enough to make the commit's cost vanish, small enough to hold its rooms only briefly.
 BATCH_SIZE = 100
-# A second batch uses the time that the first spends waiting for the disk.
-BATCHES_AT_ONCE = 2
 MAX_WAITING_GROUPS = 20_000
 # Longer than a frozen node can keep its locks.
 PATIENCE = 8.0
@@ -51,13 +49,11 @@ class Committer:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        # Connections of its own, so that chat goes on while sign-ins or reports fill the pool.
+        # A connection of its own, so that chat goes on while sign-ins or reports fill the pool.
         settings = self._services.settings
-        self._database = await Database.open(
-            settings.database_url, BATCHES_AT_ONCE, pgbouncer=settings.pgbouncer
-        )
+        self._database = await Database.open(settings.database_url, 1, pgbouncer=settings.pgbouncer)
         try:
-            async with in_background(*(self._run() for _ in range(BATCHES_AT_ONCE))):
+            async with in_background(self._run()):
                 yield
         finally:
             await self._database.close()
