@@ -55,6 +55,10 @@ async def require_current(url: str) -> None:
 
 
 async def _pending(db: asyncpg.Connection, migrations: Sequence[Migration]) -> list[Migration]:
+    if (encoding := await db.fetchval("SHOW server_encoding")) != "UTF8":
+        raise StartupError(
+            f"DATABASE_URL: the database is {encoding}. Create it with ENCODING UTF8."
+        )
     applied: dict[str, str] = {}
     if await db.fetchval("SELECT to_regclass('schema_migrations')"):
         rows = await db.fetch("SELECT name, checksum FROM schema_migrations")

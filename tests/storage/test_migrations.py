@@ -33,3 +33,10 @@ async def test_a_failing_migration_leaves_nothing_and_an_edited_one_is_refused(u
 def test_each_migration_opens_by_saying_how_to_undo_it():
     for migration in bundled():
         assert "-- Undo: " in migration.sql.partition("\n\n")[0], migration.name
+
+
+async def test_a_database_that_is_not_utf8_is_refused(stack):
+    create = "CREATE DATABASE plain ENCODING SQL_ASCII LOCALE 'C' TEMPLATE template0"
+    await execute(stack.database_url, create)
+    with pytest.raises(StartupError, match="ENCODING UTF8"):
+        await migrate(database_url(stack, "plain", "spotter"))

@@ -25,7 +25,8 @@ async def test_no_write_leaves_a_cached_answer_stale(world):
     other_node = await world.device(user, node=1, connect=False)
 
     async def check():
-        for name, key in zip(READS, cache.keys_of(UUID(user.id)), strict=True):
+        for name in READS:
+            key = cache.key(name.removesuffix(":get"), UUID(user.id))
             outcome, after_write = await fetch(other_node, name)
             assert outcome == "MISS"
             assert await fetch(user, name) == ("HIT", after_write)
