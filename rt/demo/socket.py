@@ -96,7 +96,7 @@ class Socket:
             self._arrival.set()
         elif kind == "3" and not (ack := self._acks.pop(int(ack_id))).done():
             ack.set_result(data[0])
-        elif kind == "0":
+        elif kind == "0" and not self._connected.done():
             self._connected.set_result(None)
         elif kind == "4" and not self._connected.done():
             self._connected.set_exception(Refused(data["data"]))

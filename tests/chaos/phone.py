@@ -12,7 +12,8 @@ from rt.demo.socket import Refused, Socket
 from tests.support.world import new_id
 
 IN_FLIGHT = 5
-ACK_TIMEOUT = 4
+# Seconds. It doubles with each timeout, or a slow machine would do nothing but reconnect.
+FIRST_PATIENCE, MOST_PATIENCE = 4, 32
 
 
 @dataclass
@@ -46,6 +47,7 @@ class ChaosPhone(Phone):
         self.workout_id = new_id()
         self.partner = self.stranger = self.socket = self.exercise_id = self.deck = None
         self.writing = True
+        self.patience = FIRST_PATIENCE
         self.writes = []
         self.outbox = deque()
         self.conversations = []
@@ -68,6 +70,8 @@ class ChaosPhone(Phone):
                 await self._use_one_socket()
             except Refused as refusal:
                 await self._recover(refusal.error)
+            except TimeoutError:
+                self.patience = min(2 * self.patience, MOST_PATIENCE)
             except (aiohttp.ClientError, OSError):
                 pass
             finally:
@@ -103,7 +107,7 @@ class ChaosPhone(Phone):
 
     async def _use_one_socket(self):
         self.url = self.random.choice(self.urls)
-        async with asyncio.timeout(ACK_TIMEOUT):
+        async with asyncio.timeout(self.patience):
             ticket = await self.ticket()
             socket = self.socket = RecordingSocket(await self.open_websocket(), self)
             since = self.positions.get(f"user:{self.user_id}", 0)
@@ -121,7 +125,7 @@ class ChaosPhone(Phone):
             await asyncio.sleep(self.random.uniform(0, 2 * self.pause))
 
     async def _call(self, socket, name, **payload):
-        return await asyncio.wait_for(socket.call(name, **payload), ACK_TIMEOUT)
+        return await asyncio.wait_for(socket.call(name, **payload), self.patience)
 
     async def _watch(self, socket):
         """Joins the partner's workout, and tries a stranger's."""
@@ -173,11 +177,12 @@ class ChaosPhone(Phone):
         """Sends several without waiting. What is refused stays, and is sent again in order."""
         sending = list(self.outbox)
         acks = [await socket.emit(write.name, write.payload) for write in sending]
-        async with asyncio.timeout(ACK_TIMEOUT):
+        async with asyncio.timeout(self.patience):
             for write, ack in zip(sending, acks, strict=True):
                 answer = await ack
                 if answer["ok"]:
                     write.result = answer["data"]
+                    self.patience = max(FIRST_PATIENCE, 0.9 * self.patience)
                 elif answer["error"]["retryable"]:
                     continue
                 else:
