@@ -141,9 +141,8 @@ async def test_a_data_only_dump_deals_the_same_cards_without_postgis(stack, url)
     await execute(target, "CREATE EXTENSION earthdistance CASCADE")
     await migrate(database_url(stack, "moved"))
     tables = await execute(target, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
-    # The audit log refuses to be emptied, and is empty.
-    names = [row[0] for row in tables if row[0] != "audit_log"]
-    await execute(target, f"TRUNCATE {', '.join(names)}")
+    await execute(target, "ALTER TABLE audit_log DISABLE TRIGGER append_only")
+    await execute(target, f"TRUNCATE {', '.join(row[0] for row in tables)}")
     dump = run_tool("pg_dump", "--data-only", "--exclude-table=spatial_ref_sys", source)
     run_tool("psql", "--single-transaction", "-v", "ON_ERROR_STOP=1", "-f", "-", target, stdin=dump)
 
