@@ -1,16 +1,16 @@
 """Everything that an app shows at launch, as one snapshot."""
 
 from handlers.accounts import tickets
-from handlers.aerobics import Aerobics, aerobics_snapshot
 from handlers.chat.conversations import ListConversations, list_conversations
 from handlers.core.call import Call, Caller
 from handlers.core.services import Services
 from handlers.core.transactions import read_as
-from handlers.notify import inbox
-from handlers.notify.inbox import Inbox
+from handlers.notify.inbox import Inbox, ListInbox, list_inbox
+from handlers.nutrition.aerobics import Aerobics, GetAerobics, get_aerobics
 from handlers.partners.onboarding import Onboarding, onboarding_status
-from handlers.training.snapshot import WorkoutSnapshot, tracking_snapshot, workout_snapshot
-from handlers.training.tracking import Tracking
+from handlers.training.athletes import AboutAthlete
+from handlers.training.snapshot import WorkoutSnapshot, workout_snapshot
+from handlers.training.tracking import Tracking, get_tracking
 from rooms.names import user_room
 from storage import room_log
 from storage.accounts import users
@@ -45,9 +45,9 @@ async def bootstrap(services: Services, caller: Caller, tz: str | None) -> Boots
         return Bootstrap(
             user=await users.get(call.db, call.user_id),
             workout=await workout_snapshot(call),
-            tracking=await tracking_snapshot(call),
-            aerobics=await aerobics_snapshot(call),
-            messages=await inbox.first_page(call),
+            tracking=await get_tracking(call, AboutAthlete()),
+            aerobics=await get_aerobics(call, GetAerobics()),
+            messages=await list_inbox(call, ListInbox()),
             conversations=chats.conversations,
             conversations_next=chats.next,
             onboarding=await onboarding_status(call),

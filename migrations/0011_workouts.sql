@@ -1,5 +1,6 @@
 -- Workouts, their sets and cheers, and what was deleted.
--- Undo: DROP TABLE deleted_training, cheers, sets, workouts; drop the functions below.
+-- Undo: DROP POLICY in_a_set ON exercises; DROP TABLE deleted_training, cheers, sets, workouts;
+-- drop the functions below.
 
 CREATE TABLE workouts (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
@@ -83,7 +84,8 @@ CREATE TABLE cheers (
 CREATE INDEX ON cheers (workout_id, sent_at);
 CREATE INDEX ON cheers (user_id);
 
--- The ids of deleted workouts and sets, so that a late retry cannot bring them back.
+-- The ids of deleted workouts, sets, meals and aerobics records, so that a late retry cannot bring
+-- them back.
 CREATE TABLE deleted_training (
     user_id uuid NOT NULL DEFAULT caller() REFERENCES users ON DELETE CASCADE,
     id uuid NOT NULL,
@@ -160,6 +162,16 @@ WITH CHECK (user_id = caller() AND may_see_workout(workout_id));
 GRANT SELECT, INSERT ON deleted_training TO spotter_app;
 CREATE POLICY own ON deleted_training TO spotter_app USING (user_id = caller());
 
+-- Whoever may see a set can read its personal exercise.
+-- A function, so that a policy on sets may ask about exercises without the two recursing.
+CREATE FUNCTION sees_a_set_of(exercise uuid) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (SELECT FROM sets WHERE exercise_id = exercise);
+END $$;
+
+CREATE POLICY in_a_set ON exercises FOR SELECT TO spotter_app
+USING (CASE WHEN owner_id <> caller() THEN sees_a_set_of(id) END);
+
 CREATE FUNCTION set_json(s sets) RETURNS json LANGUAGE sql STABLE
 RETURN json_build_object(
     'id', s.id, 'workoutId', s.workout_id, 'exerciseId', s.exercise_id, 'number', s.number,
@@ -168,16 +180,16 @@ RETURN json_build_object(
     'notes', s.notes, 'supersetGroup', s.superset_group, 'completedAt', iso(s.completed_at)
 );
 
--- Blanks the copies of the caller's deleted workouts and sets in these rooms' logs and in their
--- remembered results. Entrusted, because operations cannot change either.
-CREATE FUNCTION erase_training(subjects uuid[], rooms text[]) RETURNS void LANGUAGE sql
+-- Blanks the copies of what the caller has deleted, in these rooms' logs and in their remembered
+-- results. Entrusted, because operations cannot change either.
+CREATE FUNCTION erase_copies(subjects uuid[], rooms text[]) RETURNS void LANGUAGE sql
 BEGIN ATOMIC
     UPDATE room_events SET data = NULL
     WHERE room = ANY (rooms) AND subject = ANY (subjects) AND caller() = ANY (quotes);
     UPDATE remembered_results SET result = NULL, fingerprint = NULL
     WHERE user_id = caller() AND subject = ANY (subjects);
 END;
-CALL entrust('erase_training(uuid[], text[])');
+CALL entrust('erase_copies(uuid[], text[])');
 
 -- Entrusted, to tell a workout that has yet to arrive from one that the caller may not see. Starting
 -- a workout with that id would say as much.

@@ -1,14 +1,5 @@
--- Meals, aerobics records, and who else may read a personal exercise.
--- Undo: DROP TABLE meals, aerobics; DROP POLICY in_a_set ON exercises; drop the functions below.
-
--- A function, so that a policy on sets may ask about exercises without the two recursing.
-CREATE FUNCTION sees_a_set_of(exercise uuid) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN EXISTS (SELECT FROM sets WHERE exercise_id = exercise);
-END $$;
-
-CREATE POLICY in_a_set ON exercises FOR SELECT TO spotter_app
-USING (CASE WHEN owner_id <> caller() THEN sees_a_set_of(id) END);
+-- Meals and aerobics records.
+-- Undo: DROP TABLE meals, aerobics.
 
 CREATE TABLE aerobics (
     id uuid PRIMARY KEY,
@@ -55,16 +46,10 @@ CREATE POLICY own ON aerobics TO spotter_app USING (user_id = caller());
 CREATE POLICY own ON meals TO spotter_app USING (user_id = caller())
 WITH CHECK (user_id = caller() AND tenant_id = caller_tenant());
 
--- Entrusted, because a user's row is their own to read.
-CREATE FUNCTION shares_meals(eater uuid) RETURNS boolean LANGUAGE sql STABLE
-RETURN eater <> ALL (kept_apart())
-    AND EXISTS (SELECT FROM users WHERE id = eater AND status = 'active');
-CALL entrust('shares_meals(uuid)');
-
 CREATE POLICY shared ON meals FOR SELECT TO spotter_app USING (
     CASE visibility
         WHEN 'partners' THEN partners_since(user_id) IS NOT NULL
         WHEN 'tenant' THEN tenant_id = (SELECT caller_tenant())
         ELSE false
-    END AND shares_meals(user_id)
+    END AND user_id <> ALL ((SELECT kept_apart())::uuid[]) AND is_fellow_member(user_id)
 );

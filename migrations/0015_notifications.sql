@@ -56,14 +56,6 @@ CREATE POLICY own ON inbox_messages TO spotter_app USING (user_id = caller());
 GRANT SELECT, INSERT, UPDATE ON notification_settings TO spotter_app;
 CREATE POLICY own ON notification_settings TO spotter_app USING (user_id = caller());
 
--- Entrusted, because the log is not the caller's to change.
-CREATE FUNCTION erase_inbox_event(message uuid) RETURNS void LANGUAGE sql
-BEGIN ATOMIC
-    UPDATE room_events SET data = NULL
-    WHERE room = 'user:' || caller() AND subject = message AND name = 'new_message';
-END;
-CALL entrust('erase_inbox_event(uuid)');
-
 -- NULL removes the login's token. Entrusted, because a phone that changes hands takes its token
 -- away from another user's login.
 CREATE FUNCTION save_push_token(owner uuid, login uuid, new_token text) RETURNS void

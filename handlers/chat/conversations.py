@@ -1,4 +1,4 @@
-"""Listing matches and conversations, and reopening a conversation."""
+"""Listing conversations, and reopening one."""
 
 from datetime import datetime
 from uuid import UUID
@@ -11,8 +11,6 @@ from rooms.names import user_room
 from storage.chat import conversations
 from storage.chat.conversations import Conversation, ConversationSummary, Status
 from storage.errors import Refusal
-from storage.partners import matches
-from storage.partners.matches import Partnership
 from storage.records import Record
 
 
@@ -78,20 +76,3 @@ async def reopen_conversation(call: Call, request: Reopen) -> StatusChange:
     change = StatusChange(conversation.id, "active", expires_at)
     call.announce(rooms, REOPENED, change)
     return change
-
-
-class ListMatches(Payload):
-    cursor: Cursor | None = None
-    limit: PageSize = 50
-
-
-class Matches(Record):
-    matches: list[Partnership]
-    next: str | None
-
-
-@read("match:list")
-async def list_matches(call: Call, request: ListMatches) -> Matches:
-    """The caller's partners, the newest first, also those whose conversation has been purged."""
-    rows = await matches.partnerships(call.db, cursors.decode(request.cursor), request.limit + 1)
-    return Matches(*cursors.page(rows, request.limit, lambda row: (row.matched_at, row.match_id)))

@@ -6,7 +6,7 @@ from datetime import datetime
 from uuid import UUID, uuid4
 from zoneinfo import ZoneInfo
 
-from handlers.training.exercises_names import name_key, name_keys, same_name
+from handlers.training.exercise_names import name_key, name_keys, same_name
 from storage.imports.history import FileExercise, FileWorkout, Source
 from storage.training.exercises import Exercise
 

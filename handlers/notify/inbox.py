@@ -11,6 +11,7 @@ from storage.errors import Refusal
 from storage.notify import inbox
 from storage.notify.inbox import InboxMessage
 from storage.records import Record
+from storage.tombstones import erase_copies
 
 
 class NewInboxMessage(Record):
@@ -56,10 +57,6 @@ async def list_inbox(call: Call, request: ListInbox) -> Inbox:
     return Inbox(messages, await inbox.unread_count(call.db), cursor)
 
 
-async def first_page(call: Call) -> Inbox:
-    return await list_inbox(call, ListInbox())
-
-
 class ChooseInboxMessage(WritePayload):
     message_id: UUID
 
@@ -82,8 +79,10 @@ async def delete_message(call: Call, request: ChooseInboxMessage) -> InboxChange
     """Delete a system message for good."""
     await _require(call, request.message_id)
     await inbox.delete(call.db, request.message_id)
+    rooms = [user_room(call.user_id)]
+    await erase_copies(call.db, [request.message_id], rooms)
     change = InboxChange(request.message_id, await inbox.unread_count(call.db))
-    call.announce([user_room(call.user_id)], DELETED, change)
+    call.announce(rooms, DELETED, change)
     return change
 
 

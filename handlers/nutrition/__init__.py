@@ -1,1 +1,1 @@
-"""Meals, and what they add up to."""
+"""The diary beside workouts: meals and aerobics records."""

@@ -1,13 +1,12 @@
 """Logging meals, and reading one's own or those that others share."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
 from uuid import UUID, uuid4
 
 import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
-from handlers import diary
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
@@ -23,15 +22,17 @@ from handlers.core.fields import (
     check_time_zone,
     plausible_time,
 )
+from handlers.nutrition import diary
 from handlers.safety.words import check_text
 from handlers.training.athletes import local_date, today
-from handlers.training.fields import ALL_DATES, Calories, check_range, with_changes
+from handlers.training.fields import Calories, DateRange, with_changes
 from rooms.names import user_room
+from storage import tombstones
 from storage.errors import Refusal
 from storage.nutrition import meals
 from storage.nutrition.meals import DayTotals, Item, Meal, MealKind
 from storage.records import Record
-from storage.training import deletions, people
+from storage.training import people
 from storage.training.workouts import Visibility
 
 MAX_TOTALS_DAYS = 731
@@ -147,7 +148,7 @@ class DeleteMeal(WritePayload):
 @write("meal:delete")
 async def delete_meal(call: Call, request: DeleteMeal) -> Empty:
     """Delete a meal for good. Deleting it again changes nothing."""
-    if not await deletions.was_deleted(call.db, request.meal_id):
+    if not await tombstones.was_deleted(call.db, request.meal_id):
         meal = await _get_own(call, request.meal_id)
         await meals.delete(call.db, meal.id)
         await diary.forget(call, meal.id)
@@ -165,15 +166,7 @@ async def get_meal(call: Call, request: GetMeal) -> Meal:
     return await meals.get(call.db, request.meal_id)
 
 
-class _Days(Payload):
-    first: date | None = msgspec.field(default=None, name="from")
-    last: date | None = msgspec.field(default=None, name="to")
-
-    def __post_init__(self) -> None:
-        check_range(self.first, self.last)
-
-
-class ListMeals(_Days):
+class ListMeals(DateRange):
     user_id: UUID | None = None
     cursor: Cursor | None = None
     limit: PageSize = 50
@@ -190,13 +183,12 @@ async def list_meals(call: Call, request: ListMeals) -> Meals:
     user_id = request.user_id or call.user_id
     if user_id != call.user_id and not await people.is_known(call.db, user_id):
         raise Refusal("not_found", "No such user.", "userId")
-    days = request.first or ALL_DATES[0], request.last or ALL_DATES[1]
     before = cursors.decode(request.cursor)
-    found = await meals.page(call.db, user_id, *days, before, request.limit + 1)
+    found = await meals.page(call.db, user_id, *request.dates, before, request.limit + 1)
     return Meals(*cursors.page(found, request.limit, lambda meal: (meal.eaten_at, meal.id)))
 
 
-class GetTotals(_Days):
+class GetTotals(DateRange):
     tz: str | None = None
 
     def __post_init__(self) -> None:

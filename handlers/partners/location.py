@@ -16,7 +16,7 @@ from storage.errors import Refusal
 from storage.partners import onboarding, profiles
 from storage.partners.profiles import Location
 from storage.records import Record
-from storage.training.deletions import erase_copies
+from storage.tombstones import erase_copies
 
 
 class OwnLocation(Record):

@@ -19,8 +19,8 @@ from rooms.names import user_room
 from storage.chat import conversations
 from storage.errors import Refusal
 from storage.partners import matches, profiles, swipes
-from storage.partners.matches import Decision
 from storage.partners.profiles import Person
+from storage.partners.swipes import Decision
 from storage.records import Record
 
 
@@ -90,7 +90,7 @@ async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
 
 async def _decide(call: Call, target_id: UUID, decision: Decision) -> Match | None:
     # Someone who has left or blocked since the deal looks like someone who has not said yes.
-    if not await matches.swipe(call.db, target_id, decision):
+    if not await swipes.store(call.db, target_id, decision):
         return None
     if decision == "yes" and (match_id := await matches.match_if_mutual(call.db, target_id)):
         await swipes.note_match(call.db, target_id)

@@ -17,7 +17,7 @@ from storage.training import people, versions, workouts
 from storage.training.workouts import Workout
 
 # Going live locks each of their rooms, so it tells this many of the newest partners at most.
-MOST_PARTNERS = 1000
+MAX_PARTNERS = 1000
 # A workout that reaches the server later than this is no reason to make a phone ring.
 WORTH_A_PUSH = timedelta(minutes=30)
 
@@ -105,5 +105,5 @@ async def _audience(call: Call, workout: Workout | None) -> set[UUID]:
     # A match or a block needs the athlete's room, which this call holds.
     if workout is None or not workout.is_live:
         return set()
-    most_partners = 0 if workout.visibility == "private" else MOST_PARTNERS
+    most_partners = 0 if workout.visibility == "private" else MAX_PARTNERS
     return set(await people.followers(call.db, most_partners))

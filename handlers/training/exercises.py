@@ -18,7 +18,7 @@ from handlers.core.fields import (
     WritePayload,
     matching,
 )
-from handlers.training.exercises_names import same_name, search
+from handlers.training.exercise_names import same_name, search
 from handlers.training.history import history_changed
 from rooms.names import user_room
 from storage.errors import Refusal

@@ -10,32 +10,31 @@ from msgspec import UNSET, Meta
 
 from handlers.core.call import Call
 from handlers.core.fields import Payload
+from handlers.training import bounds
 from storage.errors import Refusal
-from storage.training import plans
+from storage.training import exercises
 from storage.training.plans import PlannedExercise
 
 S = TypeVar("S", bound=msgspec.Struct)
 
-KG_PER_LB = 0.45359237
 ALL_DATES = date(1969, 12, 31), date(2200, 1, 1)
 
-Reps = Annotated[int, Meta(ge=0, le=10_000)]
-Kilograms = Annotated[float, Meta(ge=0, le=2000)]
+Reps = Annotated[int, Meta(ge=0, le=bounds.MAX_REPS)]
+Kilograms = Annotated[float, Meta(ge=0, le=bounds.MAX_WEIGHT_KG)]
 Pounds = Annotated[float, Meta(ge=0, le=4400)]
-Metres = Annotated[float, Meta(ge=0, le=2_000_000)]
-Seconds = Annotated[float, Meta(ge=0, le=7 * 24 * 3600)]
-Calories = Annotated[float, Meta(ge=0, le=100_000)]
-Exertion = Annotated[float, Meta(ge=0, le=10)]
-Load = Annotated[int, Meta(ge=0, le=1_000_000)]
+Metres = Annotated[float, Meta(ge=0, le=bounds.MAX_DISTANCE_M)]
+Seconds = Annotated[float, Meta(ge=0, le=bounds.MAX_DURATION_S)]
+Calories = Annotated[float, Meta(ge=0, le=bounds.MAX_CALORIES)]
+Exertion = Annotated[float, Meta(ge=0, le=bounds.MAX_EXERTION)]
+Load = Annotated[int, Meta(ge=0, le=bounds.MAX_LOAD)]
 RestSeconds = Annotated[int, Meta(ge=0, le=3600)]
-SupersetGroup = Annotated[int, Meta(ge=0, le=10_000)]
-SetNotes = Annotated[str, Meta(max_length=2000)]
-Notes = Annotated[str, Meta(max_length=10_000)]
+SupersetGroup = Annotated[int, Meta(ge=0, le=bounds.MAX_SUPERSET_GROUP)]
+SetNotes = Annotated[str, Meta(max_length=bounds.MAX_SET_NOTES)]
+Notes = Annotated[str, Meta(max_length=bounds.MAX_WORKOUT_NOTES)]
 
 
 def kilograms(weight_lb: float, weight_kg: float | None) -> float:
-    """Unrounded, so that converting back gives the pounds that were typed."""
-    converted = round(weight_lb * KG_PER_LB, 10)
+    converted = bounds.to_kilograms(weight_lb)
     if weight_kg is not None and abs(weight_kg - converted) > 0.05:
         raise Refusal("invalid", "weightKg and weightLb differ. Send one of them.", "weightLb")
     return converted
@@ -46,11 +45,21 @@ def check_date(field: str, day: date | None) -> None:
         raise Refusal("invalid", f"{field} must be from 1970 to 2199.", field)
 
 
-def check_range(first: date | None, last: date | None) -> None:
-    check_date("from", first)
-    check_date("to", last)
-    if first and last and last < first:
-        raise Refusal("invalid", "to is before from.", "to")
+class DateRange(Payload, kw_only=True):
+    # Local dates, both included.
+    first: date | None = msgspec.field(default=None, name="from")
+    last: date | None = msgspec.field(default=None, name="to")
+
+    def __post_init__(self) -> None:
+        check_date("from", self.first)
+        check_date("to", self.last)
+        if self.first and self.last and self.last < self.first:
+            raise Refusal("invalid", "to is before from.", "to")
+
+    @property
+    def dates(self) -> tuple[date, date]:
+        """An end that was left out is open."""
+        return self.first or ALL_DATES[0], self.last or ALL_DATES[1]
 
 
 def with_changes(stored: S, request: Payload) -> S:
@@ -75,7 +84,7 @@ Targets = Annotated[list[ExerciseTarget], Meta(max_length=100)]
 async def planned_exercises(
     call: Call, field: str, targets: Sequence[ExerciseTarget]
 ) -> list[PlannedExercise]:
-    known = await plans.exercise_names(call.db, [target.exercise_id for target in targets])
+    known = await exercises.visible(call.db, [target.exercise_id for target in targets])
     for index, target in enumerate(targets):
         if target.exercise_id not in known:
             raise Refusal("not_found", "No such exercise.", f"{field}[{index}].exerciseId")

@@ -1,14 +1,12 @@
-"""Finishing a workout: by hand, in one call with all its sets, or because it was forgotten."""
+"""Finishing a workout: by hand, or because it was forgotten."""
 
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Annotated
-from uuid import UUID, uuid5
+from uuid import UUID
 
 import msgspec
-from msgspec import Meta
 
-from handlers.core.call import Call, canonical_json
+from handlers.core.call import Call
 from handlers.core.declare import event, schedule, write
 from handlers.core.fields import CLOCK_SLACK, Time, WritePayload, plausible_time
 from handlers.core.services import Services
@@ -17,13 +15,11 @@ from handlers.notify import inbox
 from handlers.training.athletes import now, on_behalf_of
 from handlers.training.changes import WorkoutNews, lock_own, store
 from handlers.training.fields import Exertion, Load, Notes
-from handlers.training.sets import NewSet, log_together, settle
 from handlers.training.sharing import hide_if_refused
-from handlers.training.starting import StartWorkout, create
 from handlers.training.workouts import UPDATED
 from storage.errors import Refusal
-from storage.training import sets, workouts
-from storage.training.workouts import Workout, WorkoutWithSets
+from storage.training import workouts
+from storage.training.workouts import Workout
 
 CLOSED_IN_A_ROUND = 500
 
@@ -73,10 +69,10 @@ async def _finishing_time(call: Call, workout: Workout, given: datetime | None) 
     if workout.started_at - given > CLOCK_SLACK:
         raise Refusal("invalid", "finishedAt is before the workout's start.", "finishedAt")
     # Two clocks disagree, such as the phone's and the watch's. The workout is over all the same.
-    return await _last_sign_of_life(call, workout)
+    return await last_sign_of_life(call, workout)
 
 
-async def _last_sign_of_life(call: Call, workout: Workout) -> datetime:
+async def last_sign_of_life(call: Call, workout: Workout) -> datetime:
     last_set_at = await workouts.last_set_at(call.db, workout.id)
     return max(workout.started_at, last_set_at or workout.started_at)
 
@@ -87,62 +83,6 @@ def _congratulation(workout: Workout) -> str:
     sets = f"{workout.set_count} set{'' if workout.set_count == 1 else 's'}"
     lifted = f" and {workout.volume_kg:,.0f} kg lifted" if workout.volume_kg >= 1 else ""
     return f"Well done! Your workout is saved, with {sets}{lifted}."
-
-
-class SaveWorkout(StartWorkout, kw_only=True):
-    sets: Annotated[list[NewSet], Meta(min_length=1, max_length=1000)]
-    finished_at: Time | None = None
-    training_load: Load | None = None
-    perceived_exertion: Exertion | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.finished_at = plausible_time("finishedAt", self.finished_at)
-        if self.started_at and self.finished_at and self.finished_at < self.started_at:
-            raise Refusal("invalid", "finishedAt is before startedAt.", "finishedAt")
-        for index, each in enumerate(self.sets):
-            try:
-                settle(each)
-            except Refusal as refusal:
-                field = f"sets[{index}].{refusal.error.field}"
-                raise Refusal("invalid", refusal.error.message, field) from None
-
-
-@write("workout:save")
-async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
-    """Store a finished workout. For a known `workoutId`, it adds the `setId`s that are missing."""
-    # With one time alone its length is unknown, and is not made up.
-    started_at = request.started_at or request.finished_at or now()
-    start = msgspec.structs.replace(request, started_at=started_at)
-    workout_id, is_new = await create(call, start, is_over=True)
-    workout = await lock_own(call, workout_id)
-    new_sets = await _with_ids(call, workout, request.sets)
-    await log_together(call, workout, new_sets, request.finished_at or started_at)
-    finish = FinishWorkout(
-        workout_id,
-        request.finished_at or (await _last_sign_of_life(call, workout) if is_new else None),
-        request.notes,
-        request.training_load,
-        request.perceived_exertion,
-    )
-    await finish_workout(call, finish)
-    return await workouts.get_with_sets(call.db, workout_id)
-
-
-async def _with_ids(call: Call, workout: Workout, given: list[NewSet]) -> list[NewSet]:
-    """A missing id follows from the set's place and content, so that a resend is recognised."""
-    derived = {
-        index: uuid5(workout.id, f"{index}:{canonical_json(each).decode()}")
-        for index, each in enumerate(given)
-        if each.set_id is None
-    }
-    # Any other set without an id may or may not be one that the workout already has.
-    if workout.set_count and not await sets.are_known(call.db, list(derived.values())):
-        raise Refusal("conflict", "This workout has sets, so each set needs its setId.", "sets")
-    return [
-        msgspec.structs.replace(each, set_id=each.set_id or derived[index])
-        for index, each in enumerate(given)
-    ]
 
 
 @schedule("workout:closeForgotten", "*/5 * * * *")
@@ -162,6 +102,6 @@ async def _close(workout_id: UUID, patience: timedelta, call: Call) -> None:
     # A set may have arrived since the search.
     if await workouts.idle(call.db, patience, 1, workout_id):
         workout = await lock_own(call, workout_id)
-        at = await _last_sign_of_life(call, workout)
+        at = await last_sign_of_life(call, workout)
         closed = msgspec.structs.replace(workout, finished_at=at, auto_closed=True, rest=None)
         await store(call, workout, closed, FINISHED)

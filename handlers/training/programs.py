@@ -26,7 +26,7 @@ from storage.records import Record
 from storage.training import programs, templates
 from storage.training.programs import Assignment, Program, ProgramSummary
 
-MOST_PROGRAMS = 1000
+MAX_PROGRAMS = 1000
 
 Week = Annotated[int, Meta(ge=1, le=104)]
 
@@ -70,8 +70,8 @@ async def save_program(call: Call, request: SaveProgram) -> Program:
     program_id = request.program_id or uuid4()
     if await programs.find(call.db, program_id):
         await _require_own(call, program_id)
-    elif await programs.count_written(call.db) >= MOST_PROGRAMS:
-        raise Refusal("too_large", f"One person writes {MOST_PROGRAMS} programs at most.")
+    elif await programs.count_written(call.db) >= MAX_PROGRAMS:
+        raise Refusal("too_large", f"One person writes {MAX_PROGRAMS} programs at most.")
     weeks = request.duration_weeks or max(day.week for day in request.days)
     usable = await templates.in_library(call.db, {day.template_id for day in request.days})
     for index, day in enumerate(request.days):

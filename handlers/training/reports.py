@@ -11,11 +11,11 @@ import msgspec
 
 from handlers.core.call import Call
 from handlers.core.declare import read
-from handlers.training.athletes import AboutAthlete, athlete, today
-from handlers.training.fields import ALL_DATES, check_range
-from storage.errors import Refusal
+from handlers.core.fields import check_time_zone
+from handlers.training.athletes import athlete, today
+from handlers.training.fields import DateRange
 from storage.records import Record
-from storage.training import plans, totals
+from storage.training import exercises, totals
 from storage.training.exercises import Muscle
 from storage.training.totals import Bucket, Metric, Point, VolumeShare, WeekLoad
 
@@ -29,14 +29,15 @@ Level = Literal["aspiring", "active", "consistent", "grinding", "locked_in", "ma
 LEVEL_TOPS = (200, 300, 400, 500, 600)
 
 
-class AboutRange(AboutAthlete, kw_only=True):
-    # Local dates, both included. By default, the 13 weeks up to `to` or today.
-    first: date | None = msgspec.field(default=None, name="from")
-    last: date | None = msgspec.field(default=None, name="to")
+class AboutRange(DateRange, kw_only=True):
+    """By default, the 13 weeks up to `to` or today."""
+
+    user_id: UUID | None = None
+    tz: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_range(self.first, self.last)
+        check_time_zone(self.tz)
 
 
 async def _scope(call: Call, request: AboutRange) -> tuple[UUID, date, tuple[date, date]]:
@@ -44,7 +45,7 @@ async def _scope(call: Call, request: AboutRange) -> tuple[UUID, date, tuple[dat
     user_id = await athlete(call, request.user_id)
     day = request.last or await today(call, user_id, request.tz)
     first = request.first or _monday(day) - (DEFAULT_WEEKS - 1) * WEEK
-    return user_id, day, (first, request.last or ALL_DATES[1])
+    return user_id, day, (first, request.dates[1])
 
 
 def _monday(day: date) -> date:
@@ -158,8 +159,8 @@ class Report(Record):
 async def get_report(call: Call, request: GetReport) -> Report:
     """Points for a chart, oldest first. A bucket without data has no point."""
     user_id, _, dates = await _scope(call, request)
-    if request.exercise_id and not await plans.exercise_names(call.db, [request.exercise_id]):
-        raise Refusal("not_found", "No such exercise.", "exerciseId")
+    if request.exercise_id:
+        await exercises.get(call.db, request.exercise_id)
     points = await totals.points(
         call.db, user_id, dates, request.metric, request.bucket, request.exercise_id, request.muscle
     )

@@ -1,7 +1,7 @@
-"""Logging, editing and deleting sets, and resting between them."""
+"""Logging, editing and deleting sets."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -11,7 +11,6 @@ from msgspec import UNSET, UnsetType
 from handlers.core.call import Call
 from handlers.core.declare import EventType, event, hot_write, write
 from handlers.core.fields import ClientId, Payload, Time, WritePayload, plausible_time
-from handlers.training.athletes import now
 from handlers.training.changes import lock_own
 from handlers.training.fields import (
     Calories,
@@ -20,7 +19,6 @@ from handlers.training.fields import (
     Metres,
     Pounds,
     Reps,
-    RestSeconds,
     Seconds,
     SetNotes,
     SupersetGroup,
@@ -29,11 +27,12 @@ from handlers.training.fields import (
 )
 from handlers.training.history import history_changed
 from rooms.names import user_room
+from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import deletions, plans, sets, workouts
+from storage.training import exercises, sets
 from storage.training.sets import BeatenRecord, RecordMetric, Set, SetKind
-from storage.training.workouts import Rest, Workout
+from storage.training.workouts import Workout
 
 
 class SetNews(Record, omit_defaults=True):
@@ -52,17 +51,10 @@ class SetRef(Record):
     set_id: UUID
 
 
-class RestNews(Record):
-    workout_id: UUID
-    rest: Rest | None
-
-
 LOGGED = event("workout:set", SetNews, "A set was logged. It ends any rest.")
 RECORD = event("record:new", RecordNews, "The user's set is a personal record.")
 UPDATED = event("set:updated", SetNews, "A set was edited.")
 DELETED = event("set:deleted", SetRef, "A set was deleted.")
-RESTING = event("workout:restChanged", RestNews, "A rest timer was started, or stopped if null.")
-
 _LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD}
 
 
@@ -157,8 +149,7 @@ async def update_set(call: Call, request: UpdateSet) -> Set:
     after = with_changes(before, request)
     if after == before:
         return before
-    if not await plans.exercise_names(call.db, [after.exercise_id]):
-        raise Refusal("not_found", "No such exercise.", "exerciseId")
+    await exercises.get(call.db, after.exercise_id)
     await sets.update(call.db, after)
     await history_changed(call, {before.exercise_id, after.exercise_id})
     call.announce([workout.room], UPDATED, SetNews(after), subject=after.id)
@@ -177,35 +168,11 @@ async def delete_set(call: Call, request: DeleteSet) -> SetRef:
     stored = await sets.find(call.db, request.set_id)
     if stored and stored.workout_id != workout.id:
         raise Refusal("not_found", "No such set.", "setId")
-    await deletions.note(call.db, request.set_id)
+    await tombstones.note(call.db, request.set_id)
     deleted = SetRef(workout.id, request.set_id)
     if stored:
         await sets.delete(call.db, stored.id)
-        await deletions.erase_copies(call.db, [stored.id], [workout.room, user_room(call.user_id)])
+        await tombstones.erase_copies(call.db, [stored.id], [workout.room, user_room(call.user_id)])
         await history_changed(call, {stored.exercise_id})
         call.announce([workout.room], DELETED, deleted)
     return deleted
-
-
-class StartRest(WritePayload):
-    workout_id: UUID
-    duration_s: RestSeconds
-    started_at: Time | None = None
-
-    def __post_init__(self) -> None:
-        self.started_at = plausible_time("startedAt", self.started_at)
-
-
-@write("workout:rest")
-async def start_rest(call: Call, request: StartRest) -> RestNews:
-    """Start a rest timer that watchers see. `durationS: 0` stops it, as does the next set."""
-    workout = await lock_own(call, request.workout_id)
-    rest = None
-    if request.duration_s and workout.finished_at is None:
-        started_at = request.started_at or now()
-        rest = Rest(started_at, started_at + timedelta(seconds=request.duration_s))
-    news = RestNews(workout.id, rest)
-    if rest != workout.rest:
-        await workouts.update(call.db, msgspec.structs.replace(workout, rest=rest))
-        call.announce([workout.room], RESTING, news, subject=workout.id)
-    return news

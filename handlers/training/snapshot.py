@@ -3,13 +3,12 @@
 from handlers.core.call import Call
 from handlers.training.athletes import AboutAthlete
 from handlers.training.plan import get_plan
-from handlers.training.tracking import Tracking, get_tracking
 from storage.records import Record
 from storage.training import workouts
 from storage.training.plans import Plan
 from storage.training.workouts import Workout
 
-MOST_OPEN = 20
+MAX_OPEN = 20
 
 
 class WorkoutSnapshot(Record):
@@ -20,9 +19,5 @@ class WorkoutSnapshot(Record):
 
 async def workout_snapshot(call: Call) -> WorkoutSnapshot:
     active = await get_plan(call, AboutAthlete())
-    unfinished = await workouts.unfinished(call.db, [call.user_id], MOST_OPEN)
+    unfinished = await workouts.unfinished(call.db, [call.user_id], MAX_OPEN)
     return WorkoutSnapshot(active.plan, unfinished)
-
-
-async def tracking_snapshot(call: Call) -> Tracking:
-    return await get_tracking(call, AboutAthlete())

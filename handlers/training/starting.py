@@ -1,31 +1,23 @@
 """Starting a workout from a split, a template or nothing."""
 
 from datetime import timedelta
-from typing import Annotated
 from uuid import UUID, uuid4
 
 import msgspec
-from msgspec import Meta
 
 from handlers.core.call import Call
-from handlers.core.declare import event, read, write
-from handlers.core.fields import (
-    Payload,
-    Time,
-    Title,
-    WritePayload,
-    check_time_zone,
-    plausible_time,
-)
-from handlers.training.athletes import athlete, local_date, now
+from handlers.core.declare import event, write
+from handlers.core.fields import Time, Title, WritePayload, check_time_zone, plausible_time
+from handlers.training.athletes import local_date, now
 from handlers.training.changes import spread
 from handlers.training.fields import Notes
 from handlers.training.sharing import check_shared_text, hide_if_refused
 from rooms.names import user_room
+from storage import tombstones
 from storage.accounts import users
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import deletions, people, plans, templates, tracking, workouts
+from storage.training import people, plans, templates, tracking, workouts
 from storage.training.plans import PlannedExercise
 from storage.training.tracking import Performance
 from storage.training.workouts import Category, NewWorkout, Visibility, Workout
@@ -87,7 +79,7 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
     if request.workout_id:
         if await workouts.is_own(call.db, workout_id):
             return workout_id, False
-        if await deletions.was_deleted(call.db, workout_id):
+        if await tombstones.was_deleted(call.db, workout_id):
             raise Refusal("not_found", "This workout has been deleted.", "workoutId")
     started_at = request.started_at or now()
     is_recent = now() - started_at < STILL_LIVE
@@ -137,25 +129,3 @@ async def _with_routine(call: Call, request: StartWorkout, new: NewWorkout) -> N
             planned=msgspec.convert(msgspec.to_builtins(template.exercises), list[PlannedExercise]),
         )
     return new
-
-
-class GetPrevious(Payload):
-    exercise_ids: Annotated[list[UUID], Meta(max_length=100)]
-    # Look before this workout, usually the one in progress.
-    workout_id: UUID | None = None
-    user_id: UUID | None = None
-
-
-class Previous(Record):
-    previous: list[Performance]
-
-
-@read("workout:previous")
-async def get_previous(call: Call, request: GetPrevious) -> Previous:
-    """Last time's numbers, for each of these exercises that has been done before."""
-    user_id, before = await athlete(call, request.user_id), None
-    if request.workout_id:
-        workout = await workouts.get(call.db, request.workout_id)
-        before = workout.started_at, workout.id
-    exercise_ids = set(request.exercise_ids)
-    return Previous(await tracking.performances(call.db, user_id, exercise_ids, before, 1))

@@ -20,7 +20,7 @@ from storage.training import templates
 from storage.training.templates import Draft, Scope, Template
 from storage.training.workouts import Category
 
-MOST_TEMPLATES = 2000
+MAX_TEMPLATES = 2000
 
 AUTHORS: dict[Scope, tuple[Role, ...]] = {
     "tenant": ("coach", *ADMINISTRATORS),
@@ -88,8 +88,8 @@ async def _create(call: Call, draft: Draft) -> None:
     if (roles := AUTHORS.get(draft.scope)) and await users.own_role(call.db) not in roles:
         message = f"A {draft.scope} template is written by: {', '.join(roles)}."
         raise Refusal("forbidden", message, "scope")
-    if await templates.count_written(call.db) >= MOST_TEMPLATES:
-        raise Refusal("too_large", f"One person writes {MOST_TEMPLATES} templates at most.")
+    if await templates.count_written(call.db) >= MAX_TEMPLATES:
+        raise Refusal("too_large", f"One person writes {MAX_TEMPLATES} templates at most.")
     if not await templates.insert(call.db, draft):
         raise Refusal("conflict", "This templateId is taken.", "templateId")
 

@@ -1,12 +1,13 @@
-"""The last 45 days, an exercise's history, and personal records."""
+"""The last 45 days, an exercise's history, last time's numbers, and personal records."""
 
 from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
-from typing import TypeVar
+from typing import Annotated, TypeVar
 from uuid import UUID
 
 import msgspec
+from msgspec import Meta
 
 from handlers.core import cursors
 from handlers.core.call import Call
@@ -14,9 +15,8 @@ from handlers.core.declare import read
 from handlers.core.fields import Cursor, PageSize, Payload
 from handlers.training.athletes import AboutAthlete, athlete, today
 from handlers.training.caching import cached
-from storage.errors import Refusal
 from storage.records import Record
-from storage.training import personal_records, plans, tracking
+from storage.training import exercises, personal_records, tracking, workouts
 from storage.training.personal_records import PersonalRecord
 from storage.training.tracking import Entry, Performance, SplitDays
 
@@ -24,7 +24,7 @@ K = TypeVar("K")
 
 WINDOW = timedelta(days=45)
 # Over 40 exercises on each of its days.
-MOST_ENTRIES = 2000
+MAX_ENTRIES = 2000
 
 
 class Analysis(Record):
@@ -61,7 +61,7 @@ async def get_tracking(call: Call, request: AboutAthlete) -> Tracking:
 
 async def _load(call: Call, user_id: UUID, day: date) -> Tracking:
     # No upper end: after flying west, the last workout's date can be tomorrow's.
-    entries = await tracking.entries(call.db, user_id, day - WINDOW, MOST_ENTRIES)
+    entries = await tracking.entries(call.db, user_id, day - WINDOW, MAX_ENTRIES)
     return Tracking(
         today=day,
         first=day - WINDOW,
@@ -121,8 +121,29 @@ class History(Record):
 async def get_history(call: Call, request: GetHistory) -> History:
     """An exercise's sets, workout by workout, newest first."""
     user_id, wanted = await athlete(call, request.user_id), [request.exercise_id]
-    if not await plans.exercise_names(call.db, wanted):
-        raise Refusal("not_found", "No such exercise.", "exerciseId")
+    await exercises.get(call.db, request.exercise_id)
     before = cursors.decode(request.cursor)
     rows = await tracking.performances(call.db, user_id, wanted, before, request.limit + 1)
     return History(*cursors.page(rows, request.limit, lambda r: (r.started_at, r.workout_id)))
+
+
+class GetPrevious(Payload):
+    exercise_ids: Annotated[list[UUID], Meta(max_length=100)]
+    # Look before this workout, usually the one in progress.
+    workout_id: UUID | None = None
+    user_id: UUID | None = None
+
+
+class Previous(Record):
+    previous: list[Performance]
+
+
+@read("workout:previous")
+async def get_previous(call: Call, request: GetPrevious) -> Previous:
+    """Last time's numbers, for each of these exercises that has been done before."""
+    user_id, before = await athlete(call, request.user_id), None
+    if request.workout_id:
+        workout = await workouts.get(call.db, request.workout_id)
+        before = workout.started_at, workout.id
+    exercise_ids = set(request.exercise_ids)
+    return Previous(await tracking.performances(call.db, user_id, exercise_ids, before, 1))

@@ -11,7 +11,7 @@ from handlers.core.fields import ONE_LINE, Payload, WritePayload
 from handlers.core.joining import room_state
 from handlers.core.limits import Limit
 from handlers.safety.words import check_text
-from handlers.training.changes import MOST_PARTNERS, LiveWorkout, own_name
+from handlers.training.changes import MAX_PARTNERS, LiveWorkout, own_name
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
@@ -19,8 +19,8 @@ from storage.training import cheers, people, workouts
 from storage.training.cheers import Cheer
 from storage.training.workouts import WorkoutWithSets
 
-MOST_LIVE = 500
-MOST_CHEERS_EACH = 500
+MAX_LIVE = 500
+MAX_CHEERS_EACH = 500
 CHEERS = Limit("cheers", 60, 60)
 
 
@@ -29,19 +29,15 @@ async def workout_state(call: Call, workout_id: UUID) -> WorkoutWithSets:
     return await workouts.get_with_sets(call.db, workout_id)
 
 
-class ListLive(Payload):
-    pass
-
-
 class LiveWorkouts(Record):
     workouts: list[LiveWorkout]
 
 
 @read("workout:listLive")
-async def list_live(call: Call, request: ListLive) -> LiveWorkouts:
+async def list_live(call: Call, request: Payload) -> LiveWorkouts:
     """What the caller's partners and athletes are training now, newest first."""
-    followed = await people.followed(call.db, MOST_PARTNERS)
-    live = [w for w in await workouts.unfinished(call.db, followed, MOST_LIVE) if w.is_live]
+    followed = await people.followed(call.db, MAX_PARTNERS)
+    live = [w for w in await workouts.unfinished(call.db, followed, MAX_LIVE) if w.is_live]
     names = await people.names(call.db, {workout.user_id for workout in live})
     return LiveWorkouts([LiveWorkout(workout, names[workout.user_id]) for workout in live])
 
@@ -66,8 +62,8 @@ async def send_cheer(call: Call, request: SendCheer) -> Cheer:
     await call.lock([user_room(workout.user_id), workout.room])
     await workouts.get(call.db, workout.id)  # Access may have ended while the locks were awaited.
     await check_text(call, "text", request.text)
-    if await cheers.count_own(call.db, workout.id) >= MOST_CHEERS_EACH:
-        message = f"One person cheers for a workout {MOST_CHEERS_EACH} times at most."
+    if await cheers.count_own(call.db, workout.id) >= MAX_CHEERS_EACH:
+        message = f"One person cheers for a workout {MAX_CHEERS_EACH} times at most."
         raise Refusal("too_large", message, "workoutId")
     await CHEERS.spend(call.services, call.user_id)
     cheer = await cheers.insert(call.db, workout.id, await own_name(call), request.text)

@@ -1,9 +1,7 @@
 """Stored workouts: getting, listing, editing and deleting them."""
 
-from datetime import date
 from uuid import UUID
 
-import msgspec
 from msgspec import UNSET, UnsetType
 
 from handlers.core import cursors
@@ -20,21 +18,15 @@ from handlers.core.fields import (
     plausible_time,
 )
 from handlers.training.athletes import local_date
-from handlers.training.changes import (
-    MOST_PARTNERS,
-    WorkoutNews,
-    WorkoutRef,
-    lock_own,
-    spread,
-    store,
-)
-from handlers.training.fields import ALL_DATES, Exertion, Load, Notes, check_range, with_changes
+from handlers.training.changes import MAX_PARTNERS, WorkoutNews, WorkoutRef, lock_own, spread, store
+from handlers.training.fields import DateRange, Exertion, Load, Notes, with_changes
 from handlers.training.history import history_changed
 from handlers.training.sharing import check_shared_text
 from rooms.names import user_room
+from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import deletions, people, workouts
+from storage.training import people, workouts
 from storage.training.workouts import Category, Visibility, Workout, WorkoutWithSets
 
 UPDATED = event("workout:updated", WorkoutNews, "A workout's details changed.")
@@ -51,15 +43,10 @@ async def get_workout(call: Call, request: GetWorkout) -> WorkoutWithSets:
     return await workouts.get_with_sets(call.db, request.workout_id)
 
 
-class ListWorkouts(Payload):
+class ListWorkouts(DateRange):
     user_id: UUID | None = None
-    first: date | None = msgspec.field(default=None, name="from")
-    last: date | None = msgspec.field(default=None, name="to")
     cursor: Cursor | None = None
     limit: PageSize = 20
-
-    def __post_init__(self) -> None:
-        check_range(self.first, self.last)
 
 
 class Workouts(Record):
@@ -72,10 +59,9 @@ async def list_workouts(call: Call, request: ListWorkouts) -> Workouts:
     """The caller's workouts, newest first, or those of another user's that they may see."""
     if request.user_id and not await people.is_known(call.db, request.user_id):
         raise Refusal("not_found", "No such user.", "userId")
-    dates = request.first or ALL_DATES[0], request.last or ALL_DATES[1]
     before = cursors.decode(request.cursor)
     user_id = request.user_id or call.user_id
-    rows = await workouts.newest(call.db, user_id, dates, before, request.limit + 1)
+    rows = await workouts.newest(call.db, user_id, request.dates, before, request.limit + 1)
     return Workouts(*cursors.page(rows, request.limit, lambda row: (row.started_at, row.id)))
 
 
@@ -145,13 +131,13 @@ async def discard_workout(call: Call, request: DeleteWorkout) -> WorkoutRef:
     If the workout has yet to arrive from another device, it will be refused.
     """
     if not await workouts.exists(call.db, request.workout_id):
-        await deletions.note(call.db, request.workout_id)
+        await tombstones.note(call.db, request.workout_id)
     return await _delete(call, request.workout_id, even_if_finished=False)
 
 
 async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> WorkoutRef:
     deleted = WorkoutRef(workout_id, call.user_id)
-    if not await workouts.is_own(call.db, workout_id) and await deletions.was_deleted(
+    if not await workouts.is_own(call.db, workout_id) and await tombstones.was_deleted(
         call.db, workout_id
     ):
         return deleted
@@ -160,12 +146,12 @@ async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> Wo
     if workout.finished_at and not workout.auto_closed and not even_if_finished:
         raise Refusal("conflict", "This workout is finished. Use workout:delete.", "workoutId")
     await workouts.delete(call.db, workout_id)
-    await deletions.note(call.db, workout_id)
+    await tombstones.note(call.db, workout_id)
 
     own_rooms = [workout.room, user_room(call.user_id)]
-    followers = await people.followers(call.db, MOST_PARTNERS)
+    followers = await people.followers(call.db, MAX_PARTNERS)
     subjects = [workout_id, *(each.id for each in workout.sets)]
-    await deletions.erase_copies(call.db, subjects, [*own_rooms, *map(user_room, followers)])
+    await tombstones.erase_copies(call.db, subjects, [*own_rooms, *map(user_room, followers)])
     call.announce(own_rooms, DELETED, deleted)
     await call.review_access("deleted", rooms=[workout.room])
     await spread(call, workout, None)

@@ -6,8 +6,8 @@ from uuid import uuid4
 import click
 
 from handlers.core.call import Work
+from handlers.training.exercise_names import name_key, name_keys, search
 from handlers.training.exercises import CreateExercise
-from handlers.training.exercises_names import name_key, name_keys, search
 from rt.admin.group import admin, with_work
 from rt.dispatch.validation import validate
 from storage import audit

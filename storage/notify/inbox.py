@@ -51,4 +51,3 @@ async def mark_read(db: Connection, message_id: UUID | None) -> bool:
 
 async def delete(db: Connection, message_id: UUID) -> None:
     await db.execute("DELETE FROM inbox_messages WHERE id = $1", message_id)
-    await db.execute("SELECT erase_inbox_event($1)", message_id)

@@ -1,1 +1,1 @@
-"""Meals, and what they add up to."""
+"""Meals and aerobics records."""

@@ -1,14 +1,11 @@
-"""Swipes and the matches that they make."""
+"""Matches, which make two people partners."""
 
 from datetime import datetime
-from typing import Literal
 from uuid import UUID
 
 from storage.partners.profiles import Person, person_json
 from storage.postgres import Connection
 from storage.records import Record, fetch_all
-
-Decision = Literal["yes", "no"]
 
 _MINE = """
     SELECT *, CASE caller() WHEN user_a THEN user_b ELSE user_a END AS partner_id
@@ -22,11 +19,6 @@ class Partnership(Record):
     conversation_id: UUID | None
     partner: Person
     matched_at: datetime
-
-
-async def swipe(db: Connection, target_id: UUID, decision: Decision) -> bool:
-    """False if there is no such person. An earlier decision about them stays as it is."""
-    return bool(await db.fetchval("SELECT swipe($1, $2)", target_id, decision))
 
 
 async def match_if_mutual(db: Connection, target_id: UUID) -> UUID | None:

@@ -1,8 +1,16 @@
-"""Which swipe made which match."""
+"""Swipes, and which of them made a match."""
 
+from typing import Literal
 from uuid import UUID
 
 from storage.postgres import Connection
+
+Decision = Literal["yes", "no"]
+
+
+async def store(db: Connection, target_id: UUID, decision: Decision) -> bool:
+    """False if there is no such person. An earlier decision about them stays as it is."""
+    return bool(await db.fetchval("SELECT swipe($1, $2)", target_id, decision))
 
 
 async def note_match(db: Connection, target_id: UUID) -> None:

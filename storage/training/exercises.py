@@ -1,6 +1,6 @@
 """The exercise catalogue, and personal exercises."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal
 from uuid import UUID
 
@@ -91,6 +91,11 @@ async def get(db: Connection, exercise_id: UUID) -> Exercise:
     if exercise := await find(db, exercise_id):
         return exercise
     raise Refusal("not_found", "No such exercise.", "exerciseId")
+
+
+async def visible(db: Connection, exercise_ids: Collection[UUID]) -> set[UUID]:
+    rows = await db.fetch("SELECT id FROM exercises WHERE id = ANY ($1)", exercise_ids)
+    return {row[0] for row in rows}
 
 
 async def insert_personal(db: Connection, exercises: Sequence[Exercise]) -> int:

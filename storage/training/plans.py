@@ -147,9 +147,3 @@ async def deactivate(db: Connection) -> bool:
     await db.execute("UPDATE splits SET is_active = false WHERE user_id = caller() AND is_active")
     sql = "UPDATE plans SET is_active = false WHERE user_id = caller() AND is_active RETURNING true"
     return bool(await db.fetchval(sql))
-
-
-async def exercise_names(db: Connection, exercise_ids: Collection[UUID]) -> dict[UUID, str]:
-    """Of those that the caller may use."""
-    rows = await db.fetch("SELECT id, name FROM exercises WHERE id = ANY ($1)", exercise_ids)
-    return {row[0]: row[1] for row in rows}

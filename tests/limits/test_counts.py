@@ -1,10 +1,10 @@
 """How much of each thing one person may keep, and how much of it an unpaged list shows."""
 
-from handlers import diary
 from handlers.accounts import logins
 from handlers.coaching import arranging, pairs
 from handlers.gyms import gyms
 from handlers.imports import importing
+from handlers.nutrition import diary
 from handlers.safety import blocks
 from handlers.training import changes, exercises, programs, snapshot, templates, tracking, watching
 from storage.training.workouts import CHEERS_SHOWN
@@ -25,8 +25,8 @@ async def fills_up(add, most=2):
 
 async def test_exercises_templates_and_programs(world, monkeypatch):
     monkeypatch.setattr(exercises, "MAX_PERSONAL", 2)
-    monkeypatch.setattr(templates, "MOST_TEMPLATES", 2)
-    monkeypatch.setattr(programs, "MOST_PROGRAMS", 2)
+    monkeypatch.setattr(templates, "MAX_TEMPLATES", 2)
+    monkeypatch.setattr(programs, "MAX_PROGRAMS", 2)
     async with world.deployment.local_node():
         user = await world.user(-1)
 
@@ -140,7 +140,7 @@ async def test_the_cheers_of_one_person_and_those_that_are_shown(world):
         """,
         of["workoutId"],
         fan.id,
-        watching.MOST_CHEERS_EACH,
+        watching.MAX_CHEERS_EACH,
     )
     await fan.call("workout:cheer", text="The last", **of)
     with refused("too_large", "workoutId"):
@@ -150,9 +150,9 @@ async def test_the_cheers_of_one_person_and_those_that_are_shown(world):
 
 
 async def test_unpaged_lists_keep_the_newest(world, monkeypatch):
-    monkeypatch.setattr(watching, "MOST_LIVE", 2)
-    monkeypatch.setattr(snapshot, "MOST_OPEN", 2)
-    monkeypatch.setattr(tracking, "MOST_ENTRIES", 2)
+    monkeypatch.setattr(watching, "MAX_LIVE", 2)
+    monkeypatch.setattr(snapshot, "MAX_OPEN", 2)
+    monkeypatch.setattr(tracking, "MAX_ENTRIES", 2)
     async with world.deployment.local_node():
         user, friend, _ = await world.pair(nodes=(-1, -1))
         started, saved = [], []
@@ -171,7 +171,7 @@ async def test_unpaged_lists_keep_the_newest(world, monkeypatch):
 
 
 async def test_only_the_newest_partners_are_told_of_a_workout(world, monkeypatch):
-    monkeypatch.setattr(changes, "MOST_PARTNERS", 1)
+    monkeypatch.setattr(changes, "MAX_PARTNERS", 1)
     async with world.deployment.local_node():
         athlete, older, _ = await world.pair(nodes=(-1, 0))
         newer = await world.user()

@@ -6,6 +6,7 @@ import pytest
 
 from handlers.imports import importing
 from handlers.imports.parsing import reading, table
+from handlers.training import bounds
 from rt.http.routes.imports import MAX_FIELD_BYTES, MAX_FIELDS
 from tests.handlers.imports.test_forms import FITNOTES, read, refusal
 from tests.handlers.imports.test_import import upload
@@ -24,7 +25,7 @@ def of_exercises(count):
     ("most", "file", "cause"),
     [
         (reading.MAX_EXERCISES, of_exercises, "exercises at most"),
-        (reading.MAX_SETS_PER_WORKOUT, lambda n: FITNOTES + ROW * n, "sets at most"),
+        (bounds.MAX_SETS_PER_WORKOUT, lambda n: FITNOTES + ROW * n, "sets at most"),
         (table.MAX_LINES_BEFORE_HEADER, lambda n: "A title\n" * n + FITNOTES + ROW, "header"),
         (table.MAX_LINE_LENGTH, lambda n: FITNOTES + ROW[:-1].ljust(n - 1) + "\n", "long"),
     ],
@@ -38,7 +39,7 @@ def test_a_file_past_a_limit_is_refused_whole(most, file, cause):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_long_texts_are_cut_and_reported(extra):
-    lengths = [reading.MAX_NAME, reading.MAX_WORKOUT_NOTES, reading.MAX_SET_NOTES]
+    lengths = [reading.MAX_NAME, bounds.MAX_WORKOUT_NOTES, bounds.MAX_SET_NOTES]
     name, notes, set_notes = ("a" * (length + extra) for length in lengths)
     row = f"{name},2025-02-01 10:00,2025-02-01 11:00,Row,normal,60,8,{notes},{set_notes}"
     contents, [workout] = read(f"{HEVY}\n{row}\n")
@@ -48,7 +49,7 @@ def test_long_texts_are_cut_and_reported(extra):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_rows_out_of_range_are_all_counted_and_the_first_are_listed(extra):
-    most, bad = reading.MOST["Reps"], reading.MAX_SKIPPED_LISTED + extra
+    most, bad = bounds.MAX_REPS, reading.MAX_SKIPPED_LISTED + extra
     rows = (f"2025-02-01,Row,Back,60,{reps},,,\n" for reps in [most] + [most + 1] * bad)
     contents, [workout] = read(FITNOTES + "".join(rows))
     assert [each.reps for each in workout.sets] == [most]

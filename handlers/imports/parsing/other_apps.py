@@ -11,9 +11,10 @@ from msgspec.structs import replace
 from handlers.imports.parsing import units
 from handlers.imports.parsing.headers import plain
 from handlers.imports.parsing.options import BadRow, Options, quoted
-from handlers.imports.parsing.reading import MAX_SET_NOTES, MAX_WORKOUT_NOTES, Reading, bounded
+from handlers.imports.parsing.reading import Reading, bounded
 from handlers.imports.parsing.table import Row, Table
-from handlers.training.exercises_names import same_name, words
+from handlers.training.bounds import MAX_SET_NOTES, MAX_WORKOUT_NOTES
+from handlers.training.exercise_names import same_name, words
 from storage.imports.history import FileExercise, FileSet, FileWorkout
 from storage.training.exercises import Equipment, Measure, Muscle
 from storage.training.sets import SetKind

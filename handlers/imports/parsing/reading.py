@@ -10,27 +10,24 @@ from handlers.imports.parsing.dates import Dates
 from handlers.imports.parsing.numbers import Numbers
 from handlers.imports.parsing.options import BadRow, Options, Skipped, quoted
 from handlers.imports.parsing.table import Row, Table
+from handlers.training import bounds
 from storage.errors import Refusal
 from storage.imports.history import FileExercise, FileSet, FileWorkout
 
 MAX_SKIPPED_LISTED = 1000
 MAX_EXERCISES = 3000
-# The same as for a workout that is logged live.
-MAX_SETS_PER_WORKOUT = 10_000
 MAX_NAME = 200
-MAX_SET_NOTES = 2000
-MAX_WORKOUT_NOTES = 10_000
-MOST = {
-    "Reps": 10_000,
-    "Weight": 2000,
-    "Distance": 2_000_000,
-    "Time": 7 * 24 * 3600,
-    "Calories": 100_000,
-    "RPE": 10,
-    "Superset": 10_000,
-    "Set number": 10_000,
-    "Training load": 1_000_000,
-    "Perceived exertion": 10,
+_HIGHEST = {
+    "Reps": bounds.MAX_REPS,
+    "Weight": bounds.MAX_WEIGHT_KG,
+    "Distance": bounds.MAX_DISTANCE_M,
+    "Time": bounds.MAX_DURATION_S,
+    "Calories": bounds.MAX_CALORIES,
+    "RPE": bounds.MAX_EXERTION,
+    "Superset": bounds.MAX_SUPERSET_GROUP,
+    "Set number": bounds.MAX_SETS_PER_WORKOUT,
+    "Training load": bounds.MAX_LOAD,
+    "Perceived exertion": bounds.MAX_EXERTION,
 }
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]+")
@@ -85,8 +82,8 @@ class Reading:
     def add_set(self, workout: FileWorkout, new: FileSet) -> None:
         last = workout.sets[-1].number if workout.sets else 0
         new.number = max(new.number, last + 1)
-        if new.number > MAX_SETS_PER_WORKOUT:
-            problem = f"A workout holds {MAX_SETS_PER_WORKOUT} sets at most."
+        if new.number > bounds.MAX_SETS_PER_WORKOUT:
+            problem = f"A workout holds {bounds.MAX_SETS_PER_WORKOUT} sets at most."
             raise Refusal("too_large", problem, "file")
         workout.sets.append(new)
 
@@ -113,6 +110,6 @@ class Reading:
 
 
 def bounded(value: Decimal | None, what: str, cell: str) -> float | None:
-    if value is not None and not 0 <= value <= MOST[what]:
+    if value is not None and not 0 <= value <= _HIGHEST[what]:
         raise BadRow(f"{what} {quoted(cell)} is out of range.")
     return None if value is None else abs(float(value))

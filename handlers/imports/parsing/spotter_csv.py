@@ -10,9 +10,10 @@ from zoneinfo import ZoneInfo
 
 from handlers.core.fields import check_time_zone
 from handlers.imports.parsing.options import BadRow, Options, quoted
-from handlers.imports.parsing.reading import MAX_SET_NOTES, MAX_WORKOUT_NOTES, Reading
+from handlers.imports.parsing.reading import Reading
 from handlers.imports.parsing.table import Row, Table
 from handlers.imports.parsing.units import in_kg_and_lb
+from handlers.training.bounds import MAX_SET_NOTES, MAX_WORKOUT_NOTES
 from storage.errors import Refusal
 from storage.imports.history import FileExercise, FileSet, FileWorkout
 from storage.training.exercises import Equipment, Measure, Muscle

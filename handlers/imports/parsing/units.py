@@ -7,10 +7,10 @@ from handlers.imports.parsing.headers import plain
 from handlers.imports.parsing.options import BadRow, WeightUnit, quoted
 from handlers.imports.parsing.reading import Reading, bounded
 from handlers.imports.parsing.table import Row
+from handlers.training.bounds import KG_PER_LB, to_kilograms
 from storage.errors import Refusal
 
 _WEIGHT_UNITS: dict[str, WeightUnit] = {"kg": "kg", "kgs": "kg", "lb": "lb", "lbs": "lb"}
-_KG_PER_LB = 0.45359237
 _MILE = Decimal("1609.344")
 _METRES_IN = {
     "m": Decimal(1),
@@ -39,9 +39,9 @@ def in_kg_and_lb(
     """Converts as for a set that is logged live."""
     if _weight_unit(reading, unit) == "kg":
         return bounded(typed, "Weight", cell), None
-    bounded(typed * Decimal(_KG_PER_LB), "Weight", cell)
+    bounded(typed * Decimal(KG_PER_LB), "Weight", cell)
     pounds = abs(float(typed))
-    return round(pounds * _KG_PER_LB, 10), pounds
+    return to_kilograms(pounds), pounds
 
 
 def _weight_unit(reading: Reading, cell: str) -> WeightUnit:

@@ -1,6 +1,6 @@
 import asyncio
 
-from handlers.notify.clean_up import clean_up
+from handlers.clean_up import clean_up
 from tests.support.accounts import (
     mailed_code,
     me,

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import msgspec
 
-from handlers.training.exercises_names import name_keys
+from handlers.training.exercise_names import name_keys
 from storage.training.exercises import Exercise
 from tests.support.deployment import bare_environment, spotter_command
 from tests.support.world import new_id, new_word, refused

@@ -31,10 +31,6 @@ async def get_presence(call: Call, request: GetPresence) -> Online:
     return Online([user_id for user_id in dict.fromkeys(request.user_ids) if user_id in online])
 
 
-class GetVisibility(Payload):
-    pass
-
-
 class Visibility(Record):
     visible: bool
 
@@ -45,7 +41,7 @@ VISIBILITY = event(
 
 
 @read("presence:getVisible")
-async def get_visibility(call: Call, request: GetVisibility) -> Visibility:
+async def get_visibility(call: Call, request: Payload) -> Visibility:
     """Whether partners can see that the caller is online."""
     return Visibility(not await presence.is_hidden(call.db))
 

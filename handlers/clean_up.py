@@ -4,7 +4,7 @@ import structlog
 
 from handlers.core.declare import schedule
 from handlers.core.services import Services
-from storage.notify import expired
+from storage import expired
 
 log = structlog.get_logger()
 

@@ -1,4 +1,4 @@
-"""What is left of deleted workouts and sets: their ids, and no copy."""
+"""What is left of things that a user has deleted: their ids, and no copy."""
 
 from collections.abc import Collection
 from uuid import UUID
@@ -17,4 +17,4 @@ async def was_deleted(db: Connection, some_id: UUID) -> bool:
 
 
 async def erase_copies(db: Connection, subjects: Collection[UUID], rooms: Collection[str]) -> None:
-    await db.execute("SELECT erase_training($1, $2)", subjects, rooms)
+    await db.execute("SELECT erase_copies($1, $2)", subjects, rooms)

@@ -6,7 +6,6 @@ from uuid import UUID, uuid4
 
 from msgspec import UNSET, Meta, UnsetType
 
-from handlers import diary
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
@@ -21,19 +20,21 @@ from handlers.core.fields import (
     check_time_zone,
     plausible_time,
 )
+from handlers.nutrition import diary
 from handlers.training.athletes import local_date, today
+from handlers.training.bounds import MAX_DURATION_S
 from handlers.training.fields import Calories, Metres, with_changes
 from rooms.names import user_room
-from storage import aerobics
-from storage.aerobics import AerobicsRecord
+from storage import tombstones
 from storage.errors import Refusal
+from storage.nutrition import aerobics
+from storage.nutrition.aerobics import AerobicsRecord
 from storage.records import Record
-from storage.training import deletions
 
 WINDOW = timedelta(days=45)
 
 Activity = Annotated[str, Meta(max_length=50), ONE_LINE]
-Duration = Annotated[int, Meta(ge=1, le=7 * 24 * 3600)]
+Duration = Annotated[int, Meta(ge=1, le=MAX_DURATION_S)]
 Notes = Annotated[str, Meta(max_length=2000)]
 
 
@@ -127,7 +128,7 @@ class DeleteAerobics(WritePayload):
 @write("aerobics:delete")
 async def delete_aerobics(call: Call, request: DeleteAerobics) -> Empty:
     """Delete a record for good. Deleting it again changes nothing."""
-    if not await deletions.was_deleted(call.db, request.aerobics_id):
+    if not await tombstones.was_deleted(call.db, request.aerobics_id):
         record = await _get(call, request.aerobics_id)
         await aerobics.delete(call.db, record.id)
         await diary.forget(call, record.id)
@@ -169,11 +170,6 @@ async def get_aerobics(call: Call, request: GetAerobics) -> Aerobics:
         week.total_duration_s += record.duration_s
         week.total_distance_m = round(week.total_distance_m + (record.distance_m or 0), 3)
     return overview
-
-
-async def aerobics_snapshot(call: Call) -> Aerobics:
-    """For bootstrap."""
-    return await get_aerobics(call, GetAerobics())
 
 
 class ListAerobics(Payload):

@@ -1,6 +1,6 @@
 from uuid import UUID
 
-from handlers.notify import clean_up
+from handlers import clean_up
 
 
 async def test_only_what_has_expired_goes(world, services, monkeypatch):

@@ -4,8 +4,9 @@ from uuid import UUID
 
 from handlers.core.call import Call
 from rooms.names import user_room
+from storage import tombstones
 from storage.errors import Refusal
-from storage.training import deletions, people
+from storage.training import people
 
 # Of each kind. It bounds what a window of days can hold.
 MAX_ENTRIES_PER_DAY = 100
@@ -21,11 +22,11 @@ def check_room_on_day(entries: int, what: str, field: str) -> None:
 
 
 async def check_not_deleted(call: Call, entry_id: UUID | None, field: str) -> None:
-    if entry_id and await deletions.was_deleted(call.db, entry_id):
+    if entry_id and await tombstones.was_deleted(call.db, entry_id):
         raise Refusal("not_found", "This entry has been deleted.", field)
 
 
 async def forget(call: Call, entry_id: UUID) -> None:
     """Erases a deleted entry's copies, and keeps a late retry from bringing it back."""
-    await deletions.note(call.db, entry_id)
-    await deletions.erase_copies(call.db, [entry_id], [user_room(call.user_id)])
+    await tombstones.note(call.db, entry_id)
+    await tombstones.erase_copies(call.db, [entry_id], [user_room(call.user_id)])

@@ -1,1 +1,0 @@
-"""Which partners are online."""
