@@ -1,5 +1,5 @@
 -- The exercise catalogue, and personal exercises.
--- Undo: DROP TABLE exercises; DROP FUNCTION catalogue_id.
+-- Undo: DROP FUNCTION personal_text, catalogue_id; DROP TABLE exercises.
 
 CREATE TABLE exercises (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
@@ -300,3 +300,14 @@ GRANT SELECT, INSERT, UPDATE (
 CREATE POLICY catalogue ON exercises FOR SELECT TO spotter_app
 USING (owner_id IS NULL AND caller() IS NOT NULL);
 CREATE POLICY own ON exercises TO spotter_app USING (owner_id = caller());
+
+-- All that users have written in these exercises, or NULL if they are the catalogue's.
+CREATE FUNCTION personal_text(ids uuid[]) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT string_agg(
+            array_to_string(aliases || ARRAY[name, description, instructions], E'\n'), E'\n'
+        )
+        FROM exercises WHERE id = ANY (ids) AND owner_id IS NOT NULL
+    );
+END $$;

@@ -1,5 +1,5 @@
 -- The hot write workout:log.
--- Undo: DROP FUNCTION log_set, claim_records.
+-- Undo: DROP FUNCTION log_set, make_private, claim_records.
 
 -- Makes the set the holder of every record that it beats or equals in a later workout. Returns those
 -- that it beats, as a JSON array, or NULL.
@@ -34,6 +34,25 @@ BEGIN
     RETURN beaten;
 END $$;
 
+-- Closes a shared workout at once, and returns what sends its watchers out. Telling the athlete's
+-- partners needs their rooms, which a hot write does not hold, so a job does that.
+CREATE FUNCTION make_private(workout uuid) RETURNS announcement[] LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE workouts SET visibility = 'private', shared_at = clock_timestamp() WHERE id = workout;
+    PERFORM enqueue_job(
+        'workout:announcePrivate',
+        convert_to(json_build_object('workoutId', workout, 'userId', caller())::text, 'UTF8'),
+        '0', NULL, '{}'
+    );
+    RETURN ARRAY(
+        SELECT ROW(
+            room, 'room:expelled',
+            json_build_object('users', array_agg(user_id), 'reason', 'visibility'), NULL, '{}', NULL
+        )::announcement
+        FROM expel_guests('{}', ARRAY['workout:' || workout]) GROUP BY room
+    );
+END $$;
+
 CREATE FUNCTION log_set(payload jsonb, options jsonb) RETURNS outcome LANGUAGE plpgsql AS $$
 DECLARE
     -- Far above any real session, and it bounds the snapshot that a watcher loads.
@@ -42,13 +61,14 @@ DECLARE
     longest_pause constant interval := '4 hours';
     w record;
     s sets;
-    measure text;
+    exercise record;
+    refused text;
     logged text;
     beaten jsonb;
     broken jsonb;
     news announcement[];
 BEGIN
-    SELECT id, user_id, started_at, finished_at, last_set_number INTO w
+    SELECT id, user_id, visibility, started_at, finished_at, last_set_number INTO w
     FROM workouts WHERE id = (payload ->> 'workoutId')::uuid;
     IF NOT FOUND THEN
         RETURN refuse('not_found', 'No such workout.', 'workoutId');
@@ -66,17 +86,32 @@ BEGIN
             RETURN refuse('not_found', 'This set has been deleted.', 'setId');
         END IF;
     END IF;
-    SELECT e.measure INTO measure FROM exercises e WHERE e.id = (payload ->> 'exerciseId')::uuid;
+    SELECT id, measure, owner_id INTO exercise
+    FROM exercises WHERE id = (payload ->> 'exerciseId')::uuid;
     IF NOT FOUND THEN
         RETURN refuse('not_found', 'No such exercise.', 'exerciseId');
     ELSIF w.last_set_number >= most_sets THEN
         RETURN refuse('too_large', format('A workout holds %s sets at most.', most_sets), 'workoutId');
     END IF;
 
+    -- Only a set that brings text into a shared workout pays for the tenant's rules.
+    IF w.visibility <> 'private' AND NOT options ? 'textChecked' THEN
+        IF payload ->> 'notes' <> '' THEN
+            refused := broken_rule('notes', payload ->> 'notes');
+        END IF;
+        IF refused IS NULL AND exercise.owner_id IS NOT NULL THEN
+            refused := broken_rule('exerciseId', personal_text(ARRAY[exercise.id]));
+        END IF;
+        -- A set with its own id may have been queued offline, and a refusal would lose it.
+        IF refused IS NOT NULL AND NOT payload ? 'setId' THEN
+            RETURN ROW(refused, NULL, NULL, NULL)::outcome;
+        END IF;
+    END IF;
+
     s.id := coalesce((payload ->> 'setId')::uuid, gen_random_uuid());
     s.workout_id := w.id;
     s.user_id := w.user_id;
-    s.exercise_id := payload ->> 'exerciseId';
+    s.exercise_id := exercise.id;
     s.number := w.last_set_number + 1;
     s.kind := coalesce(payload ->> 'kind', 'normal');
     s.reps := payload ->> 'reps';
@@ -107,7 +142,7 @@ BEGIN
     END IF;
 
     logged := set_json(s);
-    beaten := claim_records(s, measure, w.started_at);
+    beaten := claim_records(s, exercise.measure, w.started_at);
     IF beaten IS NOT NULL THEN
         news := ARRAY[ROW(
             'user:' || w.user_id, 'record:new', format('{"set":%s,"records":%s}', logged, beaten),
@@ -121,5 +156,8 @@ BEGIN
         concat('{"set":', logged, ',"records":' || nullif(broken, '[]')::text, '}'),
         NULL, ARRAY[w.user_id], s.id
     )::announcement || news;
+    IF refused IS NOT NULL THEN
+        news := make_private(w.id) || news;
+    END IF;
     RETURN ROW(NULL, logged, s.id, news)::outcome;
 END $$;

@@ -26,6 +26,7 @@ from handlers.nutrition import diary
 from handlers.safety.words import check_text
 from handlers.training.athletes import local_date, today
 from handlers.training.fields import Calories, DateRange, with_changes
+from handlers.training.sharing import passes
 from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
@@ -101,7 +102,12 @@ async def create_meal(call: Call, request: CreateMeal) -> Meal:
         tz,
         local_date(eaten_at, tz),
     )
-    await _check(call, draft, is_new_to_day=True)
+    await _check_room(call, draft)
+    # With its own id it may have been queued offline, and a refusal would lose it.
+    if request.meal_id is None:
+        await _check_shared_text(call, draft)
+    elif not await passes(_check_shared_text(call, draft)):
+        draft.visibility = "private"
     if not (meal := await meals.insert(call.db, draft)):
         raise Refusal("conflict", "This mealId is taken.", "mealId")
     call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
@@ -134,7 +140,9 @@ async def update_meal(call: Call, request: UpdateMeal) -> Meal:
     draft.local_date = local_date(draft.eaten_at, draft.tz)
     if draft == old:
         return old
-    await _check(call, draft, is_new_to_day=draft.local_date != old.local_date)
+    if draft.local_date != old.local_date:
+        await _check_room(call, draft)
+    await _check_shared_text(call, draft)
     await meals.update(call.db, draft)
     meal = await meals.get(call.db, old.id)
     call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
@@ -221,9 +229,11 @@ async def _get_own(call: Call, meal_id: UUID) -> Meal:
     return meal
 
 
-async def _check(call: Call, meal: Meal, *, is_new_to_day: bool) -> None:
-    if is_new_to_day:
-        diary.check_room_on_day(await meals.count_on(call.db, meal.local_date), "meals", "eatenAt")
+async def _check_room(call: Call, meal: Meal) -> None:
+    diary.check_room_on_day(await meals.count_on(call.db, meal.local_date), "meals", "eatenAt")
+
+
+async def _check_shared_text(call: Call, meal: Meal) -> None:
     if meal.visibility != "private":
         await check_text(call, "name", meal.name)
         await check_text(call, "notes", meal.notes)

@@ -36,6 +36,7 @@ class WorkoutRef(Record):
     user_id: UUID
 
 
+UPDATED = event("workout:updated", WorkoutNews, "A workout's details changed.")
 LIVE = event("workout:live", LiveWorkout, "A partner or an athlete is training. Join its room.")
 ENDED = event("workout:liveEnded", WorkoutRef, "A workout is no longer there to be watched live.")
 
@@ -95,6 +96,22 @@ async def push_live(services: Services, started: WorkoutRef) -> None:
             await push_user(call, user_id, "workout", title, body, data=data, collapse=collapse)
 
     await write_as(services, on_behalf_of(started.user_id), push)
+
+
+@job("workout:announcePrivate")
+async def announce_private(services: Services, closed: WorkoutRef) -> None:
+    """Follows make_private() in SQL. The workout may have been finished or deleted since."""
+
+    async def tell(call: Call) -> None:
+        workout = None
+        if await workouts.is_own(call.db, closed.workout_id):
+            workout = await lock_own(call, closed.workout_id)
+            call.announce([workout.room], UPDATED, WorkoutNews(workout), subject=workout.id)
+        followers = set(await people.followers(call.db, MAX_PARTNERS))
+        call.announce(map(user_room, followers - await _audience(call, workout)), ENDED, closed)
+        await floor.workout_changed(call, call.user_id)
+
+    await write_as(services, on_behalf_of(closed.user_id), tell)
 
 
 async def own_name(call: Call) -> str:

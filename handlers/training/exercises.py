@@ -18,6 +18,7 @@ from handlers.core.fields import (
     WritePayload,
     matching,
 )
+from handlers.safety.words import check_text
 from handlers.training.exercise_names import same_name, search
 from handlers.training.history import history_changed
 from rooms.names import user_room
@@ -179,6 +180,9 @@ async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
     )
     if same_name(exercise.name) != same_name(old.name):
         _check_name_is_free(exercise.name, await _own(call))
+    if _texts(exercise) != _texts(old) and await exercises.is_in_a_shared_workout(call.db, old.id):
+        for field, text in _texts(exercise).items():
+            await check_text(call, field, text)
     if exercise != old:
         await exercises.update(call.db, exercise)
         await history_changed(call, [exercise.id])
@@ -217,6 +221,15 @@ async def _get_own(call: Call, exercise_id: UUID) -> Exercise:
     if exercise.owner_id != call.user_id:
         raise Refusal("forbidden", "Only your own exercises can be changed.", "exerciseId")
     return exercise
+
+
+def _texts(exercise: Exercise) -> dict[str, str | None]:
+    return {
+        "name": exercise.name,
+        "aliases": "\n".join(exercise.aliases),
+        "description": exercise.description,
+        "instructions": exercise.instructions,
+    }
 
 
 def _check_name_is_free(name: str, own: list[Exercise]) -> None:

@@ -13,10 +13,9 @@ from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.notify import inbox
 from handlers.training.athletes import now, on_behalf_of
-from handlers.training.changes import WorkoutNews, lock_own, store
+from handlers.training.changes import UPDATED, WorkoutNews, lock_own, store
 from handlers.training.fields import Exertion, Load, Notes
-from handlers.training.sharing import hide_if_refused
-from handlers.training.workouts import UPDATED
+from handlers.training.sharing import check_details, passes
 from storage.errors import Refusal
 from storage.training import workouts
 from storage.training.workouts import Workout
@@ -49,8 +48,8 @@ async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
         and not (is_over and getattr(workout, name) is not None)
     }
     changed = msgspec.structs.replace(workout, **given)
-    if changed.notes != workout.notes:
-        await hide_if_refused(call, changed)
+    if changed.notes != workout.notes and not await passes(check_details(call, changed)):
+        changed.visibility = "private"
     if is_over:
         return await store(call, workout, changed, UPDATED)
     at = await _finishing_time(call, workout, request.finished_at)

@@ -10,10 +10,11 @@ from handlers.core.call import Call, canonical_json
 from handlers.core.declare import write
 from handlers.core.fields import Time, plausible_time
 from handlers.training.athletes import now
-from handlers.training.changes import lock_own
+from handlers.training.changes import UPDATED, lock_own, store
 from handlers.training.fields import Exertion, Load
 from handlers.training.finishing import FinishWorkout, finish_workout, last_sign_of_life
 from handlers.training.sets import NewSet, log_together, settle
+from handlers.training.sharing import check_sets, passes
 from handlers.training.starting import StartWorkout, create
 from storage.errors import Refusal
 from storage.training import sets, workouts
@@ -48,6 +49,8 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
     workout_id, is_new = await create(call, start, is_over=True)
     workout = await lock_own(call, workout_id)
     new_sets = await _with_ids(call, workout, request.sets)
+    if not await passes(check_sets(call, workout, new_sets)):
+        await store(call, workout, msgspec.structs.replace(workout, visibility="private"), UPDATED)
     await log_together(call, workout, new_sets, request.finished_at or started_at)
     finish = FinishWorkout(
         workout_id,

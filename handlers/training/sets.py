@@ -26,6 +26,7 @@ from handlers.training.fields import (
     with_changes,
 )
 from handlers.training.history import history_changed
+from handlers.training.sharing import check_sets
 from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
@@ -150,6 +151,8 @@ async def update_set(call: Call, request: UpdateSet) -> Set:
     if after == before:
         return before
     await exercises.get(call.db, after.exercise_id)
+    if (after.notes, after.exercise_id) != (before.notes, before.exercise_id):
+        await check_sets(call, workout, [after], ("notes", "exerciseId"))
     await sets.update(call.db, after)
     await history_changed(call, {before.exercise_id, after.exercise_id})
     call.announce([workout.room], UPDATED, SetNews(after), subject=after.id)

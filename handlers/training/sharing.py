@@ -1,20 +1,52 @@
-"""A workout that others see follows the tenant's rules for text."""
+"""What others read of a shared workout follows the tenant's rules for text.
+
+A write that may have been queued offline is not refused, which would lose it. It is stored, and
+the workout becomes private. log_set() in SQL does the same for a single set.
+"""
+
+from collections.abc import Awaitable, Iterable, Sequence
+from typing import Protocol
+from uuid import UUID
 
 from handlers.core.call import Call
 from handlers.safety.words import check_text
 from storage.errors import Refusal
+from storage.training import exercises
+from storage.training.plans import PlannedExercise
 from storage.training.workouts import NewWorkout, Workout
 
 
-async def check_shared_text(call: Call, workout: Workout | NewWorkout) -> None:
+class AnySet(Protocol):
+    exercise_id: UUID
+    notes: str | None
+
+
+async def check_details(
+    call: Call, workout: Workout | NewWorkout, planned: Sequence[PlannedExercise] = ()
+) -> None:
     if workout.visibility != "private":
         await check_text(call, "name", workout.name)
         await check_text(call, "notes", workout.notes)
+        await check_text(call, "planned", _joined(entry.notes for entry in planned))
 
 
-async def hide_if_refused(call: Call, workout: Workout | NewWorkout) -> None:
-    """For a write that may have been queued offline, which a refusal would lose."""
+async def check_sets(
+    call: Call, workout: Workout, sets: Sequence[AnySet], fields: tuple[str, str] = ("sets", "sets")
+) -> None:
+    """`fields` are those to blame for a set's notes, and for its personal exercise."""
+    if workout.visibility != "private":
+        await check_text(call, fields[0], _joined(each.notes for each in sets))
+        used = {each.exercise_id for each in sets}
+        await check_text(call, fields[1], await exercises.personal_text(call.db, used))
+
+
+async def passes(check: Awaitable[None]) -> bool:
     try:
-        await check_shared_text(call, workout)
+        await check
     except Refusal:
-        workout.visibility = "private"
+        return False
+    return True
+
+
+def _joined(texts: Iterable[str | None]) -> str:
+    return "\n".join(dict.fromkeys(filter(None, texts)))

@@ -11,7 +11,7 @@ from handlers.core.fields import Time, Title, WritePayload, check_time_zone, pla
 from handlers.training.athletes import local_date, now
 from handlers.training.changes import spread
 from handlers.training.fields import Notes
-from handlers.training.sharing import check_shared_text, hide_if_refused
+from handlers.training.sharing import check_details, passes
 from rooms.names import user_room
 from storage import tombstones
 from storage.accounts import users
@@ -103,9 +103,10 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
     new = await _with_routine(call, request, new)
     # If it may have been queued, its sets matter more than sharing it, or a split that is gone.
     if request.workout_id or is_over:
-        await hide_if_refused(call, new)
+        if not await passes(check_details(call, new, new.planned)):
+            new.visibility = "private"
     else:
-        await check_shared_text(call, new)
+        await check_details(call, new, new.planned)
         if request.split_id != new.split_id:
             raise Refusal("not_found", "No such split.", "splitId")
         if request.template_id != new.template_id:

@@ -18,10 +18,17 @@ from handlers.core.fields import (
     plausible_time,
 )
 from handlers.training.athletes import local_date
-from handlers.training.changes import MAX_PARTNERS, WorkoutNews, WorkoutRef, lock_own, spread, store
+from handlers.training.changes import (
+    MAX_PARTNERS,
+    UPDATED,
+    WorkoutRef,
+    lock_own,
+    spread,
+    store,
+)
 from handlers.training.fields import DateRange, Exertion, Load, Notes, with_changes
 from handlers.training.history import history_changed
-from handlers.training.sharing import check_shared_text
+from handlers.training.sharing import check_details, check_sets
 from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
@@ -29,7 +36,6 @@ from storage.records import Record
 from storage.training import people, workouts
 from storage.training.workouts import Category, Visibility, Workout, WorkoutWithSets
 
-UPDATED = event("workout:updated", WorkoutNews, "A workout's details changed.")
 DELETED = event("workout:deleted", WorkoutRef, "A workout was discarded or deleted.")
 
 
@@ -67,7 +73,7 @@ async def list_workouts(call: Call, request: ListWorkouts) -> Workouts:
 
 class UpdateWorkout(WritePayload):
     workout_id: UUID
-    visibility: Visibility | UnsetType | None = UNSET
+    visibility: Visibility | UnsetType = UNSET
     name: Title | UnsetType | None = UNSET
     notes: Notes | UnsetType | None = UNSET
     category: Category | UnsetType = UNSET
@@ -79,7 +85,6 @@ class UpdateWorkout(WritePayload):
 
     def __post_init__(self) -> None:
         check_time_zone(self.tz)
-        self.visibility = self.visibility or UNSET
         if self.started_at is not UNSET:
             self.started_at = plausible_time("startedAt", self.started_at) or UNSET
         if self.finished_at is not UNSET:
@@ -101,17 +106,17 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     changed.tz = request.tz or before.tz
     if request.tz or changed.started_at != before.started_at:
         changed.local_date = local_date(changed.started_at, changed.tz)
-    if _shared_text(changed) != _shared_text(before):
-        await check_shared_text(call, changed)
+    if changed.visibility not in (before.visibility, "private"):
+        whole = await workouts.get_with_sets(call.db, before.id)
+        await check_details(call, changed, whole.planned)
+        await check_sets(call, changed, whole.sets)
+    elif (changed.name, changed.notes) != (before.name, before.notes):
+        await check_details(call, changed)
     after = await store(call, before, changed, UPDATED)
     if after.started_at != before.started_at:
         moved = await workouts.get_with_sets(call.db, after.id)
         await history_changed(call, {each.exercise_id for each in moved.sets})
     return after
-
-
-def _shared_text(workout: Workout) -> tuple[Visibility, str | None, str | None]:
-    return workout.visibility, workout.name, workout.notes
 
 
 class DeleteWorkout(WritePayload):

@@ -98,6 +98,21 @@ async def visible(db: Connection, exercise_ids: Collection[UUID]) -> set[UUID]:
     return {row[0] for row in rows}
 
 
+async def personal_text(db: Connection, exercise_ids: Collection[UUID]) -> str | None:
+    text: str | None = await db.fetchval("SELECT personal_text($1)", exercise_ids)
+    return text
+
+
+async def is_in_a_shared_workout(db: Connection, exercise_id: UUID) -> bool:
+    sql = """
+        SELECT EXISTS (
+            SELECT FROM sets s WHERE exercise_id = $1
+                AND (SELECT visibility FROM workouts WHERE id = s.workout_id) <> 'private'
+        )
+    """
+    return bool(await db.fetchval(sql, exercise_id))
+
+
 async def insert_personal(db: Connection, exercises: Sequence[Exercise]) -> int:
     """Returns how many were added: one whose id is taken is not."""
     status = await db.execute(

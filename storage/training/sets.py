@@ -43,11 +43,15 @@ class BeatenRecord(Record):
 async def log_many(
     db: Connection, payloads: Sequence[object]
 ) -> list[Refusal | list[Announcement]]:
-    """Runs workout:log for each payload in turn. Gives each one's refusal, or its news."""
+    """Runs workout:log for each payload in turn. Gives each one's refusal, or its news.
+
+    The tenant's rules for text are left to the caller.
+    """
     rows = await db.fetch(
         """
         SELECT done.refusal, done.announcements
-        FROM jsonb_array_elements($1) WITH ORDINALITY p, log_set(p.value, '{}') done
+        FROM jsonb_array_elements($1) WITH ORDINALITY p,
+            log_set(p.value, '{"textChecked": true}') done
         ORDER BY p.ordinality
         """,
         payloads,

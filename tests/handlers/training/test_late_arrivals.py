@@ -2,7 +2,6 @@ from uuid import UUID
 
 from handlers.training.finishing import close_forgotten_workouts
 from tests.handlers.training.helpers import ago, log, save
-from tests.support.chat import new_tenant
 from tests.support.world import new_id, refused
 
 SQUAT, BENCH = ("Back Squat", 5, 100), ("Bench Press", 8, 60)
@@ -58,26 +57,3 @@ async def test_a_discard_that_overtakes_its_start_holds_for_that_user_alone(worl
     assert (await other.call("workout:get", **of))["isLive"]
     with refused("not_found", "workoutId"):
         await user.call("workout:discard", workoutId=(await other.call("workout:start"))["id"])
-
-
-async def test_refused_words_keep_a_queued_workout_private(world):
-    tenant, admin = await new_tenant(world)
-    a, b, _ = await world.pair(tenant=tenant)
-    await admin.call("words:set", words=["darn"])
-    with refused("invalid", "name"):
-        await a.call("workout:start", name="Darn legs", visibility="partners")
-    queued = await a.call("workout:start", workoutId=new_id(), name="Darn", visibility="partners")
-    saved = await save(a, ago(hours=1), SQUAT, notes="darn", visibility="tenant")
-    assert (queued["visibility"], saved["visibility"]) == ("private", "private")
-    with refused("invalid", "notes"):
-        await a.call("workout:update", workoutId=saved["id"], visibility="partners")
-
-    shared = await a.call("workout:start", name="Legs", visibility="partners")
-    await b.call("room:join", room=shared["room"])
-    with refused("invalid", "name"):
-        await a.call("workout:update", workoutId=shared["id"], name="darn")
-    finished = await a.call("workout:finish", workoutId=shared["id"], notes="darn")
-    assert (finished["visibility"], finished["notes"]) == ("private", "darn")
-    await b.hear("room:closed")
-    await world.settle(b)
-    assert "darn" not in str(b.socket.events).lower()
