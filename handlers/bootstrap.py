@@ -1,10 +1,11 @@
 """Everything that an app shows at launch, as one snapshot."""
 
 from handlers.accounts import tickets
+from handlers.accounts.account_news import set_time_zone
 from handlers.chat.conversations import ListConversations, list_conversations
 from handlers.core.call import Call, Caller
 from handlers.core.services import Services
-from handlers.core.transactions import read_as
+from handlers.core.transactions import read_as, write_as
 from handlers.notify.inbox import Inbox, ListInbox, list_inbox
 from handlers.nutrition.aerobics import Aerobics, GetAerobics, get_aerobics
 from handlers.partners.onboarding import Onboarding, onboarding_status
@@ -35,9 +36,9 @@ class Bootstrap(Record):
 
 
 async def bootstrap(services: Services, caller: Caller, tz: str | None) -> Bootstrap:
-    if tz:
-        async with services.database.transaction(caller.user_id) as db:
-            await users.set_time_zone(db, tz)
+    # Nearly every launch is in the zone of the last one, and need not wait for the user's room.
+    if tz and tz != await read_as(services, caller, lambda call: users.own_zone(call.db)):
+        await write_as(services, caller, lambda call: set_time_zone(call, tz))
     ticket = await tickets.issue(services, caller)
 
     async def snapshot(call: Call) -> Bootstrap:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from handlers.accounts import apple, mails, rates
+from handlers.accounts.account_news import announcing_account
 from handlers.accounts.captcha import Challenged, require_human
 from handlers.accounts.fields import Identifier, PasswordGuess, clean_email, fold
 from handlers.accounts.logins import end_logins, hold_account, require_active
@@ -45,7 +46,8 @@ async def verify(services: Services, token: str) -> Outcome:
             return "invalid"
         if account.is_verified:
             return "already"
-        await users.mark_verified(work.db, account.user_id, link.email)
+        async with announcing_account(work, account.user_id):
+            await users.mark_verified(work.db, account.user_id, link.email)
         await links.mark_used(work.db, token)
         return "done"
 
@@ -71,7 +73,8 @@ async def correct_unverified(services: Services, request: CorrectAddress, networ
         if account.is_verified:
             raise Refusal("forbidden", "This address is verified. Sign in to change it.")
         await _require_free(work, account, email, "newEmail")
-        await _replace(work, account, email)
+        async with announcing_account(work, account.user_id):
+            await _replace(work, account, email)
         await mails.send_verification(work, await users.credentials_of(work.db, account.user_id))
 
     await write_as_system(services, correct)
@@ -84,7 +87,8 @@ async def begin_change(work: Work, account: Credentials, email: str) -> None:
         await links.cancel(work.db, account.user_id, "change_email")
         await mails.send_confirmation(work, account, email)
     else:
-        await _replace(work, account, email)
+        async with announcing_account(work, account.user_id):
+            await _replace(work, account, email)
 
 
 async def confirm_change(services: Services, token: str) -> Outcome:
@@ -97,8 +101,9 @@ async def confirm_change(services: Services, token: str) -> Outcome:
         if link.used:
             return "already" if link.email == account.email else "invalid"
         await links.mark_used(work.db, token)
-        await _replace(work, account, link.email)
-        await users.mark_verified(work.db, account.user_id, link.email)
+        async with announcing_account(work, account.user_id):
+            await _replace(work, account, link.email)
+            await users.mark_verified(work.db, account.user_id, link.email)
         change = f"Your account's address is now {link.email}."
         await mails.send_warning(work, account, "Your address was changed", change)
         return "done"

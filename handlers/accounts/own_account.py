@@ -6,6 +6,7 @@ from msgspec import UNSET, Meta, UnsetType, field
 from msgspec.structs import replace
 
 from handlers.accounts import addresses, rates
+from handlers.accounts.account_news import announcing_account
 from handlers.accounts.fields import (
     FullName,
     PasswordGuess,
@@ -84,7 +85,10 @@ async def update(services: Services, caller: Caller, request: UpdateSelf, networ
             username=None if request.username == before.username else request.username,
             fullName=None if request.full_name == before.name else request.full_name,
         )
-        async with announcing_profile(work, caller.user_id):
+        async with (
+            announcing_account(work, caller.user_id),
+            announcing_profile(work, caller.user_id),
+        ):
             await _set_details(work, caller, request)
         await _tick_off_missing(work, account, request, email)
         tokens, login_id = None, login.id

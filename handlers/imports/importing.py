@@ -65,8 +65,8 @@ async def import_file(
 ) -> ImportResult:
     check_time_zone(options.tz)
     if options.tz is None:
-        user = await read_as(services, caller, lambda call: users.get(call.db, call.user_id))
-        options = msgspec.structs.replace(options, tz=user.tz)
+        tz = await read_as(services, caller, lambda call: users.own_zone(call.db))
+        options = msgspec.structs.replace(options, tz=tz)
     reporter = Reporter(services, caller.user_id)
     try:
         reporter.report("waiting")

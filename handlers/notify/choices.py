@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 from msgspec import UNSET, UnsetType
 from msgspec.structs import asdict
 
+from handlers.accounts.account_news import set_time_zone
 from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Payload, WritePayload, check_time_zone, matching
 from rooms.names import user_room
-from storage.accounts import users
 from storage.errors import Refusal
 from storage.notify import choices
 from storage.notify.choices import Choices, QuietHours
@@ -40,6 +40,7 @@ class Notifications(Record):
     push: PushSwitches
     mail: MailSwitches
     quiet_hours: QuietHours | None
+    # The account's, which quiet hours follow. Its changes come as account:changed.
     tz: str
 
 
@@ -98,7 +99,9 @@ async def set_notifications(call: Call, request: SetNotifications) -> Notificati
     }
     hours = request.quiet_hours
     quiet = QuietHours(hours.start, hours.end) if isinstance(hours, SetQuietHours) else hours
-    return await change(call, call.user_id, switches, quiet, request.tz)
+    if request.tz:
+        await set_time_zone(call, request.tz)
+    return await change(call, call.user_id, switches, quiet)
 
 
 async def change(
@@ -106,9 +109,7 @@ async def change(
     user_id: UUID,
     switches: dict[str, bool],
     quiet_hours: QuietHours | UnsetType | None = UNSET,
-    tz: str | None = None,
 ) -> Notifications:
-    """`tz` is for the caller alone."""
     rooms = [user_room(user_id)]
     await work.lock(rooms)
     before = await choices.get(work.db, user_id)
@@ -116,11 +117,9 @@ async def change(
     after = Choices(
         muted=sorted(topic for topic, is_on in wanted.items() if not is_on),
         quiet_hours=before.quiet_hours if quiet_hours is UNSET else quiet_hours,
-        tz=tz or before.tz,
+        tz=before.tz,
     )
     if after != before:
-        if tz:
-            await users.set_time_zone(work.db, tz)
         await choices.save(work.db, user_id, after.muted, after.quiet_hours)
         work.announce(rooms, CHANGED, NotificationsChanged(_describe(after)))
     return _describe(after)

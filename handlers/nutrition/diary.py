@@ -5,15 +5,15 @@ from uuid import UUID
 from handlers.core.call import Call
 from rooms.names import user_room
 from storage import tombstones
+from storage.accounts import users
 from storage.errors import Refusal
-from storage.training import people
 
 # Of each kind. It bounds what a window of days can hold.
 MAX_ENTRIES_PER_DAY = 100
 
 
 async def zone_or_last(call: Call, tz: str | None) -> str:
-    return tz or await people.own_zone(call.db)
+    return tz or await users.own_zone(call.db)
 
 
 def check_room_on_day(entries: int, what: str, field: str) -> None:

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from handlers.core.call import Call, Caller
 from handlers.core.fields import Payload, check_time_zone
+from storage.accounts import users
 from storage.errors import Refusal
 from storage.training import people
 
@@ -31,7 +32,7 @@ async def today(call: Call, user_id: UUID, tz: str | None) -> date:
     """A coach cannot read the athlete's account, so their last workout says where they are."""
     if tz is None and user_id != call.user_id:
         tz = await people.zone_of_last_workout(call.db, user_id)
-    return local_date(now(), tz or await people.own_zone(call.db))
+    return local_date(now(), tz or await users.own_zone(call.db))
 
 
 def now() -> datetime:

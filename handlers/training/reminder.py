@@ -13,6 +13,7 @@ from handlers.core.transactions import write_as_system
 from handlers.notify.push import push_user
 from handlers.training.athletes import now
 from storage import audit
+from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS
 from storage.records import Record
 from storage.training import reminders
@@ -47,7 +48,7 @@ async def remind_tenant(services: Services, payload: TenantReminder) -> None:
 @write("reminder:send", roles=ADMINISTRATORS)
 async def send_reminder(call: Call, request: WritePayload) -> Empty:
     """Send today's reminder now to the caller's tenant. Nobody gets it twice in a day."""
-    tenant_id = await reminders.own_tenant(call.db)
+    tenant_id = await users.own_tenant(call.db)
     await call.enqueue(remind_tenant, TenantReminder(tenant_id), once=f"reminder:{tenant_id}")
     await audit.record(call.db, "reminder:send")
     return Empty()

@@ -5,6 +5,7 @@ from uuid import UUID, uuid4
 
 import msgspec
 
+from handlers.accounts.account_news import set_time_zone
 from handlers.core.call import Call
 from handlers.core.declare import event, write
 from handlers.core.fields import Time, Title, WritePayload, check_time_zone, plausible_time
@@ -17,7 +18,7 @@ from storage import tombstones
 from storage.accounts import users
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import people, plans, templates, tracking, workouts
+from storage.training import plans, templates, tracking, workouts
 from storage.training.plans import PlannedExercise
 from storage.training.tracking import Performance
 from storage.training.workouts import Category, NewWorkout, Visibility, Workout
@@ -83,9 +84,9 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
             raise Refusal("not_found", "This workout has been deleted.", "workoutId")
     started_at = request.started_at or now()
     is_recent = now() - started_at < STILL_LIVE
-    zone = request.tz or await people.own_zone(call.db)
+    zone = request.tz or await users.own_zone(call.db)
     if request.tz and is_recent:
-        await users.set_time_zone(call.db, zone)
+        await set_time_zone(call, zone)
     new = NewWorkout(
         id=workout_id,
         name=request.name,

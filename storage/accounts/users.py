@@ -135,9 +135,17 @@ async def own_role(db: Connection) -> Role:
     return role
 
 
+async def own_tenant(db: Connection) -> UUID:
+    tenant_id: UUID = await db.fetchval("SELECT caller_tenant()")
+    return tenant_id
+
+
+async def own_zone(db: Connection) -> str:
+    return str(await db.fetchval("SELECT tz FROM users WHERE id = caller()"))
+
+
 async def set_time_zone(db: Connection, tz: str) -> None:
-    sql = "UPDATE users SET tz = $1 WHERE id = caller() AND tz <> $1"
-    await db.execute(sql, tz)
+    await db.execute("UPDATE users SET tz = $1 WHERE id = caller()", tz)
 
 
 async def credentials(db: Connection, identifier: str) -> Credentials | None:
@@ -203,6 +211,10 @@ async def set_missing_fields(db: Connection, user_id: UUID, fields: Sequence[Mis
 async def set_status(db: Connection, user_id: UUID, status: Status) -> None:
     sql = "UPDATE users SET status = $2, status_changed_at = now() WHERE id = $1"
     await db.execute(sql, user_id, status)
+
+
+async def has_signed_in(db: Connection, user_id: UUID) -> bool:
+    return bool(await db.fetchval("SELECT first_login_at FROM users WHERE id = $1", user_id))
 
 
 async def note_login(db: Connection, user_id: UUID) -> bool:

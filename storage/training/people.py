@@ -11,10 +11,6 @@ _PARTNERS = """
 """
 
 
-async def own_zone(db: Connection) -> str:
-    return str(await db.fetchval("SELECT tz FROM users WHERE id = caller()"))
-
-
 async def zone_of_last_workout(db: Connection, user_id: UUID) -> str | None:
     sql = "SELECT tz FROM workouts WHERE user_id = $1 ORDER BY started_at DESC LIMIT 1"
     zone: str | None = await db.fetchval(sql, user_id)

@@ -42,8 +42,3 @@ async def claim(
         limit,
     )
     return [row[0] for row in rows]
-
-
-async def own_tenant(db: Connection) -> UUID:
-    tenant_id: UUID = await db.fetchval("SELECT caller_tenant()")
-    return tenant_id

@@ -1,3 +1,7 @@
+import re
+
+from tests.support.world import PASSWORD, eventually, new_word
+
 PHOTO = "https://example.com/me.jpg"
 
 
@@ -48,13 +52,43 @@ async def test_a_form_that_is_sent_back_stores_no_placeholder(world):
     assert user.heard("profile:changed") == user.heard("onboarding:changed") == []
 
 
-async def test_devices_hear_of_templates_and_the_time_zone(world):
+async def test_devices_hear_of_templates(world):
     user = await world.user()
     exercises = [{"exerciseId": await user.exercise_id(), "sets": [5]}]
     template = await user.call("template:save", name="Legs", exercises=exercises)
     for _ in range(2):
         await user.call("template:delete", templateId=template["id"])
-    await user.call("notifications:set", tz="Asia/Tokyo")
-    assert "Asia/Tokyo" in str(await user.hear("notifications:changed"))
+    await world.settle(user)
     assert [event["template"] for event in user.heard("template:saved")] == [template]
     assert [event["templateId"] for event in user.heard("template:deleted")] == [template["id"]]
+
+
+async def test_devices_hear_of_each_change_to_the_account_once(world):
+    phone = await world.user()
+    watch = await world.device(phone, node=1)
+    username, email = new_word(), f"{new_word()}@example.com"
+
+    async def change_address():
+        body = {"email": email, "currentPassword": PASSWORD}
+        await phone.request("PUT", "/api/users/updateself", json=body)
+        [mail] = await eventually(lambda: world.mail(email))
+        await world.http.get(re.search(r"http\S+", mail["text"])[0])
+
+    def rename():
+        return phone.request("PUT", "/api/users/updateself", json={"username": username})
+
+    for field, value, change, times in [
+        ("username", username, rename, 2),
+        ("tz", "Asia/Tokyo", lambda: phone.request("GET", "/api/bootstrap/get?tz=Asia/Tokyo"), 2),
+        ("tz", "Europe/Rome", lambda: phone.call("workout:start", tz="Europe/Rome"), 2),
+        ("tz", "America/Lima", lambda: phone.call("notifications:set", tz="America/Lima"), 2),
+        ("email", email, change_address, 1),
+    ]:
+        watch.socket.events.clear()
+        for _ in range(times):
+            await change()
+        user = (await phone.request("GET", "/api/bootstrap/get"))["user"]
+        await watch.hear("account:changed")
+        await world.settle(watch)
+        assert [event["user"] for event in watch.heard("account:changed")] == [user]
+        assert user[field] == value
