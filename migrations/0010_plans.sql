@@ -169,8 +169,12 @@ WITH CHECK (
 );
 CREATE POLICY editor ON program_days FOR DELETE TO spotter_app USING (wrote_program(program_id));
 
+-- A block hides the assignment, and with it the program and templates, which their author can edit.
 CREATE POLICY reader ON program_assignments FOR SELECT TO spotter_app
-USING (user_id = caller() OR user_id = ANY ((SELECT coached_athletes())::uuid[]));
+USING (
+    (user_id = caller() OR user_id = ANY ((SELECT coached_athletes())::uuid[]))
+    AND assigned_by <> ALL ((SELECT kept_apart())::uuid[])
+);
 CREATE POLICY assigner ON program_assignments FOR INSERT TO spotter_app
 WITH CHECK (
     assigned_by = caller() AND wrote_program(program_id)
@@ -178,6 +182,15 @@ WITH CHECK (
 );
 CREATE POLICY ender ON program_assignments FOR DELETE TO spotter_app
 USING (user_id = caller() OR user_id = ANY (coached_athletes()));
+
+-- Who follows one of the caller's programs. Entrusted, because an assignment outlasts the coaching
+-- that let the caller read it.
+CREATE FUNCTION program_followers(program uuid) RETURNS uuid[] LANGUAGE sql STABLE
+RETURN ARRAY(
+    SELECT DISTINCT user_id FROM program_assignments
+    WHERE program_id = program AND assigned_by = caller() AND user_id <> ALL (kept_apart())
+);
+CALL entrust('program_followers(uuid)');
 
 -- Whoever may see a template or a plan can read the personal exercises in it.
 CREATE FUNCTION is_planned(exercise uuid) RETURNS boolean LANGUAGE plpgsql STABLE COST 1000 AS $$

@@ -17,11 +17,11 @@ from handlers.imports.matching import StoredStarts, match_exercises
 from handlers.imports.parser_process import ParsedFile, parse_apart, unpack
 from handlers.imports.parsing.options import Options, Skipped
 from handlers.imports.progress import Reporter
-from handlers.training.exercises import MAX_PERSONAL
+from handlers.training.exercises import check_room_for_exercises
 from handlers.training.history import history_changed
+from handlers.training.starting import check_room_for_workouts
 from rooms.names import user_room
 from storage.accounts import users
-from storage.errors import Refusal
 from storage.imports import workouts
 from storage.imports.history import FileWorkout, Source
 from storage.records import Record
@@ -142,6 +142,7 @@ class _Saving:
             new = [workout for workout in given if not stored.claim(workout)]
             self.added.duplicates += len(given) - len(new)
             self._count(new, matched)
+            check_room_for_workouts(stored.count + self.added.workouts, "file")
             await self._add_exercises(new, matched, known)
             if new and not self._dry_run:
                 await workouts.insert(db, contents.source, new, [e.id for e in matched])
@@ -176,9 +177,7 @@ class _Saving:
         if not missing:
             return
         self.new_exercises += [exercise.name for exercise in missing]
-        own = sum(1 for exercise in known if exercise.owner_id and not exercise.deleted)
-        if own + len(self.new_exercises) > MAX_PERSONAL:
-            problem = f"This file would make more than {MAX_PERSONAL} personal exercises."
-            raise Refusal("too_large", problem, "file")
+        not_stored = self.new_exercises if self._dry_run else missing
+        await check_room_for_exercises(self._call, len(not_stored), "file")
         if not self._dry_run:
             await exercises.insert_personal(self._call.db, missing)

@@ -55,13 +55,13 @@ class StoredStarts:
     def __init__(self, source: Source) -> None:
         self._is_exact = source == "spotter"
         self._stored: defaultdict[datetime, list[int]] = defaultdict(list)
-        self._count = 0
+        self.count = 0
         self._matched: set[int] = set()
 
     def add(self, started_at: datetime, tz: str) -> None:
-        self._count += 1
+        self.count += 1
         for key in self._keys(started_at, tz):
-            self._stored[key].append(self._count)
+            self._stored[key].append(self.count)
 
     def claim(self, workout: FileWorkout) -> bool:
         for key in self._keys(workout.started_at, workout.tz):

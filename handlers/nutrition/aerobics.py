@@ -1,7 +1,7 @@
 """Aerobics records: a run or a ride, noted without a workout around it."""
 
 from datetime import UTC, date, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Literal
 from uuid import UUID, uuid4
 
 from msgspec import UNSET, Meta, UnsetType
@@ -42,15 +42,15 @@ class AerobicsNews(Record):
     record: AerobicsRecord
 
 
-class AerobicsGone(Record):
+class AerobicsRef(Record):
     aerobics_id: UUID
 
 
 SAVED = event("aerobics:saved", AerobicsNews, "The user added or changed an aerobics record.")
-DELETED = event("aerobics:deleted", AerobicsGone, "The user deleted an aerobics record.")
+DELETED = event("aerobics:deleted", AerobicsRef, "The user deleted an aerobics record.")
 
 
-class AddAerobics(WritePayload):
+class CreateAerobics(WritePayload):
     type: Activity
     duration_s: Duration
     aerobics_id: UUID | None = None
@@ -66,8 +66,8 @@ class AddAerobics(WritePayload):
 
 
 @write("aerobics:create")
-async def add_aerobics(call: Call, request: AddAerobics) -> AerobicsRecord:
-    """Add a record. A `aerobicsId` that the caller has added before returns that record."""
+async def create_aerobics(call: Call, request: CreateAerobics) -> AerobicsRecord:
+    """Add a record. An `aerobicsId` that the caller has added before returns that record."""
     await diary.check_not_deleted(call, request.aerobics_id, "aerobicsId")
     if request.aerobics_id and (stored := await aerobics.find(call.db, request.aerobics_id)):
         return stored
@@ -132,7 +132,7 @@ async def delete_aerobics(call: Call, request: DeleteAerobics) -> Empty:
         record = await _get(call, request.aerobics_id)
         await aerobics.delete(call.db, record.id)
         await diary.forget(call, record.id)
-        call.announce([user_room(call.user_id)], DELETED, AerobicsGone(record.id))
+        call.announce([user_room(call.user_id)], DELETED, AerobicsRef(record.id))
     return Empty()
 
 
@@ -144,28 +144,32 @@ class AerobicsWeek(Record):
 
 class Aerobics(Record):
     daily: dict[date, list[AerobicsRecord]]
-    # By the Sunday on which each week starts.
+    # By the first day of each week.
     weekly: dict[date, AerobicsWeek]
 
 
 class GetAerobics(Payload):
     tz: str | None = None
+    # Training's weeks start on Monday.
+    week_starts_on: Literal["sunday", "monday"] = "sunday"
 
     def __post_init__(self) -> None:
         check_time_zone(self.tz)
 
+    def week_of(self, day: date) -> date:
+        days_in = day.weekday() if self.week_starts_on == "monday" else day.isoweekday() % 7
+        return day - timedelta(days=days_in)
+
 
 @read("aerobics:get")
 async def get_aerobics(call: Call, request: GetAerobics) -> Aerobics:
-    """Today in `tz` and the 45 days before, by local date and by week."""
+    """Today in `tz` and the 45 days before, by local date, and by whole week."""
+    first = await today(call, call.user_id, request.tz) - WINDOW
     overview = Aerobics({}, {})
-    for record in await aerobics.since(
-        call.db, await today(call, call.user_id, request.tz) - WINDOW
-    ):
-        day = record.local_date
-        overview.daily.setdefault(day, []).append(record)
-        sunday = day - timedelta(days=day.isoweekday() % 7)
-        week = overview.weekly.setdefault(sunday, AerobicsWeek([]))
+    for record in await aerobics.since(call.db, request.week_of(first)):
+        if record.local_date >= first:
+            overview.daily.setdefault(record.local_date, []).append(record)
+        week = overview.weekly.setdefault(request.week_of(record.local_date), AerobicsWeek([]))
         week.records.append(record)
         week.total_duration_s += record.duration_s
         week.total_distance_m = round(week.total_distance_m + (record.distance_m or 0), 3)

@@ -59,12 +59,12 @@ class MealNews(Record):
     meal: Meal
 
 
-class MealGone(Record):
+class MealRef(Record):
     meal_id: UUID
 
 
 SAVED = event("meal:saved", MealNews, "The user added or changed a meal, on any device.")
-DELETED = event("meal:deleted", MealGone, "The user deleted a meal.")
+DELETED = event("meal:deleted", MealRef, "The user deleted a meal.")
 
 
 class CreateMeal(WritePayload):
@@ -160,7 +160,7 @@ async def delete_meal(call: Call, request: DeleteMeal) -> Empty:
         meal = await _get_own(call, request.meal_id)
         await meals.delete(call.db, meal.id)
         await diary.forget(call, meal.id)
-        call.announce([user_room(call.user_id)], DELETED, MealGone(meal.id))
+        call.announce([user_room(call.user_id)], DELETED, MealRef(meal.id))
     return Empty()
 
 

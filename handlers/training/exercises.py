@@ -1,5 +1,6 @@
 """Finding exercises, and keeping personal ones."""
 
+from functools import partial
 from typing import Annotated
 from uuid import UUID, uuid4
 
@@ -7,7 +8,7 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from handlers.core.call import Call
-from handlers.core.declare import event, read, write
+from handlers.core.declare import event, job, read, write
 from handlers.core.fields import (
     ONE_LINE,
     Cursor,
@@ -18,7 +19,10 @@ from handlers.core.fields import (
     WritePayload,
     matching,
 )
+from handlers.core.services import Services
+from handlers.core.transactions import write_as
 from handlers.safety.words import check_text
+from handlers.training.athletes import on_behalf_of
 from handlers.training.exercise_names import same_name, search
 from handlers.training.history import history_changed
 from rooms.names import user_room
@@ -29,6 +33,8 @@ from storage.training.exercises import Equipment, Exercise, Measure, Muscle
 
 # Search ranks all of a user's exercises in memory.
 MAX_PERSONAL = 2000
+# Deleted ones stay for their sets, and an import compares names with them all.
+MAX_PERSONAL_WITH_DELETED = 10_000
 
 Muscles = Annotated[list[Muscle], Meta(max_length=10)]
 Aliases = Annotated[list[Annotated[str, Meta(max_length=50), ONE_LINE]], Meta(max_length=5)]
@@ -38,7 +44,7 @@ Link = Annotated[
     str,
     Meta(max_length=2048),
     matching(
-        r'^https?://[^\x00-\x20<>"\\/?#@]+([/?#][^\x00-\x20<>"\\]*)?$(?!\n)',
+        r'^https?://[^\x00-\x20<>"\\/?#@]+([/?#][^\x00-\x20<>"\\]*)?$',
         "an http:// or https:// URL without a password",
     ),
 ]
@@ -56,7 +62,12 @@ class ExerciseNews(Record):
     exercise: Exercise
 
 
-SAVED = event("exercise:saved", ExerciseNews, "A personal exercise was added, changed or deleted.")
+class ExerciseRef(Record):
+    exercise_id: UUID
+
+
+SAVED = event("exercise:saved", ExerciseNews, "The user added or changed a personal exercise.")
+DELETED = event("exercise:deleted", ExerciseRef, "The user took an exercise off the lists.")
 
 
 class SearchExercises(Payload):
@@ -135,16 +146,23 @@ async def create_exercise(call: Call, request: CreateExercise) -> Exercise:
     if stored and stored.owner_id == call.user_id:
         return stored
     exercise = request.as_exercise(exercise_id, call.user_id)
-    own = await _own(call)
-    if len(own) >= MAX_PERSONAL:
-        raise Refusal("too_large", f"A user has {MAX_PERSONAL} personal exercises at most.")
+    await check_room_for_exercises(call, 1)
     # A phone that chose the id may have queued sets behind it, which a refusal would lose.
     if request.exercise_id is None:
-        _check_name_is_free(exercise.name, own)
+        await _check_name_is_free(call, exercise.name)
     if not await exercises.insert_personal(call.db, [exercise]):
         raise Refusal("conflict", "This exerciseId is taken.", "exerciseId")
     _announce(call, exercise)
     return exercise
+
+
+async def check_room_for_exercises(call: Call, more: int, field: str | None = None) -> None:
+    in_use, in_all = await exercises.count_own(call.db)
+    if in_use + more > MAX_PERSONAL:
+        raise Refusal("too_large", f"A user has {MAX_PERSONAL} personal exercises at most.", field)
+    if in_all + more > MAX_PERSONAL_WITH_DELETED:
+        most = f"{MAX_PERSONAL_WITH_DELETED} personal exercises at most"
+        raise Refusal("too_large", f"A user has {most}, counting deleted ones.", field)
 
 
 class UpdateExercise(WritePayload):
@@ -179,15 +197,27 @@ async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
         **guide,
     )
     if same_name(exercise.name) != same_name(old.name):
-        _check_name_is_free(exercise.name, await _own(call))
+        await _check_name_is_free(call, exercise.name)
     if _texts(exercise) != _texts(old) and await exercises.is_in_a_shared_workout(call.db, old.id):
         for field, text in _texts(exercise).items():
             await check_text(call, field, text)
     if exercise != old:
         await exercises.update(call.db, exercise)
         await history_changed(call, [exercise.id])
+        if exercise.measure != old.measure:
+            await call.enqueue(rebuild_others_records, ExerciseRef(exercise.id))
         _announce(call, exercise)
     return exercise
+
+
+@job("exercise:rebuildRecords")
+async def rebuild_others_records(services: Services, changed: ExerciseRef) -> None:
+    """Athletes log sets of their coach's exercises, and the measure says which records count."""
+    async with services.database.connection() as db:
+        athletes = await exercises.other_users(db, changed.exercise_id)
+    rebuild = partial(history_changed, exercise_ids=[changed.exercise_id])
+    for user_id in athletes:
+        await write_as(services, on_behalf_of(user_id), rebuild)
 
 
 class DeleteExercise(WritePayload):
@@ -201,7 +231,7 @@ async def delete_exercise(call: Call, request: DeleteExercise) -> Empty:
     if not exercise.deleted:
         exercise.deleted = True
         await exercises.update(call.db, exercise)
-        _announce(call, exercise)
+        call.announce([user_room(call.user_id)], DELETED, ExerciseRef(exercise.id))
     return Empty()
 
 
@@ -210,10 +240,6 @@ async def _at_cursor(call: Call, cursor: str) -> Exercise:
         return await exercises.get(call.db, UUID(cursor))
     except (ValueError, Refusal):
         raise Refusal("invalid", "cursor must be a `next` from this list.", "cursor") from None
-
-
-async def _own(call: Call) -> list[Exercise]:
-    return [exercise for exercise in await exercises.choices(call.db) if exercise.owner_id]
 
 
 async def _get_own(call: Call, exercise_id: UUID) -> Exercise:
@@ -232,7 +258,8 @@ def _texts(exercise: Exercise) -> dict[str, str | None]:
     }
 
 
-def _check_name_is_free(name: str, own: list[Exercise]) -> None:
+async def _check_name_is_free(call: Call, name: str) -> None:
+    own = [exercise for exercise in await exercises.choices(call.db) if exercise.owner_id]
     if same_name(name) in {same_name(exercise.name) for exercise in own}:
         raise Refusal("conflict", "You already have an exercise with this name.", "name")
 

@@ -11,8 +11,7 @@ from storage.training import personal_records, versions
 
 
 class HistoryChange(Record):
-    # Null stands for all of them.
-    exercise_ids: list[UUID] | None
+    exercise_ids: list[UUID]
 
 
 CHANGED = event(
@@ -20,12 +19,11 @@ CHANGED = event(
 )
 
 
-async def history_changed(call: Call, exercise_ids: Collection[UUID] | None = None) -> None:
+async def history_changed(call: Call, exercise_ids: Collection[UUID]) -> None:
     """Call after inserting, changing or deleting the caller's sets other than by log_set().
 
-    It rebuilds their records, for these exercises or for all, and outdates their cached answers.
+    It rebuilds their records of these exercises, and outdates their cached answers.
     """
     await personal_records.rebuild(call.db, exercise_ids)
     await versions.advance(call.db, call.user_id)
-    change = HistoryChange(None if exercise_ids is None else sorted(exercise_ids))
-    call.announce([user_room(call.user_id)], CHANGED, change)
+    call.announce([user_room(call.user_id)], CHANGED, HistoryChange(sorted(exercise_ids)))

@@ -18,6 +18,9 @@ from storage.records import Record
 from storage.training import plans, versions
 from storage.training.plans import Plan
 
+# Removed splits stay, for the workouts that followed them.
+MAX_SPLITS_WITH_REMOVED = 10_000
+
 
 class ActivePlan(Record):
     plan: Plan | None
@@ -41,7 +44,7 @@ class SplitDraft(Payload):
     name: Title
     exercises: Targets
     # To rename a split, or to choose a new one's id. Without it, a split is known by its name.
-    id: UUID | None = None
+    split_id: UUID | None = None
 
 
 class SavePlan(WritePayload):
@@ -50,7 +53,7 @@ class SavePlan(WritePayload):
 
     def __post_init__(self) -> None:
         _refuse_repeats("splits[{}].name", (split.name for split in self.splits))
-        _refuse_repeats("splits[{}].id", (split.id for split in self.splits))
+        _refuse_repeats("splits[{}].splitId", (split.split_id for split in self.splits))
         for index, split in enumerate(self.splits):
             field = f"splits[{index}].exercises[{{}}].exerciseId"
             _refuse_repeats(field, (target.exercise_id for target in split.exercises))
@@ -67,7 +70,7 @@ def _refuse_repeats(field: str, values: Iterable[Hashable]) -> None:
 @write("plan:save")
 async def save_plan(call: Call, request: SavePlan) -> ActivePlan:
     """Save the whole plan. Splits and their exercises keep their ids, also when they come back."""
-    claimed = {split.id for split in request.splits}
+    claimed = {split.split_id for split in request.splits}
     known: dict[str, UUID] = {}
     for stored in await plans.splits_named(call.db, [split.name for split in request.splits]):
         if stored.id not in claimed:
@@ -75,9 +78,12 @@ async def save_plan(call: Call, request: SavePlan) -> ActivePlan:
     await plans.reset(call.db, request.name)
     for index, split in enumerate(request.splits):
         entries = await planned_exercises(call, f"splits[{index}].exercises", split.exercises)
-        split_id = split.id or known.get(split.name) or uuid4()
+        split_id = split.split_id or known.get(split.name) or uuid4()
         if not await plans.put_split(call.db, split_id, split.name, index, entries):
-            raise Refusal("conflict", "This id is taken.", f"splits[{index}].id")
+            raise Refusal("conflict", "This splitId is taken.", f"splits[{index}].splitId")
+    if await plans.count_splits(call.db) > MAX_SPLITS_WITH_REMOVED:
+        most = f"{MAX_SPLITS_WITH_REMOVED} splits at most"
+        raise Refusal("too_large", f"A user has {most}, counting removed ones.", "splits")
     return await _announce(call)
 
 

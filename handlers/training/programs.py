@@ -27,6 +27,7 @@ from storage.training import programs, templates
 from storage.training.programs import Assignment, Program, ProgramSummary
 
 MAX_PROGRAMS = 1000
+MAX_ASSIGNMENTS = 1000
 
 Week = Annotated[int, Meta(ge=1, le=104)]
 
@@ -45,7 +46,7 @@ class ProgramRef(Record):
 
 ASSIGNED = event("program:assigned", AssignmentNews, "The user has a program to follow.")
 UNASSIGNED = event("program:unassigned", AssignmentRef, "An assignment was withdrawn.")
-UPDATED = event("program:updated", ProgramRef, "A program that the user follows has changed.")
+SAVED = event("program:saved", ProgramRef, "A program that the user wrote or follows was saved.")
 DELETED = event("program:deleted", ProgramRef, "A program is gone, with its assignments.")
 
 
@@ -82,8 +83,7 @@ async def save_program(call: Call, request: SaveProgram) -> Program:
     days = sorted(((d.week, d.day, d.template_id) for d in request.days), key=lambda d: d[:2])
     if not await programs.put(call.db, program_id, request.name, request.description, weeks, days):
         raise Refusal("conflict", "This programId is taken.", "programId")
-    followers = await programs.followers(call.db, program_id)
-    call.announce(map(user_room, followers), UPDATED, ProgramRef(program_id))
+    call.announce(await _audience(call, program_id), SAVED, ProgramRef(program_id))
     return await _get(call, program_id)
 
 
@@ -122,9 +122,9 @@ class DeleteProgram(WritePayload):
 async def delete_program(call: Call, request: DeleteProgram) -> Empty:
     """Delete a program and its assignments. Workouts that followed it stay."""
     await _require_own(call, request.program_id)
-    followers = await programs.followers(call.db, request.program_id)
+    rooms = await _audience(call, request.program_id)
     await programs.delete(call.db, request.program_id)
-    call.announce(map(user_room, followers), DELETED, ProgramRef(request.program_id))
+    call.announce(rooms, DELETED, ProgramRef(request.program_id))
     return Empty()
 
 
@@ -149,6 +149,8 @@ async def assign_program(call: Call, request: AssignProgram) -> Assignment:
     await _require_own(call, request.program_id)
     start = request.start_date or await today(call, user_id, request.tz)
     assignment_id, is_new = await programs.assign(call.db, request.program_id, user_id, start)
+    if is_new and await programs.count_assignments(call.db, user_id) > MAX_ASSIGNMENTS:
+        raise Refusal("too_large", f"An athlete has {MAX_ASSIGNMENTS} assignments at most.")
     assignment = await _get_assignment(call, assignment_id)
     call.quote(user_id)
     if is_new:
@@ -189,6 +191,10 @@ async def list_assignments(call: Call, request: ListAssignments) -> Assignments:
     user_id, before = await athlete(call, request.user_id), cursors.decode(request.cursor)
     rows = await programs.assignments(call.db, user_id, before, request.limit + 1)
     return Assignments(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
+
+
+async def _audience(call: Call, program_id: UUID) -> set[str]:
+    return set(map(user_room, [call.user_id, *await programs.followers(call.db, program_id)]))
 
 
 async def _get(call: Call, program_id: UUID) -> Program:

@@ -27,6 +27,10 @@ from storage.training.workouts import Category, NewWorkout, Visibility, Workout
 STILL_LIVE = timedelta(hours=4)
 
 
+# Two a day for over sixty years.
+MAX_WORKOUTS = 50_000
+
+
 class StartWorkout(WritePayload):
     workout_id: UUID | None = None
     name: Title | None = None
@@ -82,6 +86,7 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
             return workout_id, False
         if await tombstones.was_deleted(call.db, workout_id):
             raise Refusal("not_found", "This workout has been deleted.", "workoutId")
+    check_room_for_workouts(await workouts.count_own(call.db) + 1)
     started_at = request.started_at or now()
     is_recent = now() - started_at < STILL_LIVE
     zone = request.tz or await users.own_zone(call.db)
@@ -115,6 +120,11 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
     if not await workouts.insert(call.db, new):
         raise Refusal("conflict", "This workoutId is taken.", "workoutId")
     return workout_id, True
+
+
+def check_room_for_workouts(in_all: int, field: str | None = None) -> None:
+    if in_all > MAX_WORKOUTS:
+        raise Refusal("too_large", f"A user has {MAX_WORKOUTS} workouts at most.", field)
 
 
 async def _with_routine(call: Call, request: StartWorkout, new: NewWorkout) -> NewWorkout:

@@ -21,6 +21,7 @@ from storage.training.templates import Draft, Scope, Template
 from storage.training.workouts import Category
 
 MAX_TEMPLATES = 2000
+MAX_TEMPLATES_WITH_DELETED = 10_000
 
 AUTHORS: dict[Scope, tuple[Role, ...]] = {
     "tenant": ("coach", *ADMINISTRATORS),
@@ -69,7 +70,7 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
     )
     if stored is None:
         await _create(call, draft)
-    elif not stored.is_active:
+    elif stored.deleted:
         raise Refusal("not_found", "This template has been deleted.", "templateId")
     elif not stored.may_edit:
         raise _not_theirs()
@@ -88,8 +89,12 @@ async def _create(call: Call, draft: Draft) -> None:
     if (roles := AUTHORS.get(draft.scope)) and await users.own_role(call.db) not in roles:
         message = f"A {draft.scope} template is written by: {', '.join(roles)}."
         raise Refusal("forbidden", message, "scope")
-    if await templates.count_written(call.db) >= MAX_TEMPLATES:
+    in_use, in_all = await templates.count_written(call.db)
+    if in_use >= MAX_TEMPLATES:
         raise Refusal("too_large", f"One person writes {MAX_TEMPLATES} templates at most.")
+    if in_all >= MAX_TEMPLATES_WITH_DELETED:
+        most = f"{MAX_TEMPLATES_WITH_DELETED} templates at most"
+        raise Refusal("too_large", f"One person writes {most}, counting deleted ones.")
     if not await templates.insert(call.db, draft):
         raise Refusal("conflict", "This templateId is taken.", "templateId")
 
@@ -100,7 +105,7 @@ class GetTemplate(Payload):
 
 @read("template:get")
 async def get_template(call: Call, request: GetTemplate) -> Template:
-    """A template from the caller's lists or programs. A deleted one has `isActive: false`."""
+    """A template from the caller's lists or programs. A deleted one has `deleted: true`."""
     return await _get(call, request.template_id)
 
 
@@ -135,7 +140,7 @@ async def delete_template(call: Call, request: DeleteTemplate) -> Empty:
         raise _not_theirs()
     await templates.deactivate(call.db, template.id)
     await _audit(call, "template:delete", template)
-    if template.is_active:
+    if not template.deleted:
         call.announce([user_room(call.user_id)], DELETED, TemplateRef(template.id))
     return Empty()
 

@@ -93,6 +93,13 @@ async def get(db: Connection, exercise_id: UUID) -> Exercise:
     raise Refusal("not_found", "No such exercise.", "exerciseId")
 
 
+async def count_own(db: Connection) -> tuple[int, int]:
+    """Without and with deleted ones."""
+    sql = "SELECT count(*) - count(deleted_at), count(*) FROM exercises WHERE owner_id = caller()"
+    [(in_use, in_all)] = await db.fetch(sql)
+    return in_use, in_all
+
+
 async def visible(db: Connection, exercise_ids: Collection[UUID]) -> set[UUID]:
     rows = await db.fetch("SELECT id FROM exercises WHERE id = ANY ($1)", exercise_ids)
     return {row[0] for row in rows}
@@ -111,6 +118,15 @@ async def is_in_a_shared_workout(db: Connection, exercise_id: UUID) -> bool:
         )
     """
     return bool(await db.fetchval(sql, exercise_id))
+
+
+async def other_users(db: Connection, exercise_id: UUID) -> list[UUID]:
+    """Who has sets of a personal exercise, besides its owner. Not for operations."""
+    sql = """
+        SELECT DISTINCT user_id FROM sets
+        WHERE exercise_id = $1 AND user_id <> (SELECT owner_id FROM exercises WHERE id = $1)
+    """
+    return [row[0] for row in await db.fetch(sql, exercise_id)]
 
 
 async def insert_personal(db: Connection, exercises: Sequence[Exercise]) -> int:

@@ -93,6 +93,10 @@ async def splits_named(db: Connection, names: Collection[str]) -> list[SplitName
     return await fetch_all(db, SplitName, sql, names)
 
 
+async def count_splits(db: Connection) -> int:
+    return int(await db.fetchval("SELECT count(*) FROM splits WHERE user_id = caller()"))
+
+
 async def reset(db: Connection, name: str | None) -> None:
     """Leaves the caller with an active plan that has no active split."""
     await db.execute(

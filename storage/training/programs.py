@@ -129,8 +129,7 @@ async def delete(db: Connection, program_id: UUID) -> None:
 
 
 async def followers(db: Connection, program_id: UUID) -> list[UUID]:
-    sql = "SELECT DISTINCT user_id FROM program_assignments WHERE program_id = $1"
-    return [row[0] for row in await db.fetch(sql, program_id)]
+    return list(await db.fetchval("SELECT program_followers($1)", program_id))
 
 
 async def assign(db: Connection, program_id: UUID, user_id: UUID, start: date) -> tuple[UUID, bool]:
@@ -147,6 +146,11 @@ async def assign(db: Connection, program_id: UUID, user_id: UUID, start: date) -
         "SELECT id FROM program_assignments WHERE (program_id, user_id, start_date) = ($1, $2, $3)"
     )
     return await db.fetchval(sql, *key), status == "INSERT 0 1"
+
+
+async def count_assignments(db: Connection, user_id: UUID) -> int:
+    sql = "SELECT count(*) FROM program_assignments WHERE user_id = $1"
+    return int(await db.fetchval(sql, user_id))
 
 
 async def find_assignment(db: Connection, assignment_id: UUID) -> Assignment | None:

@@ -26,7 +26,7 @@ class Template(Record):
     difficulty: int | None
     estimated_duration_s: int | None
     exercises: list[TemplateExercise]
-    is_active: bool
+    deleted: bool
     may_edit: bool
     created_at: datetime
 
@@ -43,8 +43,8 @@ class Draft(Record):
 
 
 _COLUMNS = """
-    id, scope, name, description, category, difficulty, estimated_duration_s, is_active, created_at,
-    may_edit_template(t) AS may_edit,
+    id, scope, name, description, category, difficulty, estimated_duration_s, created_at,
+    NOT is_active AS deleted, may_edit_template(t) AS may_edit,
     to_json(ARRAY(
         SELECT entry || jsonb_build_object('name', e.name)
         FROM jsonb_array_elements(t.exercises) WITH ORDINALITY planned (entry, position), LATERAL (
@@ -87,9 +87,14 @@ async def in_library(db: Connection, template_ids: Collection[UUID]) -> set[UUID
     return {row[0] for row in await db.fetch(sql, template_ids)}
 
 
-async def count_written(db: Connection) -> int:
-    sql = "SELECT count(*) FROM templates WHERE created_by = caller() AND is_active"
-    return int(await db.fetchval(sql))
+async def count_written(db: Connection) -> tuple[int, int]:
+    """Without and with deleted ones."""
+    sql = """
+        SELECT count(*) FILTER (WHERE is_active), count(*) FROM templates
+        WHERE created_by = caller()
+    """
+    [(in_use, in_all)] = await db.fetch(sql)
+    return in_use, in_all
 
 
 async def insert(db: Connection, draft: Draft) -> bool:

@@ -165,6 +165,10 @@ async def is_own(db: Connection, workout_id: UUID) -> bool:
     return bool(await db.fetchval(sql, workout_id))
 
 
+async def count_own(db: Connection) -> int:
+    return int(await db.fetchval("SELECT count(*) FROM workouts WHERE user_id = caller()"))
+
+
 async def exists(db: Connection, workout_id: UUID) -> bool:
     """Whether or not the caller may see it."""
     return bool(await db.fetchval("SELECT workout_exists($1)", workout_id))

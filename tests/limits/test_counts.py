@@ -3,10 +3,19 @@
 from handlers.accounts import logins
 from handlers.coaching import arranging, pairs
 from handlers.gyms import gyms
-from handlers.imports import importing
 from handlers.nutrition import diary
 from handlers.safety import blocks
-from handlers.training import changes, exercises, programs, snapshot, templates, tracking, watching
+from handlers.training import (
+    changes,
+    exercises,
+    plan,
+    programs,
+    snapshot,
+    starting,
+    templates,
+    tracking,
+    watching,
+)
 from storage.training.workouts import CHEERS_SHOWN
 from tests.handlers.imports.test_import import FITNOTES, upload
 from tests.handlers.training.helpers import ago, log, save, set_role
@@ -46,8 +55,40 @@ async def test_exercises_templates_and_programs(world, monkeypatch):
         await holds_two("program", "save", "save", days=days)
 
 
+async def test_workouts_assignments_and_what_stays_after_deleting(world, monkeypatch):
+    monkeypatch.setattr(exercises, "MAX_PERSONAL_WITH_DELETED", 2)
+    monkeypatch.setattr(templates, "MAX_TEMPLATES_WITH_DELETED", 2)
+    monkeypatch.setattr(plan, "MAX_SPLITS_WITH_REMOVED", 2)
+    monkeypatch.setattr(programs, "MAX_ASSIGNMENTS", 2)
+    monkeypatch.setattr(starting, "MAX_WORKOUTS", 2)
+    async with world.deployment.local_node():
+        user = await world.user(-1)
+
+        async def add_and_delete(noun, verb, **fields):
+            added = await user.call(f"{noun}:{verb}", name=new_word(), **fields)
+            await user.call(f"{noun}:delete", **{f"{noun}Id": added["id"]})
+            return added
+
+        await fills_up(lambda: add_and_delete("exercise", "create"))
+        template = await fills_up(lambda: add_and_delete("template", "save", exercises=[]))
+        await fills_up(
+            lambda: user.call("plan:save", splits=[{"name": new_word(), "exercises": []}])
+        )
+        days = [{"week": 1, "day": 1, "templateId": template["id"]}]
+        of = {"programId": (await user.call("program:save", name="Base", days=days))["id"]}
+        starts = ["2024-05-01", "2024-05-02", "2024-05-03"]
+        await fills_up(lambda: user.call("program:assign", **of, startDate=starts.pop()))
+
+        last = await fills_up(lambda: user.call("workout:start"))
+        file = f"{FITNOTES}2024-05-01,Deadlift,Legs,50,5,,,\n"
+        with refused("too_large", "file"):
+            await upload(user, file)
+        await user.call("workout:delete", workoutId=last["id"])
+        assert (await upload(user, file))["workouts"] == 1
+
+
 async def test_the_personal_exercises_that_imports_make(world, monkeypatch):
-    monkeypatch.setattr(importing, "MAX_PERSONAL", 2)
+    monkeypatch.setattr(exercises, "MAX_PERSONAL", 2)
     async with world.deployment.local_node():
         user = await world.user(-1)
         files = [f"{FITNOTES}2024-05-0{day},{new_word()},Legs,50,5,,,\n" for day in (1, 2, 3)]

@@ -1,5 +1,5 @@
 import asyncio
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from tests.support.world import new_id, refused
 
@@ -36,6 +36,11 @@ async def test_records_are_grouped_by_local_day_and_by_weeks_from_sunday(world):
             "totalDistanceM": 2000.2,
         },
     }
+    weekly = (await user.call("aerobics:get", weekStartsOn="monday"))["weekly"]
+    assert {day: week["totalDurationS"] for day, week in weekly.items()} == {
+        str(monday - timedelta(7)): 1850,
+        str(monday): 50,
+    }
 
 
 async def test_the_overview_reaches_back_45_days_and_the_list_further(world):
@@ -47,6 +52,10 @@ async def test_the_overview_reaches_back_45_days_and_the_list_further(world):
         at = (now - timedelta(days)).isoformat()
         await user.call("aerobics:create", type=f"{days}", durationS=60, performedAt=at, tz=tz)
     [[shown]] = (await user.call("aerobics:get", tz=tz))["daily"].values()
+    # Whichever day it is, one of the two kinds of week holds both records.
+    day = "sunday" if date.fromisoformat(shown["localDate"]).weekday() == 0 else "monday"
+    [week] = (await user.call("aerobics:get", tz=tz, weekStartsOn=day))["weekly"].values()
+    assert week["totalDurationS"] == 120
     first = await user.call("aerobics:list", limit=1)
     second = await user.call("aerobics:list", cursor=first["next"])
     assert [r["type"] for r in [shown, *first["records"], *second["records"]]] == ["45", "45", "46"]

@@ -32,7 +32,9 @@ async def test_a_plan_keeps_its_ids_through_edits_removal_and_deletion(world):
     again = await user.call("plan:save", splits=whole)
     assert (again["plan"]["id"], ids(again)) == (first["plan"]["id"], ids(first))
 
-    renamed = await user.call("plan:save", splits=[split("B", squat), split("C", bench, id=b_id)])
+    renamed = await user.call(
+        "plan:save", splits=[split("B", squat), split("C", bench, splitId=b_id)]
+    )
     assert ids(renamed)["C"] == (b_id, b_entries) and ids(renamed)["B"][0] not in (a_id, b_id)
     for splits, code, field in [
         ([split("A"), split("A")], "invalid", "splits[1].name"),
@@ -41,8 +43,8 @@ async def test_a_plan_keeps_its_ids_through_edits_removal_and_deletion(world):
     ]:
         with refused(code, field):
             await user.call("plan:save", splits=splits)
-    with refused("conflict", "splits[0].id"):
-        await other.call("plan:save", splits=[split("A", id=a_id)])
+    with refused("conflict", "splits[0].splitId"):
+        await other.call("plan:save", splits=[split("A", splitId=a_id)])
     assert await user.call("plan:get") == renamed
 
 
@@ -150,7 +152,7 @@ async def test_a_coach_assigns_a_program_with_their_own_template_and_exercise(wo
         assert (await athlete.call("tracking:get"))["entries"][0]["name"] == name
 
     await coach.call("program:save", **of, name="Base II", days=days[1:])
-    await athlete.hear("program:updated")
+    await athlete.hear("program:saved")
     await athlete.call("program:unassign", assignmentId=assigned["id"])
     with refused("not_found", "templateId"):
         await athlete.call("template:get", templateId=template["id"])
@@ -158,3 +160,32 @@ async def test_a_coach_assigns_a_program_with_their_own_template_and_exercise(wo
     await coach.call("program:delete", **of)
     await athlete.hear("program:deleted")
     assert (await athlete.call("program:listAssignments"))["assignments"] == []
+
+
+async def test_what_a_coach_handed_out_stays_true_until_a_block(world):
+    athlete = await world.user()
+    coach = await coach_of(world, athlete)
+    drill = await coach.call("exercise:create", name="Band Dip")
+    targets = [{"exerciseId": drill["id"], "sets": [8]}]
+    template = await coach.call("template:save", name="Push", exercises=targets)
+    draft = {"name": "Base", "days": [{"week": 1, "day": 1, "templateId": template["id"]}]}
+    of = {"programId": (await coach.call("program:save", **draft))["id"]}
+    assert (await coach.hear("program:saved"))["programId"] == of["programId"]
+    await coach.call("program:assign", **of, userId=athlete.id)
+    await athlete.call("workout:save", sets=[{"exerciseId": drill["id"], "reps": 8, "weightKg": 9}])
+    assert (await athlete.call("record:list"))["records"]
+    await world.sql("DELETE FROM coaching WHERE athlete_id = $1", athlete.id)
+
+    await coach.call("exercise:update", exerciseId=drill["id"], measure="assisted")
+    assert (await athlete.hear("history:changed"))["exerciseIds"] == [drill["id"]]
+    assert (await athlete.call("record:list"))["records"] == []
+    await coach.call("program:save", **of, **draft)
+    await athlete.hear("program:saved")
+
+    await athlete.call("user:block", userId=coach.id)
+    await coach.call("program:save", **of, **draft, description="Still here")
+    assert (await athlete.call("program:listAssignments"))["assignments"] == []
+    with refused("not_found", "programId"):
+        await athlete.call("program:get", **of)
+    await world.settle(athlete)
+    assert len(athlete.heard("program:saved")) == 1
