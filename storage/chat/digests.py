@@ -54,7 +54,7 @@ async def owed(
                     coalesce(last.due_at, zone.due_at - interval '7 days'),
                     zone.due_at - interval '14 days'
                 ) AS since
-            FROM users u
+            FROM users u JOIN tenants t ON t.id = u.tenant_id AND t.is_active
             JOIN unnest($2::text[], $3::timestamptz[]) zone (name, due_at)
                 ON zone.name = u.tz
             LEFT JOIN digests last ON last.user_id = u.id AND last.topic = $1

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from handlers.chat.digests import MATCHES, UNREAD, due_by_zone, send_digests
 from handlers.chat.unread_push import push_unread
 from storage import mailbox
+from tests.support.chat import new_tenant
 from tests.support.world import eventually, new_word
 
 # Its 09:00 is night in UTC, where other tests' people live.
@@ -109,6 +110,20 @@ async def test_a_capped_weekly_digest_reaches_everyone_in_turn(world, services):
     assert [await run(services, MATCHES, later, most=1) for _ in range(3)] == [1, 1, 0]
     assert await served(nine) == {a.id, b.id, c.id}
     assert "1 new match" in (await digests(world, a, 1))[0]["subject"]
+
+
+async def test_a_tenant_that_is_switched_off_gets_no_digest(world, services):
+    tenant, _ = await new_tenant(world)
+    a, b, _ = await world.pair(tenant=tenant)
+    await leave_zone(world)
+    await move(world, a, b)
+    nine = monday_at_nine()
+    await world.sql(
+        "UPDATE matches SET created_at = $2 WHERE $1 IN (user_a, user_b)", a.id, nine - DAY
+    )
+    for is_active, sent in [(False, 0), (True, 2)]:
+        await world.sql("UPDATE tenants SET is_active = $2 WHERE subdomain = $1", tenant, is_active)
+        assert await run(services, MATCHES, nine) == sent
 
 
 def test_nine_follows_each_zones_clock_changes():

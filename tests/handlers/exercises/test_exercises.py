@@ -1,4 +1,6 @@
 import asyncio
+import re
+import shlex
 import subprocess
 from collections import defaultdict
 
@@ -6,8 +8,8 @@ import msgspec
 
 from handlers.training.exercise_names import name_keys
 from storage.training.exercises import Exercise
-from tests.support.deployment import bare_environment, spotter_command
-from tests.support.world import new_id, new_word, refused
+from tests.support.deployment import REPOSITORY, bare_environment, spotter_command
+from tests.support.world import new_id, refused
 
 
 async def found(user, query):
@@ -113,15 +115,16 @@ async def test_an_administrator_lists_and_adds_catalogue_entries(world):
             subprocess.run, command, env=env, cwd=deployment.folder, capture_output=True, text=True
         )
 
-    name, details = new_word("Lift "), ["--muscle", "traps", "--equipment", "barbell"]
-    added, taken = await asyncio.gather(
-        catalogue("add", name, *details, "--alias", "zzq"), catalogue("add", "rdl", *details)
-    )
-    assert added.stdout.split("\t")[1:] == [name, "weight_reps", "barbell", "traps", "zzq\n"]
+    page = (REPOSITORY / "docs/exercises.md").read_text().replace("\\\n", "")
+    add, search = map(shlex.split, re.findall(r"^spotter admin catalogue (.*)", page, re.MULTILINE))
+    details = ["--muscle", "traps", "--equipment", "barbell"]
+    added, taken = await asyncio.gather(catalogue(*add), catalogue("add", "rdl", *details))
+    _, name, measure, equipment, _, alias = added.stdout.strip().split("\t")
+    assert (name, measure, equipment) == ("Meadows Row", "weight_reps", "barbell")
     assert taken.returncode == 1
     assert "already has rdl, as Romanian Deadlift" in taken.stderr
-    assert (await catalogue("list", "zzq")).stdout == added.stdout
-    assert await found(await world.user(), "zzq") == [name]
+    assert (await catalogue(*search)).stdout == added.stdout
+    assert await found(await world.user(), alias) == [name]
 
 
 async def test_an_exercise_keeps_its_description_instructions_and_links(world):

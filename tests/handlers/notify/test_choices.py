@@ -1,9 +1,12 @@
+import json
+import re
 from datetime import datetime
 
 import pytest
 
 from handlers.notify.choices import is_quiet
 from storage.notify.choices import Choices, QuietHours
+from tests.support.deployment import REPOSITORY
 from tests.support.world import refused
 
 
@@ -33,6 +36,13 @@ async def test_only_what_is_named_changes(world):
 
     cleared = await user.call("notifications:set", push={"match": True}, quietHours=None)
     assert (cleared["push"]["match"], cleared["quietHours"]) == (True, None)
+
+
+async def test_the_example_in_the_docs(world):
+    page = (REPOSITORY / "docs/notifications.md").read_text()
+    example = json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    user = await world.user()
+    assert await user.call("notifications:set", **example) == {**example, "tz": "UTC"}
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,14 @@
 import asyncio
 import re
+import threading
+from collections import Counter
 
 import pytest
 from aiohttp import web
 
+from geo.lazy import MAX_WAITING, Lazy
 from handlers.partners import places
-from tests.support.world import refused
+from tests.support.world import eventually, refused
 
 TOKEN = "pk.test"
 
@@ -95,3 +98,19 @@ async def test_searches_are_rate_limited(world):
         await asyncio.gather(*(phone.call("place:search", query="Ulm") for _ in range(30)))
         with refused("rate_limited"):
             await phone.call("place:search", query="Ulm")
+
+
+async def test_first_searches_leave_the_database_to_others(world, monkeypatch):
+    loaded, gazetteer = threading.Event(), places.GAZETTEER._loading.result()
+    monkeypatch.setattr(places, "GAZETTEER", Lazy("Names", lambda: loaded.wait(20) and gazetteer))
+    async with world.deployment.local_node(DATABASE_POOL_SIZE="4"):
+        user = await world.user(-1)
+        searches = [
+            asyncio.create_task(user.over_http("place:search", query="Ulm")) for _ in range(8)
+        ]
+        await eventually(lambda: sum(search.done() for search in searches) == 8 - MAX_WAITING)
+        await user.call("profile:get")
+        loaded.set()
+        answers = await asyncio.gather(*searches, return_exceptions=True)
+    outcomes = Counter("found" if isinstance(a, dict) else a.error["code"] for a in answers)
+    assert outcomes == {"found": MAX_WAITING, "unavailable": 8 - MAX_WAITING}
