@@ -1,9 +1,9 @@
 // Made by `python -m rt.reference`. Do not edit.
 
 export interface Operations {
-  /** Add a record. A `aerobicsId` that the caller has added before returns that record. */
+  /** Add a record. An `aerobicsId` that the caller has added before returns that record. */
   "aerobics:create": {
-    payload: Records["AddAerobics"];
+    payload: Records["CreateAerobics"];
     result: Records["AerobicsRecord"];
   };
   /** Delete a record for good. Deleting it again changes nothing. */
@@ -11,7 +11,7 @@ export interface Operations {
     payload: Records["DeleteAerobics"];
     result: Records["Empty"];
   };
-  /** Today in `tz` and the 45 days before, by local date and by week. */
+  /** Today in `tz` and the 45 days before, by local date, and by whole week. */
   "aerobics:get": {
     payload: Records["GetAerobics"];
     result: Records["Aerobics"];
@@ -438,7 +438,7 @@ export interface Operations {
   };
   /** Whether partners can see that the caller is online. */
   "presence:getVisible": {
-    payload: Records["GetVisibility"];
+    payload: Records["Payload"];
     result: Records["Visibility"];
   };
   /** While not visible, the caller looks offline to every partner. */
@@ -531,7 +531,7 @@ export interface Operations {
     payload: Records["DeleteTemplate"];
     result: Records["Empty"];
   };
-  /** A template from the caller's lists or programs. A deleted one has `isActive: false`. */
+  /** A template from the caller's lists or programs. A deleted one has `deleted: true`. */
   "template:get": {
     payload: Records["GetTemplate"];
     result: Records["Template"];
@@ -658,7 +658,7 @@ export interface Operations {
   };
   /** What the caller's partners and athletes are training now, newest first. */
   "workout:listLive": {
-    payload: Records["ListLive"];
+    payload: Records["Payload"];
     result: Records["LiveWorkouts"];
   };
   /** Log a set. A `setId` that is already stored returns that set. */
@@ -694,6 +694,12 @@ export interface Operations {
 }
 
 export interface Events {
+  /** The user's `username`, `email`, `isVerified` or `tz` changed. */
+  "account:changed": {
+    room: string;
+    seq: number;
+    user: Records["User"];
+  };
   /** The user deleted an aerobics record. */
   "aerobics:deleted": {
     room: string;
@@ -806,7 +812,13 @@ export interface Events {
     athlete: Records["Someone"];
     conversationId: string;
   };
-  /** A personal exercise was added, changed or deleted. */
+  /** The user took an exercise off the lists. */
+  "exercise:deleted": {
+    room: string;
+    seq: number;
+    exerciseId: string;
+  };
+  /** The user added or changed a personal exercise. */
   "exercise:saved": {
     room: string;
     seq: number;
@@ -841,7 +853,7 @@ export interface Events {
   "history:changed": {
     room: string;
     seq: number;
-    exerciseIds: Array<string> | null;
+    exerciseIds: Array<string>;
   };
   /** An import added workouts: load the history afresh. */
   "import:finished": {
@@ -1003,17 +1015,17 @@ export interface Events {
     seq: number;
     programId: string;
   };
+  /** A program that the user wrote or follows was saved. */
+  "program:saved": {
+    room: string;
+    seq: number;
+    programId: string;
+  };
   /** An assignment was withdrawn. */
   "program:unassigned": {
     room: string;
     seq: number;
     assignmentId: string;
-  };
-  /** A program that the user follows has changed. */
-  "program:updated": {
-    room: string;
-    seq: number;
-    programId: string;
   };
   /** The replay of the user's room is over, and later events are live. */
   ready: {
@@ -1771,11 +1783,12 @@ export interface Records {
     userId: string;
     clientId?: string | null | undefined;
   };
+  /** By default, the 13 weeks up to `to` or today. */
   AboutRange: {
-    userId?: string | null | undefined;
-    tz?: string | null | undefined;
     from?: string | null | undefined;
     to?: string | null | undefined;
+    userId?: string | null | undefined;
+    tz?: string | null | undefined;
   };
   AboutUser: {
     userId: string;
@@ -1799,18 +1812,6 @@ export interface Records {
   };
   ActivePlan: {
     plan: Records["Plan"] | null;
-  };
-  AddAerobics: {
-    /** one line of text that is not blank */
-    type: string;
-    durationS: number;
-    aerobicsId?: string | null | undefined;
-    distanceM?: number | null | undefined;
-    calories?: number | null | undefined;
-    notes?: string | null | undefined;
-    performedAt?: string | null | undefined;
-    tz?: string | null | undefined;
-    clientId?: string | null | undefined;
   };
   Aerobics: {
     daily: Record<string, Array<Records["AerobicsRecord"]>>;
@@ -1989,6 +1990,18 @@ export interface Records {
   Conversations: {
     conversations: Array<Records["ConversationSummary"]>;
     next: string | null;
+  };
+  CreateAerobics: {
+    /** one line of text that is not blank */
+    type: string;
+    durationS: number;
+    aerobicsId?: string | null | undefined;
+    distanceM?: number | null | undefined;
+    calories?: number | null | undefined;
+    notes?: string | null | undefined;
+    performedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
   };
   CreateExercise: {
     /** one line of text that is not blank */
@@ -2189,6 +2202,7 @@ export interface Records {
   Gender: "female" | "male" | "other" | "unknown";
   GetAerobics: {
     tz?: string | null | undefined;
+    weekStartsOn?: "monday" | "sunday" | undefined;
   };
   GetConversation: {
     conversationId: string;
@@ -2217,10 +2231,10 @@ export interface Records {
     programId: string;
   };
   GetReport: {
-    userId?: string | null | undefined;
-    tz?: string | null | undefined;
     from?: string | null | undefined;
     to?: string | null | undefined;
+    userId?: string | null | undefined;
+    tz?: string | null | undefined;
     metric: "calories" | "distance" | "duration" | "exertion" | "load" | "max_weight" | "one_rep_max" | "reps" | "sets" | "volume" | "workouts";
     bucket?: "day" | "month" | "week" | "year" | undefined;
     exerciseId?: string | null | undefined;
@@ -2238,11 +2252,10 @@ export interface Records {
   };
   GetTerms: Record<never, never>;
   GetTotals: {
+    tz?: string | null | undefined;
     from?: string | null | undefined;
     to?: string | null | undefined;
-    tz?: string | null | undefined;
   };
-  GetVisibility: Record<never, never>;
   GetWords: Record<never, never>;
   GetWorkout: {
     workoutId: string;
@@ -2392,17 +2405,16 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
-  ListLive: Record<never, never>;
   ListMatches: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
   ListMeals: {
-    from?: string | null | undefined;
-    to?: string | null | undefined;
     userId?: string | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
   };
   ListMembers: {
     tenantId?: string | null | undefined;
@@ -2441,10 +2453,10 @@ export interface Records {
   };
   ListWorkouts: {
     userId?: string | null | undefined;
-    from?: string | null | undefined;
-    to?: string | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
   };
   LiveWorkout: {
     workout: Records["Workout"];
@@ -3087,7 +3099,7 @@ export interface Records {
     /** one line of text that is not blank */
     name: string;
     exercises: Array<Records["ExerciseTarget"]>;
-    id?: string | null | undefined;
+    splitId?: string | null | undefined;
   };
   StartRest: {
     workoutId: string;
@@ -3164,7 +3176,7 @@ export interface Records {
     difficulty: number | null;
     estimatedDurationS: number | null;
     exercises: Array<Records["TemplateExercise"]>;
-    isActive: boolean;
+    deleted: boolean;
     mayEdit: boolean;
     createdAt: string;
   };
@@ -3324,7 +3336,7 @@ export interface Records {
   };
   UpdateWorkout: {
     workoutId: string;
-    visibility?: "partners" | "private" | "tenant" | null | undefined;
+    visibility?: "partners" | "private" | "tenant" | undefined;
     name?: string | null | undefined;
     notes?: string | null | undefined;
     category?: "cardio" | "hybrid" | "strength" | undefined;
@@ -3334,6 +3346,21 @@ export interface Records {
     finishedAt?: string | undefined;
     tz?: string | null | undefined;
     clientId?: string | null | undefined;
+  };
+  /** An account, as its holder sees it. */
+  User: {
+    id: string;
+    publicId: string;
+    username: string;
+    name: string;
+    email: string | null;
+    isVerified: boolean;
+    gender: Records["Gender"];
+    photo: string | null;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    tenant: string;
+    tz: string;
+    createdAt: string;
   };
   Visibility: {
     visible: boolean;
@@ -3660,21 +3687,6 @@ export interface Records {
     emailChanged: boolean;
     user: Records["Account"];
     tokens: Records["Tokens"] | null;
-  };
-  /** An account, as its holder sees it. */
-  User: {
-    id: string;
-    publicId: string;
-    username: string;
-    name: string;
-    email: string | null;
-    isVerified: boolean;
-    gender: Records["Gender"];
-    photo: string | null;
-    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
-    tenant: string;
-    tz: string;
-    createdAt: string;
   };
   Verification: {
     isVerified: boolean;

@@ -84,11 +84,11 @@ async def test_devices_hear_of_each_change_to_the_account_once(world):
         ("tz", "America/Lima", lambda: phone.call("notifications:set", tz="America/Lima"), 2),
         ("email", email, change_address, 1),
     ]:
-        watch.socket.events.clear()
+        earlier = len(watch.heard("account:changed"))
         for _ in range(times):
             await change()
         user = (await phone.request("GET", "/api/bootstrap/get"))["user"]
         await watch.hear("account:changed")
         await world.settle(watch)
-        assert [event["user"] for event in watch.heard("account:changed")] == [user]
+        assert [event["user"] for event in watch.heard("account:changed")[earlier:]] == [user]
         assert user[field] == value
