@@ -1,6 +1,7 @@
 """Geofences: GeoJSON polygons, laid flat in metres for Shapely."""
 
 import re
+from typing import Self
 
 import shapely
 
@@ -34,6 +35,22 @@ class Fence:
         outline, *holes = ([self._flat(lat, lon) for lon, lat in ring] for ring in rings)
         self.shape = shapely.Polygon(outline, holes)
 
+    @classmethod
+    def checked(cls, rings: Rings) -> Self:
+        """Refuses what is no usable fence, saying where the fault is."""
+        for number, ring in enumerate(rings):
+            _check_ring(ring, f"fence.coordinates[{number}]")
+        first, *others = (sphere.vector(lat, lon) for ring in rings for lon, lat in ring)
+        if any(sphere.distance_km(first, other) > MAX_SPAN_KM for other in others):
+            message = f"The fence is too large: stay within {MAX_SPAN_KM} km of its first position."
+            raise Refusal("invalid", message, "fence")
+        fence = cls(rings)
+        if fence.shape.convex_hull.area >= MIN_AREA_M2 and not fence.shape.is_valid:
+            raise Refusal("invalid", _explain(fence), "fence")
+        if fence.shape.area < MIN_AREA_M2:
+            raise Refusal("invalid", f"The fence must enclose {MIN_AREA_M2} m² or more.", "fence")
+        return fence
+
     @property
     def centre(self) -> tuple[float, float]:
         return self.lat_lon(self.shape.centroid.x, self.shape.centroid.y)
@@ -57,22 +74,6 @@ class Fence:
 
 def _dot(a: sphere.Vector, b: sphere.Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def checked(rings: Rings) -> Fence:
-    """Refuses what is no usable fence, saying where the fault is."""
-    for number, ring in enumerate(rings):
-        _check_ring(ring, f"fence.coordinates[{number}]")
-    first, *others = (sphere.vector(lat, lon) for ring in rings for lon, lat in ring)
-    if any(sphere.distance_km(first, other) > MAX_SPAN_KM for other in others):
-        message = f"The fence is too large: keep it within {MAX_SPAN_KM} km of its first position."
-        raise Refusal("invalid", message, "fence")
-    fence = Fence(rings)
-    if fence.shape.convex_hull.area >= MIN_AREA_M2 and not fence.shape.is_valid:
-        raise Refusal("invalid", _explain(fence), "fence")
-    if fence.shape.area < MIN_AREA_M2:
-        raise Refusal("invalid", f"The fence must enclose {MIN_AREA_M2} m² or more.", "fence")
-    return fence
 
 
 def _check_ring(ring: list[list[float]], field: str) -> None:

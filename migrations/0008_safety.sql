@@ -9,12 +9,12 @@ CREATE TYPE tie AS (match_id uuid, conversation_id uuid, user_a uuid, user_b uui
 CREATE FUNCTION end_ties(who uuid, other uuid, cause parting) RETURNS SETOF tie
 LANGUAGE plpgsql AS $$
 BEGIN
-    IF cause = 'blocked' THEN
-        -- So that lifting a ban does not bring back what a block has ended since.
-        UPDATE matches SET end_cause = cause
-        WHERE (user_a, user_b) IN ((who, other), (other, who)) AND end_cause = 'withdrawn';
-        UPDATE conversations SET close_cause = cause
-        WHERE (user_a, user_b) IN ((who, other), (other, who)) AND close_cause = 'withdrawn';
+    IF cause IN ('blocked', 'moved') THEN
+        -- So that lifting a ban does not bring back what has been ended since.
+        UPDATE matches SET end_cause = cause WHERE end_cause = 'withdrawn'
+            AND who IN (user_a, user_b) AND coalesce(other, who) IN (user_a, user_b);
+        UPDATE conversations SET close_cause = cause WHERE close_cause = 'withdrawn'
+            AND who IN (user_a, user_b) AND coalesce(other, who) IN (user_a, user_b);
     END IF;
     RETURN QUERY
     WITH ended AS (
@@ -82,12 +82,16 @@ BEGIN ATOMIC
 END;
 CALL entrust('unmatch(uuid)');
 
--- Does nothing if the person is not within reach. Blocking back is no way to read their name.
+-- Does nothing if the person is not within reach. It is no way to read the name of someone who has
+-- blocked the caller, moved away or deleted their account.
 CREATE FUNCTION block_user(other uuid) RETURNS SETOF tie LANGUAGE sql STRICT
 BEGIN ATOMIC
     INSERT INTO blocks (user_id, blocked_id, name)
-    SELECT caller(), user_id, CASE WHEN other <> ALL (kept_apart()) THEN name END
-    FROM profiles WHERE user_id = other AND within_reach(other)
+    SELECT caller(), u.id, CASE
+        WHEN u.id <> ALL (kept_apart()) AND u.tenant_id = caller_tenant() AND u.status <> 'deleted'
+        THEN p.name
+    END
+    FROM users u JOIN profiles p ON p.user_id = u.id WHERE u.id = other AND within_reach(other)
     ON CONFLICT DO NOTHING;
     SELECT * FROM end_ties(caller(), other, 'blocked');
 END;

@@ -33,7 +33,7 @@ async def record(
     target_id: UUID | None = None,
     details: Mapping[str, object] | None = None,
 ) -> None:
-    """In the caller's tenant unless another is named.
+    """In the caller's tenant unless another is named. The command line has none.
 
     `details` can never be erased, so it takes ids, numbers and fixed words, and nobody's text.
     """

@@ -8,10 +8,12 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from uuid import UUID
 
-from storage.accounts.users import Role, Status
+from storage.accounts.users import ROLES, Role, Status, own_role
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.records import Record, fetch_optional
+
+rank = ROLES.index
 
 
 class Standing(Record):
@@ -37,17 +39,22 @@ async def owner_rights(db: Connection) -> AsyncIterator[None]:
 async def authority_over(
     db: Connection, user_id: UUID, field: str = "userId"
 ) -> AsyncIterator[Standing]:
-    """The owner's rights for a caller who administers this user. Any other is refused."""
+    """The owner's rights, for a caller who administers this user and is not below them."""
+    member = await administered(db, user_id, field)
+    if rank(member.role) > rank(await own_role(db)):
+        raise Refusal("forbidden", "This user has a higher role than the caller.", field)
     async with owner_rights(db):
-        found = await standing(db, user_id)
-    if found is None or not await administers(db, found.tenant_id):
-        raise Refusal("not_found", "No such user.", field)
-    async with owner_rights(db):
-        yield found
+        yield member
 
 
-async def administers(db: Connection, tenant_id: UUID) -> bool:
-    return bool(await db.fetchval("SELECT administers($1)", tenant_id))
+async def administered(db: Connection, user_id: UUID, field: str) -> Standing:
+    """Their tenant stays in its organisation until the commit. Hold the user's room first."""
+    async with owner_rights(db):
+        if member := await standing(db, user_id):
+            await db.execute("SELECT FROM tenants WHERE id = $1 FOR SHARE", member.tenant_id)
+    if member and await db.fetchval("SELECT administers($1)", member.tenant_id):
+        return member
+    raise Refusal("not_found", "No such user.", field)
 
 
 async def standing(db: Connection, user_id: UUID) -> Standing | None:

@@ -128,6 +128,12 @@ async def pairs_of(db: Connection, user_id: UUID) -> list[Pair]:
     return await fetch_all(db, Pair, sql, user_id)
 
 
+async def drop_assignments(db: Connection, pair: Pair) -> list[UUID]:
+    """Or the athlete would go on reading whatever the coach writes into those programs."""
+    sql = "DELETE FROM program_assignments WHERE assigned_by = $1 AND user_id = $2 RETURNING id"
+    return [row[0] for row in await db.fetch(sql, pair.coach_id, pair.athlete_id)]
+
+
 async def open_chat(db: Connection, pair: Pair) -> UUID:
     """Two who coach each other share one conversation."""
     sql = f"""

@@ -12,12 +12,10 @@ from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.core.limits import Limit
-from handlers.tenants.ranks import require_no_higher
 from rooms.names import user_room
 from storage import audit, coaching
-from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, COACHES
-from storage.authority import authority_over, owner_rights
+from storage.authority import administered, authority_over, owner_rights
 from storage.coaching import Offer, Pair, Someone
 from storage.errors import Refusal
 from storage.records import Record
@@ -60,11 +58,10 @@ async def offer(call: Call, request: OfferCoaching) -> Pair:
         if await coaching.add(call.db, "coaching_offers", pair):
             coach = await coaching.someone(call.db, call.user_id)
             call.announce([user_room(athlete_id)], OFFERED, Offered(coach))
-        if (
-            await coaching.count(call.db, "coaching_offers", "coach", call.user_id)
-            > MOST_OPEN_OFFERS
-        ):
+        open_offers = await coaching.count(call.db, "coaching_offers", "coach", call.user_id)
+        if open_offers > MOST_OPEN_OFFERS:
             raise Refusal("too_large", f"A coach has {MOST_OPEN_OFFERS} open offers at most.")
+    call.quote(athlete_id)
     return pair
 
 
@@ -112,13 +109,10 @@ class AssignCoach(WritePayload):
 async def assign(call: Call, request: AssignCoach) -> Coaching:
     """Give an athlete a coach of the same tenant. Both are told, and either can end it."""
     pair = _pair(request.coach_id, request.athlete_id, "athleteId")
-    own_role = await users.own_role(call.db)
     await call.lock(rooms_of(pair))
-    async with authority_over(call.db, pair.coach_id, "coachId") as coach:
-        if coach.role not in COACHES:
-            raise Refusal("invalid", "coachId must be a coach: see member:setRole.", "coachId")
+    if (await administered(call.db, pair.coach_id, "coachId")).role not in COACHES:
+        raise Refusal("invalid", "coachId must be a coach: see member:setRole.", "coachId")
     async with authority_over(call.db, pair.athlete_id, "athleteId") as athlete:
-        require_no_higher(own_role, athlete, "athleteId")
         if not await coaching.may_meet(call.db, pair):
             message = "The two must be active members of one tenant, with no block between them."
             raise Refusal("conflict", message, "athleteId")

@@ -5,6 +5,7 @@ from uuid import UUID
 from handlers.core.call import Work
 from handlers.core.declare import event
 from handlers.safety.ties import ACCESS_ENDED, CLOSED, ConversationChange
+from handlers.training.programs import UNASSIGNED, AssignmentRef
 from rooms.names import user_room
 from storage import coaching
 from storage.coaching import Pair, Someone
@@ -57,6 +58,8 @@ async def end(work: Work, pairs: list[Pair]) -> bool:
         was_coached = await coaching.remove(work.db, "coaching", pair)
         if was_coached and (chat := await coaching.close_chat(work.db, pair)):
             work.announce(rooms_of(pair), CLOSED, ConversationChange(chat))
+        for assignment_id in await coaching.drop_assignments(work.db, pair):
+            work.announce([user_room(pair.athlete_id)], UNASSIGNED, AssignmentRef(assignment_id))
         if was_offered or was_coached:
             work.announce(rooms_of(pair), ENDED, pair)
             found = True

@@ -10,7 +10,7 @@ from handlers.core.declare import read
 from handlers.core.fields import Cursor, PageSize, Payload
 from storage import coaching
 from storage.accounts.users import COACHES
-from storage.coaching import Relation, Someone
+from storage.coaching import Someone
 from storage.records import Record
 from storage.training import workouts
 from storage.training.workouts import Workout
@@ -19,7 +19,7 @@ from storage.training.workouts import Workout
 UNFINISHED_EACH = 20
 
 
-class GetRoster(Payload):
+class ListAthletes(Payload):
     cursor: Cursor | None = None
     limit: PageSize = 50
 
@@ -39,7 +39,7 @@ class Roster(Record):
 
 
 @read("coaching:listAthletes", roles=COACHES)
-async def get_roster(call: Call, request: GetRoster) -> Roster:
+async def list_athletes(call: Call, request: ListAthletes) -> Roster:
     """The caller's athletes, with who is training now. `workout:live` keeps that current."""
     after = cursors.decode(request.cursor)
     rows = await coaching.relations(call.db, "athlete", after, request.limit + 1)
@@ -55,15 +55,18 @@ async def get_roster(call: Call, request: GetRoster) -> Roster:
     return Roster(entries, cursor)
 
 
-class ListCoaches(Payload):
-    pass
+class CoachEntry(Record):
+    coach: Someone
+    since: datetime
+    conversation_id: UUID | None
 
 
 class Coaches(Record):
-    coaches: list[Relation]
+    coaches: list[CoachEntry]
 
 
 @read("coaching:listCoaches")
-async def list_coaches(call: Call, request: ListCoaches) -> Coaches:
+async def list_coaches(call: Call, request: Payload) -> Coaches:
     """Everyone who sees the caller's training as their coach."""
-    return Coaches(await coaching.relations(call.db, "coach", None, MOST_COACHES))
+    rows = await coaching.relations(call.db, "coach", None, MOST_COACHES)
+    return Coaches([CoachEntry(r.person, r.since, r.conversation_id) for r in rows])

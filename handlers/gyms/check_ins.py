@@ -4,16 +4,15 @@ from uuid import UUID
 
 import msgspec
 
-from geo.fences import Fence
 from handlers.core.call import Call, Work
 from handlers.core.declare import event, job, read, write
 from handlers.core.fields import Empty, Payload, WritePayload
 from handlers.core.limits import Limit
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.gyms import floor
+from handlers.gyms import fences, floor
 from handlers.partners.fields import Accuracy, Latitude, Longitude
-from rooms.names import gym_room, user_room
+from rooms.names import user_room
 from storage.errors import Refusal
 from storage.gyms import check_ins, gyms
 from storage.gyms.check_ins import CheckIn
@@ -50,11 +49,12 @@ class CheckInAt(WritePayload, dict=True):
 async def check_in(call: Call, request: CheckInAt) -> CheckIn:
     """Check in from inside the fence, or renew a check-in. Others see only who says `visible`."""
     await ATTEMPTS.spend(call.services, call.user_id)
-    await call.lock([gym_room(request.gym_id)])
     gym = await gyms.get(call.db, request.gym_id)
     lat, lon, accuracy = request.fix
-    if Fence(gym.fence.coordinates).metres_from(lat, lon) > min(accuracy, MAX_ALLOWANCE_M):
+    if await fences.metres_outside(call.db, gym.fence, lat, lon) > min(accuracy, MAX_ALLOWANCE_M):
         raise Refusal("forbidden", "This point is outside the gym. Check in from inside.", "lat")
+    await call.lock([gym.room])
+    await gyms.get(call.db, gym.id)  # It may have been deleted meanwhile.
 
     earlier = await check_ins.current(call.db, call.user_id)
     renewed = earlier if earlier and earlier.gym_id == gym.id else None
@@ -75,7 +75,7 @@ class ShowSelf(WritePayload):
 
 
 @write("gym:setVisible")
-async def show_self(call: Call, request: ShowSelf) -> CheckIn:
+async def set_visible(call: Call, request: ShowSelf) -> CheckIn:
     """Choose whether others on the floor see the caller, for the rest of this check-in."""
     own = await check_ins.current(call.db, call.user_id)
     if own is None:
@@ -95,8 +95,8 @@ async def check_out(call: Call, request: WritePayload) -> Empty:
     return Empty()
 
 
-@read("gym:current")
-async def current_check_in(call: Call, request: Payload) -> OwnCheckIn:
+@read("gym:getCheckIn")
+async def get_check_in(call: Call, request: Payload) -> OwnCheckIn:
     """The caller's check-in, or null."""
     return OwnCheckIn(await check_ins.current(call.db, call.user_id))
 

@@ -58,7 +58,7 @@ async def part(work: Work, a: UUID, b: UUID) -> None:
 
 
 async def check_out(work: Work, user_id: UUID, reason: str = "checked_out") -> None:
-    """Does nothing if they are not checked in. For anyone but the caller it needs a system Work."""
+    """Does nothing without a check-in. For anyone but the caller it needs the owner's rights."""
     if gym_id := await _lock_gym_of(work, user_id):
         await check_ins.set_visible(work.db, user_id, False)
         await _tell(work, gym_id, user_id)

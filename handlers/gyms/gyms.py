@@ -5,11 +5,11 @@ from uuid import UUID, uuid4
 
 from msgspec import Meta
 
-from geo import fences
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WritePayload
+from handlers.gyms import fences
 from handlers.gyms.floor import CHECKED_OUT, CheckedOut
 from handlers.partners.fields import Latitude, Longitude
 from rooms.names import gym_room, user_room
@@ -46,12 +46,11 @@ class SaveGym(WritePayload):
 async def save_gym(call: Call, request: SaveGym) -> Gym:
     """Add a gym to the caller's tenant, or replace the one with this `gymId`."""
     rings = [[position[:2] for position in ring] for ring in request.fence.coordinates]
-    centre = fences.checked(rings).centre
+    fence = Polygon("Polygon", rings)
+    centre = await fences.checked_centre(call.db, fence)
     gym_id = request.gym_id or uuid4()
     await call.lock([gym_room(gym_id)])
-    await gyms.save(
-        call.db, gym_id, request.name, request.address, Polygon("Polygon", rings), centre
-    )
+    await gyms.save(call.db, gym_id, request.name, request.address, fence, centre)
     if await gyms.count(call.db) > MAX_GYMS_PER_TENANT:
         raise Refusal("too_large", f"A tenant has {MAX_GYMS_PER_TENANT} gyms at most.")
     await audit.record(call.db, "gym:save", target_id=gym_id)

@@ -48,7 +48,7 @@ async def erase_due(services: Services) -> None:
 async def erase(services: Services, user: ErasedUser) -> None:
     user_id = user.user_id
     async with services.database.connection(TIMEOUT) as db:
-        if not await deletions.user_exists(db, user_id):
+        if not await deletions.find(db, user_id):
             return
         audience = await erasure.rooms_to_tell(db, user_id)
 

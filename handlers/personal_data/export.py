@@ -24,6 +24,7 @@ from storage.errors import Refusal, unavailable
 from storage.personal_data import reading, sections
 from storage.personal_data.sections import Section
 from storage.postgres import Connection
+from storage.tenants import directory
 
 log = structlog.get_logger()
 
@@ -54,15 +55,15 @@ async def export_self(services: Services, caller: Caller) -> IO[bytes]:
     return file
 
 
-async def export_tenant(services: Services, caller: Caller, subdomain: str | None) -> IO[bytes]:
+async def export_tenant(services: Services, caller: Caller, subdomain: str) -> IO[bytes]:
     """Returns a temporary file, for the caller to close."""
 
     async def authorise(call: Call) -> UUID:
-        if tenant_id := await reading.administered_tenant(call.db, subdomain):
+        if tenant_id := await directory.administered(call.db, subdomain):
             await EXPORTS.spend(services, caller.user_id)
             await audit.record(call.db, "tenant:export", tenant_id=tenant_id)
             return tenant_id
-        raise Refusal("forbidden", "Only an administrator of a tenant can export it.", "tenant")
+        raise Refusal("forbidden", "Only an administrator of a tenant can export it.", "subdomain")
 
     tenant_id = await write_as(services, caller, authorise)
     async with (

@@ -1,33 +1,32 @@
-"""What moderators do: go through reports, remove content and ban. They are the administrators."""
+"""Going through reports and removing what they show. Moderators are the administrators."""
 
 from typing import Literal
 from uuid import UUID
 
-from handlers.accounts.logins import end_logins
 from handlers.chat.messages import MessageNumber, announce_deletion
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
+from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.photo import set_photo_url
 from handlers.safety.reports import Remark
-from handlers.safety.withdraw import restore_user, withdraw_user
 from rooms.names import user_room
 from storage import audit
-from storage.accounts import users
-from storage.accounts.users import ADMINISTRATORS, Role
-from storage.authority import Standing, authority_over
+from storage.accounts.users import ADMINISTRATORS
+from storage.authority import authority_over
 from storage.chat import messages
 from storage.errors import Refusal
 from storage.records import Record
-from storage.safety import moderation, reports
-from storage.safety.moderation import Ban
+from storage.safety import reports
 from storage.safety.reports import Report, ReportStatus, Verdict
+from storage.tenants import directory
 
 ProfileField = Literal["name", "bio", "photo"]
 
 
 class ListReports(Payload):
+    tenant_id: UUID | None = None
     status: ReportStatus = "open"
     cursor: Cursor | None = None
     limit: PageSize = 20
@@ -41,8 +40,9 @@ class Reports(Record):
 @read("moderation:listReports", roles=ADMINISTRATORS)
 async def list_reports(call: Call, request: ListReports) -> Reports:
     """Reports with their evidence, the oldest first. Those about the caller are left out."""
+    tenant_id = await directory.scope(call.db, request.tenant_id)
     after = cursors.decode(request.cursor)
-    rows = await reports.queue(call.db, request.status, after, request.limit + 1)
+    rows = await reports.queue(call.db, tenant_id, request.status, after, request.limit + 1)
     return Reports(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
 
 
@@ -112,76 +112,9 @@ async def _remove_message(call: Call, report: Report, number: int | None) -> Non
 
 async def _clear_profile(call: Call, user_id: UUID, field: ProfileField) -> None:
     await call.lock([user_room(user_id)])
-    async with authority_over(call.db, user_id):
+    async with authority_over(call.db, user_id, "reportId"), announcing_profile(call, user_id):
         if field == "photo":
             await set_photo_url(call, user_id, None)
         else:
-            await moderation.clear_profile_text(call.db, user_id, field)
+            await reports.clear_profile_text(call.db, user_id, field)
     call.announce([user_room(user_id)], REMOVED, Removal(field))
-
-
-class BanUser(WritePayload):
-    user_id: UUID
-    note: Remark | None = None
-
-
-@write("moderation:ban", roles=ADMINISTRATORS)
-async def ban(call: Call, request: BanUser) -> Empty:
-    """Sign a user out everywhere, keep them out, and end their matches until the ban is lifted."""
-    user_id, own_role = request.user_id, await users.own_role(call.db)
-    await call.lock([user_room(user_id)])
-    async with authority_over(call.db, user_id) as standing:
-        _require_higher_rank(own_role, standing)
-        if standing.status == "deleted":
-            raise Refusal("conflict", "This user has deleted their account.", "userId")
-        if standing.status != "banned":
-            await moderation.ban(call.db, user_id, call.user_id, request.note)
-            await withdraw_user(call, user_id, "banned")
-            await end_logins(call, user_id, "banned")
-            await audit.record(
-                call.db, "moderation:ban", tenant_id=standing.tenant_id, target_id=user_id
-            )
-    return Empty()
-
-
-class UnbanUser(WritePayload):
-    user_id: UUID
-
-
-@write("moderation:unban", roles=ADMINISTRATORS)
-async def unban(call: Call, request: UnbanUser) -> Empty:
-    """Let a banned user sign in again, with the matches and conversations that they had."""
-    user_id, own_role = request.user_id, await users.own_role(call.db)
-    await call.lock([user_room(user_id)])
-    async with authority_over(call.db, user_id) as standing:
-        _require_higher_rank(own_role, standing)
-        if standing.status == "banned":
-            await moderation.unban(call.db, user_id)
-            await restore_user(call, user_id)
-            await audit.record(
-                call.db, "moderation:unban", tenant_id=standing.tenant_id, target_id=user_id
-            )
-    return Empty()
-
-
-def _require_higher_rank(own_role: Role, other: Standing) -> None:
-    rank = {role: place for place, role in enumerate(ADMINISTRATORS, 1)}
-    if rank.get(other.role, 0) >= rank[own_role]:
-        raise Refusal("forbidden", "Only a higher administrator can do this to one.", "userId")
-
-
-class ListBans(Payload):
-    cursor: Cursor | None = None
-    limit: PageSize = 50
-
-
-class Bans(Record):
-    bans: list[Ban]
-    next: str | None
-
-
-@read("moderation:listBans", roles=ADMINISTRATORS)
-async def list_bans(call: Call, request: ListBans) -> Bans:
-    """Who is banned, the latest first."""
-    rows = await moderation.bans(call.db, cursors.decode(request.cursor), request.limit + 1)
-    return Bans(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.user_id)))

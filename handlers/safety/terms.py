@@ -16,16 +16,12 @@ from storage.safety import rules
 from storage.safety.rules import Terms
 
 
-class GetTerms(Payload):
-    pass
-
-
 class CurrentTerms(Record):
     terms: Terms | None
 
 
 @read("terms:get")
-async def get_terms(call: Call, request: GetTerms) -> CurrentTerms:
+async def get_terms(call: Call, request: Payload) -> CurrentTerms:
     """The tenant's terms, if it has any, and whether the caller has accepted them."""
     return CurrentTerms(await rules.terms(call.db))
 

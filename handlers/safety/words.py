@@ -26,12 +26,8 @@ class Words(Record):
     words: list[str]
 
 
-class GetWords(Payload):
-    pass
-
-
 @read("words:get", roles=ADMINISTRATORS)
-async def get_words(call: Call, request: GetWords) -> Words:
+async def get_words(call: Call, request: Payload) -> Words:
     """The words that the caller's tenant refuses."""
     return Words(await rules.words(call.db))
 

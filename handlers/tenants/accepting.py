@@ -3,6 +3,7 @@
 from datetime import datetime
 from uuid import UUID
 
+from handlers.accounts import rates
 from handlers.accounts.fields import clean_username
 from handlers.accounts.passwords import hash_password
 from handlers.accounts.sign_up import check_names
@@ -14,16 +15,15 @@ from handlers.core.transactions import write_as_system
 from handlers.tenants import membership
 from handlers.tenants.inviting import MOVING, AboutInvitation, no_such_invitation
 from handlers.tenants.membership import Membership
-from handlers.tenants.ranks import rank
 from storage import audit, authority
 from storage.accounts import users
 from storage.accounts.users import Credentials, Role
-from storage.authority import owner_rights
+from storage.authority import owner_rights, rank
 from storage.errors import Refusal
 from storage.partners.profiles import Gender
 from storage.postgres import Connection
 from storage.records import Record
-from storage.tenants import directory, invitations, members
+from storage.tenants import directory, invitations, moving
 from storage.tenants.invitations import OpenInvitation
 
 
@@ -38,16 +38,12 @@ class Received(Record):
     matches_ending: int
 
 
-class ListReceived(Payload):
-    pass
-
-
 class ReceivedInvitations(Record):
     invitations: list[Received]
 
 
-@read("invitation:received")
-async def list_received(call: Call, request: ListReceived) -> ReceivedInvitations:
+@read("invitation:listReceived")
+async def list_received(call: Call, request: Payload) -> ReceivedInvitations:
     """The invitations to the caller's verified address, the newest first."""
     async with owner_rights(call.db):
         found = await invitations.received(call.db, call.user_id)
@@ -101,7 +97,10 @@ async def accept_by_link(services: Services, token: str) -> None:
     await write_as_system(services, apply)
 
 
-async def sign_up_by_link(services: Services, token: str, username: str, password: str) -> None:
+async def sign_up_by_link(
+    services: Services, token: str, username: str, password: str, network: str
+) -> None:
+    await rates.SIGN_UPS.spend(services, network)
     username, password_hash = clean_username(username), await hash_password(password)
 
     async def apply(work: Work) -> None:
@@ -154,5 +153,5 @@ async def _as_received(db: Connection, i: OpenInvitation, user_id: UUID | None) 
     member = await authority.standing(db, user_id) if user_id else None
     warning, matches = None, 0
     if member and member.tenant_id != i.tenant_id:
-        warning, matches = MOVING, await members.count_matches(db, member.id)
+        warning, matches = MOVING, await moving.count_matches(db, member.id)
     return Received(i.id, i.tenant, i.tenant_name, i.role, i.expires_at, warning, matches)

@@ -5,7 +5,7 @@ from uuid import UUID
 import msgspec
 
 from handlers.accounts.logins import LOGIN_ENDED, LoginEnded
-from handlers.core.call import Work
+from handlers.core.call import Work, canonical_json
 from handlers.core.declare import job
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
@@ -37,7 +37,8 @@ async def create(work: Work, request: CreateTenant, organisation_id: UUID | None
 async def describe(work: Work, tenant: Tenant, details: TenantDetails) -> None:
     changed = msgspec.structs.replace(tenant, **details.given())
     before, after = msgspec.to_builtins(tenant), msgspec.to_builtins(changed)
-    if fields := [name for name in after if after[name] != before[name]]:
+    # As JSON, since in Python 1 equals True.
+    if fields := [f for f in after if canonical_json(after[f]) != canonical_json(before[f])]:
         await directory.set_details(work.db, changed)
         await _audit(work, "tenant:update", tenant, fields=fields)
 

@@ -89,7 +89,7 @@ class Invited(Record):
 async def create_invitation(call: Call, request: Invite) -> Invited:
     """Mail an invitation, for a role up to the caller's own. It replaces an earlier one."""
     require_holding(await users.own_role(call.db), request.role)
-    tenant = await directory.get(call.db, request.tenant_id)
+    tenant = await directory.hold(call.db, request.tenant_id)
     await BY_SENDER.spend(call.services, call.user_id)
     invitation = await invite(call, tenant, request.email, request.role)
     return Invited(invitation.id, invitation.expires_at)

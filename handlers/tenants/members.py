@@ -1,4 +1,4 @@
-"""What administrators do with members, and the log of what they have done."""
+"""What administrators do with members."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -13,12 +13,10 @@ from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.tenants import membership
 from handlers.tenants.membership import Membership
-from handlers.tenants.ranks import require_holding, require_no_higher
+from handlers.tenants.ranks import require_holding
 from rooms.names import user_room
-from storage import audit
 from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, Role
-from storage.audit import AuditEntry
 from storage.authority import authority_over, owner_rights
 from storage.errors import Refusal
 from storage.records import Record
@@ -89,34 +87,6 @@ async def _managing(call: Call, user_id: UUID) -> AsyncIterator[None]:
     if user_id == call.user_id:
         message = "Another administrator must do this, so that one is always left."
         raise Refusal("forbidden", message, "userId")
-    own_role = await users.own_role(call.db)
     await call.lock([user_room(user_id)])
-    async with authority_over(call.db, user_id) as member:
-        require_no_higher(own_role, member)
+    async with authority_over(call.db, user_id):
         yield
-
-
-class ListAudit(Payload):
-    tenant_id: UUID | None = None
-    action: Annotated[str, Meta(max_length=100)] | None = None
-    # As the actor or as the target.
-    user_id: UUID | None = None
-    cursor: Cursor | None = None
-    limit: PageSize = 50
-
-
-class AuditLog(Record):
-    entries: list[AuditEntry]
-    next: str | None
-
-
-@read("audit:list", roles=ADMINISTRATORS)
-async def list_audit(call: Call, request: ListAudit) -> AuditLog:
-    """Administrative acts in one tenant, or in all that the caller administers, newest first."""
-    tenant_id, before = None, cursors.decode(request.cursor)
-    if request.tenant_id or await users.own_role(call.db) == "tenant_admin":
-        tenant_id = (await directory.get(call.db, request.tenant_id)).id
-    rows = await audit.newest(
-        call.db, tenant_id, request.action, request.user_id, before, request.limit + 1
-    )
-    return AuditLog(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))

@@ -9,7 +9,6 @@ from handlers.core.declare import event
 from handlers.safety.ties import ACCESS_ENDED
 from handlers.safety.withdraw import part_from_tenant, restore_user, withdraw_user
 from handlers.tenants.ranks import require_fitting
-from handlers.training.programs import UNASSIGNED, AssignmentRef
 from rooms.names import user_room
 from storage import audit, authority, coaching
 from storage.accounts import users
@@ -18,7 +17,7 @@ from storage.authority import Standing
 from storage.errors import Refusal
 from storage.records import Record
 from storage.safety import ties
-from storage.tenants import directory, members
+from storage.tenants import directory, members, moving
 from storage.tenants.directory import Tenant
 
 
@@ -32,16 +31,18 @@ ROLE_CHANGED = event("member:roleChanged", Membership, "The user has another rol
 MOVED = event("member:moved", Membership, "The user is in another tenant. Load a snapshot.")
 
 
-async def hold(work: Work, user_id: UUID) -> Standing:
+async def hold(work: Work, user_id: UUID, *, even_if_deleted: bool = False) -> Standing:
     await work.lock([user_room(user_id)])
     member = await authority.standing(work.db, user_id)
-    if member is None or member.status == "deleted":
+    if member is None or (member.status == "deleted" and not even_if_deleted):
         raise Refusal("not_found", "No such user.", "userId")
     return member
 
 
 async def set_role(work: Work, user_id: UUID, role: Role) -> Membership:
-    member = await hold(work, user_id)
+    """Also for a deleted account, which would otherwise come back with a role that it has lost."""
+    member = await hold(work, user_id, even_if_deleted=True)
+    work.quote(user_id)
     changed = Membership(user_id, member.tenant_id, role)
     if role == member.role:
         return changed
@@ -77,12 +78,10 @@ async def move(work: Work, user_id: UUID, tenant: Tenant, role: Role) -> Members
     require_fitting(tenant, role)
     await pairs.end(work, await coaching.pairs_of(work.db, user_id))
     await part_from_tenant(work, user_id)
-    for athlete_id, assignment_id in await members.drop_shared_assignments(work.db, user_id):
-        work.announce([user_room(athlete_id)], UNASSIGNED, AssignmentRef(assignment_id))
     hosted = await ties.hosted_rooms(work.db, user_id)
     await work.lock(hosted)
     await _audit(work, "member:leave", member, {})
-    await members.move(work.db, user_id, tenant.id)
+    await moving.move(work.db, user_id, tenant.id)
     await members.set_role(work.db, user_id, role)
     await work.review_access(ACCESS_ENDED, users=[user_id], rooms=hosted)
     moved = Membership(user_id, tenant.id, role)

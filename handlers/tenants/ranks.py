@@ -1,21 +1,14 @@
-"""The two rules of rank: nobody grants more than they hold, or acts on someone above them."""
+"""Which roles may be granted: none above the granter's own, and none that the tenant lacks."""
 
-from storage.accounts.users import ROLES, Role
-from storage.authority import Standing
+from storage.accounts.users import Role
+from storage.authority import rank
 from storage.errors import Refusal
 from storage.tenants.directory import Tenant
-
-rank = ROLES.index
 
 
 def require_holding(own_role: Role, role: Role) -> None:
     if rank(role) > rank(own_role):
         raise Refusal("forbidden", f"The role {own_role} cannot grant {role}.", "role")
-
-
-def require_no_higher(own_role: Role, other: Standing, field: str = "userId") -> None:
-    if rank(other.role) > rank(own_role):
-        raise Refusal("forbidden", "This user has a higher role than the caller.", field)
 
 
 def require_fitting(tenant: Tenant, role: Role) -> None:

@@ -75,9 +75,8 @@ async def create_tenant(call: Call, request: CreateTenant) -> Tenant:
 @write("tenant:update", roles=ADMINISTRATORS)
 async def update_tenant(call: Call, request: UpdateTenant) -> Tenant:
     """Change a tenant. `isActive` takes an org_admin, and `organisationId` a system_admin."""
+    tenant = await directory.hold(call.db, request.tenant_id)
     own, role = await directory.get(call.db, None), await users.own_role(call.db)
-    await directory.hold(call.db, request.tenant_id or own.id)
-    tenant = await directory.get(call.db, request.tenant_id)
     await changes.describe(call, tenant, request)
     if request.organisation_id is not UNSET and request.organisation_id != tenant.organisation_id:
         if role != "system_admin":

@@ -1,12 +1,9 @@
 """`spotter admin delete-user`: for a request by letter, or to repeat what a restore has undone."""
 
-import re
 from functools import partial
-from uuid import UUID
 
 import click
 
-from handlers.accounts.fields import fold
 from handlers.accounts.logins import hold_account
 from handlers.core.call import Work
 from handlers.core.services import Services
@@ -14,10 +11,9 @@ from handlers.core.transactions import write_as_system
 from handlers.personal_data import deletion
 from handlers.personal_data.erasure import ErasedUser, erase
 from rt.admin.group import admin, with_services
+from rt.admin.users import find_user
 from storage import audit
-from storage.accounts import users
 from storage.personal_data import deletions
-from storage.postgres import Connection
 
 
 @admin.command("delete-user")
@@ -30,7 +26,7 @@ def delete_user(people: tuple[str, ...], at_once: bool) -> None:
     """
 
     async def delete(who: str, work: Work) -> str:
-        if not (user_id := await _find(work.db, who)):
+        if not (user_id := await find_user(work, who)):
             return "no such user"
         account = await hold_account(work, user_id)
         deleted = await deletion.delete(work, account, notify=not at_once)
@@ -46,11 +42,3 @@ def delete_user(people: tuple[str, ...], at_once: bool) -> None:
             click.echo(f"{who}: {await write_as_system(services, partial(delete, who))}")
 
     with_services(run)
-
-
-async def _find(db: Connection, who: str) -> UUID | None:
-    # Only the hyphenated form is an id: a username may be 32 hex digits.
-    if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", fold(who)):
-        return UUID(fold(who)) if await deletions.user_exists(db, UUID(fold(who))) else None
-    account = await users.credentials(db, fold(who))
-    return account.user_id if account else None

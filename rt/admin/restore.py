@@ -8,6 +8,7 @@ import uvloop
 from handlers.core.services import Services
 from rt import settings
 from rt.admin.group import admin, find_deployment, with_services
+from storage import audit
 from storage.backups import aftermath, dumping, loading
 from storage.personal_data.cached import forget_cached
 
@@ -43,6 +44,7 @@ def after_restore() -> None:
         await forget_cached(services.keys, user_ids)
         async with services.database.transaction(None, timeout=TIMEOUT) as db:
             rooms, logins = await aftermath.move_rooms_ahead(db), await aftermath.end_all_logins(db)
+            await audit.record(db, "backup:restore")
         return f"Rooms moved ahead: {rooms}. Logins ended: {logins}. Caches are cleared."
 
     click.echo(with_services(run))

@@ -53,8 +53,7 @@ def update_tenant(
     """Change a tenant, or switch it off or on."""
 
     async def update(work: Work) -> Tenant:
-        await directory.hold(work.db, (await directory.named(work.db, subdomain)).id)
-        tenant = await directory.named(work.db, subdomain)
+        tenant = await directory.hold(work.db, (await directory.named(work.db, subdomain)).id)
         request = validate(_fields(tenant.branding, **options), UpdateTenant)
         await changes.describe(work, tenant, request)
         if organisation is not None:

@@ -1,5 +1,6 @@
 """`spotter admin`: the first administrator, and members and their roles."""
 
+import re
 from uuid import UUID
 
 import click
@@ -11,7 +12,7 @@ from handlers.core.transactions import write_as_system
 from handlers.tenants import inviting, membership
 from rt.admin.group import admin, with_services, with_work
 from rt.dispatch.validation import validate
-from storage import audit
+from storage import audit, authority
 from storage.accounts import users
 from storage.accounts.users import ROLES, Role
 from storage.errors import Refusal
@@ -54,10 +55,10 @@ def create_user(username: str, email: str, password: str, tenant: str, role: Rol
 @click.argument("user")
 @click.argument("role", type=click.Choice(ROLES))
 def set_role(user: str, role: Role) -> None:
-    """Give USER, a username or an address, a role in their tenant."""
+    """Give USER, an id, username or address, a role in their tenant."""
 
     async def change(work: Work) -> None:
-        await membership.set_role(work, await _find(work, user), role)
+        await membership.set_role(work, await _require_user(work, user), role)
 
     with_work(change)
     click.echo(f"{user} is now {role}.")
@@ -67,10 +68,10 @@ def set_role(user: str, role: Role) -> None:
 @click.argument("user")
 @click.argument("status", type=click.Choice(["active", "deactivated"]))
 def set_status(user: str, status: str) -> None:
-    """Deactivate USER, a username or an address, or let them back in."""
+    """Deactivate USER, an id, username or address, or let them back in."""
 
     async def change(work: Work) -> None:
-        await membership.set_active(work, await _find(work, user), status == "active")
+        await membership.set_active(work, await _require_user(work, user), status == "active")
 
     with_work(change)
     click.echo(f"{user} is now {status}.")
@@ -120,7 +121,17 @@ def _create(username: str, email: str, password: str, tenant: str, role: Role) -
     click.echo(f"{with_work(create)}\t{username}\t{email}\t{role}")
 
 
-async def _find(work: Work, identifier: str) -> UUID:
-    if (account := await users.credentials(work.db, fold(identifier))) is None:
-        raise Refusal("not_found", "No user has this username or address.")
-    return account.user_id
+async def find_user(work: Work, who: str) -> UUID | None:
+    """By id, username or address."""
+    who = fold(who)
+    # Only the hyphenated form is an id: a username may be 32 hex digits.
+    if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", who):
+        return UUID(who) if await authority.standing(work.db, UUID(who)) else None
+    account = await users.credentials(work.db, who)
+    return account.user_id if account else None
+
+
+async def _require_user(work: Work, who: str) -> UUID:
+    if user_id := await find_user(work, who):
+        return user_id
+    raise Refusal("not_found", "No user has this id, username or address.")

@@ -50,7 +50,7 @@ PARTICULARS = {
     "GET /api/account/restore": _PAGE,
     "POST /api/account/restore": _FORM,
     "GET /api/users/export": _ZIP,
-    "GET /api/tenant/export": _ZIP,
+    "GET /api/tenants/{subdomain}/export": _ZIP,
     "PUT /api/users/setprofilepic": Particulars(
         {MULTIPART: NoFields, "application/json": PhotoLink}
     ),

@@ -28,9 +28,10 @@ async def move_rooms_ahead(db: Connection) -> int:
 
 
 async def end_all_logins(db: Connection) -> int:
-    """Links and codes go too, since they may have been used after the backup."""
+    """Links, codes and invitations go too: they may have been used or withdrawn since."""
     await db.execute("""
-        DELETE FROM links WHERE used_at IS NULL; DELETE FROM sign_in_codes; DELETE FROM pushes
+        DELETE FROM links WHERE used_at IS NULL; DELETE FROM sign_in_codes;
+        DELETE FROM invitations; DELETE FROM pushes
     """)
     status = await db.execute(
         "UPDATE logins SET ended_at = now(), end_reason = 'restored' WHERE ended_at IS NULL"

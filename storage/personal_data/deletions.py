@@ -39,7 +39,3 @@ async def make_due(db: Connection, user_id: UUID) -> None:
 async def due(db: Connection) -> list[UUID]:
     rows = await db.fetch("SELECT user_id FROM deletions WHERE erase_at <= now() ORDER BY erase_at")
     return [row["user_id"] for row in rows]
-
-
-async def user_exists(db: Connection, user_id: UUID) -> bool:
-    return bool(await db.fetchval("SELECT true FROM users WHERE id = $1", user_id))

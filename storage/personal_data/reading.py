@@ -62,13 +62,3 @@ async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[
     cursor = await db.cursor(sql, subject)
     while batch := await cursor.fetch(WORKOUTS_AT_ONCE):
         yield [row[0] for row in batch]
-
-
-async def administered_tenant(db: Connection, subdomain: str | None) -> UUID | None:
-    """That tenant, or else the caller's own, if the caller administers it."""
-    sql = """
-        SELECT id FROM tenants
-        WHERE coalesce(subdomain = $1, id = caller_tenant()) AND administers(id)
-    """
-    tenant_id: UUID | None = await db.fetchval(sql, subdomain)
-    return tenant_id

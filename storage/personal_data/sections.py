@@ -22,7 +22,7 @@ _EITHER = "$1 IN (user_a, user_b)"
 _OTHER = "CASE WHEN user_a = $1 THEN user_b ELSE user_a END AS partner_id"
 
 
-def _training(whose: str) -> list[Section]:
+def _training(whose: str, templates: str) -> list[Section]:
     own = f"user_id {whose}"
     return [
         Section("workouts", f"{own} ORDER BY user_id, started_at, id"),
@@ -33,15 +33,14 @@ def _training(whose: str) -> list[Section]:
             owner_id {whose} OR id IN (
                 SELECT exercise_id FROM sets JOIN workouts w ON w.id = workout_id WHERE w.{own}
                 UNION SELECT exercise_id FROM plan_entries WHERE {own}
-                UNION SELECT unnest(exercise_ids) FROM templates WHERE {own} OR created_by {whose}
-                    OR tenant_id = $1
+                UNION SELECT unnest(exercise_ids) FROM templates WHERE {templates}
             )
             """,
         ),
         *(Section(table, own) for table in ("personal_records", "aerobics", "plans", "splits")),
         *(Section(table, own) for table in ("plan_entries", "programs", "program_assignments")),
         Section("program_days", f"program_id IN (SELECT id FROM programs WHERE {own})"),
-        Section("coaching", f"coach_id {whose} OR athlete_id {whose}"),
+        Section("templates", templates),
     ]
 
 
@@ -60,7 +59,7 @@ PERSON = [
         "email = (SELECT email FROM users WHERE id = $1 AND email_verified_at IS NOT NULL)",
         "id, tenant_id, email, role, created_at, expires_at",
     ),
-    Section("coaching_offers", "$1 IN (coach_id, athlete_id)"),
+    *(Section(table, "$1 IN (coach_id, athlete_id)") for table in ("coaching", "coaching_offers")),
     Section("swipes"),
     # Not why it ended, since that would show who has blocked them.
     Section("matches", _EITHER, f"id, {_OTHER}, created_at, ended_at"),
@@ -79,8 +78,7 @@ PERSON = [
     Section("blocks"),
     Section("reports", "reporter_id = $1", "id, reported_id, reason, details, created_at"),
     Section("check_ins", columns="gym_id, visible, checked_in_at, expires_at"),
-    *_training(ONE_PERSON),
-    Section("templates", "user_id = $1 OR created_by = $1"),
+    *_training(ONE_PERSON, "user_id = $1 OR created_by = $1"),
     Section("cheers"),
     *map(Section, ("meals", "inbox_messages", "notification_settings")),
 ]
@@ -96,8 +94,8 @@ TENANT = [
         """,
     ),
     Section("gyms", "tenant_id = $1"),
-    *_training(MEMBERS),
-    Section("templates", f"tenant_id = $1 OR user_id {MEMBERS}"),
+    Section("coaching", f"coach_id {MEMBERS} AND athlete_id {MEMBERS}"),
+    *_training(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"),
 ]
 
 _REASONS = {

@@ -77,17 +77,20 @@ async def get(db: Connection, report_id: UUID) -> Report:
 
 
 async def queue(
-    db: Connection, status: ReportStatus, after: tuple[datetime, UUID] | None, limit: int
+    db: Connection,
+    tenant_id: UUID | None,
+    status: ReportStatus,
+    after: tuple[datetime, UUID] | None,
+    limit: int,
 ) -> list[Report]:
-    """The oldest first. Of every tenant that the caller administers."""
-    everywhere = await db.fetchval("SELECT caller_role() IN ('org_admin', 'system_admin')")
+    """The oldest first. Of one tenant, or for None of all that the caller administers."""
     sql = f"""
         SELECT * FROM reports
-        WHERE status = $1 {"" if everywhere else "AND tenant_id = (SELECT caller_tenant())"}
-            AND ($2::timestamptz IS NULL OR (created_at, id) > ($2, $3::uuid))
-        ORDER BY created_at, id LIMIT $4
+        WHERE {"tenant_id = $1" if tenant_id else "$1::uuid IS NULL"} AND status = $2
+            AND ($3::timestamptz IS NULL OR (created_at, id) > ($3, $4::uuid))
+        ORDER BY created_at, id LIMIT $5
     """
-    return await fetch_all(db, Report, sql, status, *(after or (None, None)), limit)
+    return await fetch_all(db, Report, sql, tenant_id, status, *(after or (None, None)), limit)
 
 
 async def resolve(db: Connection, report_id: UUID, verdict: Verdict, note: str | None) -> None:
@@ -101,3 +104,8 @@ async def resolve(db: Connection, report_id: UUID, verdict: Verdict, note: str |
         verdict,
         note,
     )
+
+
+async def clear_profile_text(db: Connection, user_id: UUID, field: Literal["name", "bio"]) -> None:
+    """Needs the owner's rights."""
+    await db.execute(f"UPDATE profiles SET {field} = NULL WHERE user_id = $1", user_id)

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from storage.accounts.users import own_role
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_one, fetch_optional
@@ -55,14 +56,30 @@ async def named(db: Connection, subdomain: str) -> Tenant:
     raise Refusal("not_found", "No such tenant.", "subdomain")
 
 
+async def administered(db: Connection, subdomain: str) -> UUID | None:
+    """That tenant's id, if the caller administers it."""
+    sql = "SELECT id FROM tenants WHERE subdomain = lower($1) AND administers(id)"
+    tenant_id: UUID | None = await db.fetchval(sql, subdomain)
+    return tenant_id
+
+
 async def page(db: Connection, after: Position | None, limit: int | None) -> list[Tenant]:
     sql = f"SELECT * FROM tenants {_PAGE}"
     return await fetch_all(db, Tenant, sql, *(after or (None, None)), limit)
 
 
-async def hold(db: Connection, tenant_id: UUID) -> None:
-    """Makes changes to one tenant take turns."""
-    await db.execute("SELECT FROM tenants WHERE id = $1 FOR NO KEY UPDATE", tenant_id)
+async def hold(db: Connection, tenant_id: UUID | None) -> Tenant:
+    """As `get`, for an administrator. Nobody else changes the tenant until the commit."""
+    sql = "SELECT FROM tenants WHERE id = coalesce($1, caller_tenant()) FOR NO KEY UPDATE"
+    await db.execute(sql, tenant_id)
+    return await get(db, tenant_id)
+
+
+async def scope(db: Connection, tenant_id: UUID | None) -> UUID | None:
+    """The one tenant that an administrator's list is of, or None for all that they administer."""
+    if tenant_id is None and await own_role(db) != "tenant_admin":
+        return None
+    return (await get(db, tenant_id)).id
 
 
 async def set_details(db: Connection, tenant: Tenant) -> None:

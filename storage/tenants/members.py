@@ -31,8 +31,10 @@ async def page(
 ) -> list[Member]:
     """The oldest account first. Whoever has deleted theirs is left out."""
     sql = """
-        SELECT u.*, p.name,
-            ARRAY(SELECT coach_id FROM coaching WHERE athlete_id = u.id ORDER BY 1) AS coach_ids
+        SELECT u.*, p.name, ARRAY(
+            SELECT c.id FROM coaching JOIN users c ON c.id = coach_id
+            WHERE athlete_id = u.id AND c.status <> 'deleted' ORDER BY 1
+        ) AS coach_ids
         FROM users u JOIN profiles p ON p.user_id = u.id
         WHERE u.tenant_id = $1 AND u.status <> 'deleted'
             AND u.role = coalesce($2, u.role) AND u.status = coalesce($3, u.status)
@@ -72,60 +74,3 @@ async def end_all_logins(db: Connection, tenant_id: UUID, reason: str) -> dict[U
         reason,
     )
     return {row[0]: row[1] for row in rows}
-
-
-async def count_matches(db: Connection, user_id: UUID) -> int:
-    sql = "SELECT count(*) FROM matches WHERE $1 IN (user_a, user_b) AND ended_at IS NULL"
-    return int(await db.fetchval(sql, user_id))
-
-
-async def drop_shared_assignments(db: Connection, user_id: UUID) -> list[tuple[UUID, UUID]]:
-    """Programs that the user follows from someone else, or gave out. Returns (athlete, id)."""
-    sql = """
-        DELETE FROM program_assignments
-        WHERE $1 IN (user_id, assigned_by) AND user_id <> assigned_by
-        RETURNING user_id, id
-    """
-    return [(row[0], row[1]) for row in await db.fetch(sql, user_id)]
-
-
-async def move(db: Connection, user_id: UUID, tenant_id: UUID) -> None:
-    """What was shared with the old tenant turns private: nobody chose to show it to the new one."""
-    await db.execute("UPDATE users SET tenant_id = $2 WHERE id = $1", user_id, tenant_id)
-    for table in ("workouts", "meals"):
-        sql = f"""
-            UPDATE {table} SET tenant_id = $2, visibility = replace(visibility, 'tenant', 'private')
-            WHERE user_id = $1
-        """
-        await db.execute(sql, user_id, tenant_id)
-    await _copy_borrowed_templates(db, user_id)
-    await db.execute("SELECT training_changed($1)", user_id)
-
-
-async def _copy_borrowed_templates(db: Connection, user_id: UUID) -> None:
-    """The user's own programs keep working, without a window into the old tenant's templates."""
-    await db.execute(
-        """
-        WITH borrowed AS MATERIALIZED (
-            SELECT t.*, gen_random_uuid() AS copy_id FROM templates t
-            WHERE scope = 'tenant' AND id IN (
-                SELECT template_id FROM program_days JOIN programs p ON p.id = program_id
-                WHERE p.user_id = $1
-            )
-        ), copied AS (
-            INSERT INTO templates (
-                id, scope, user_id, created_by, name, description, category, difficulty,
-                estimated_duration_s, exercises, exercise_ids, is_active
-            )
-            SELECT copy_id, 'user', $1, $1, name, description, category, difficulty,
-                estimated_duration_s, exercises, exercise_ids, is_active
-            FROM borrowed
-        ), followed AS (
-            UPDATE workouts w SET template_id = b.copy_id FROM borrowed b
-            WHERE w.user_id = $1 AND w.template_id = b.id
-        )
-        UPDATE program_days d SET template_id = b.copy_id FROM borrowed b, programs p
-        WHERE d.template_id = b.id AND p.id = d.program_id AND p.user_id = $1
-        """,
-        user_id,
-    )

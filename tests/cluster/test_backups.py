@@ -80,6 +80,9 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
         assert await old.redis.keys("cache:*")
         assert (await admin_command(deployment.env, "after-restore")).exit_code == 0
         assert not await old.redis.keys("cache:*")
+        assert await execute(deployment.database_url, "TABLE invitations") == []
+        audited = "SELECT FROM audit_log WHERE action = 'backup:restore'"
+        assert await execute(deployment.database_url, audited)
         new = World(deployment.start())
         try:
             await carry_on(new, life, history, (known_before - 1, partner.last_seq))

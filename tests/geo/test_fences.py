@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geo import fences
+from geo.fences import Fence
 
 
 def walk(lat, lon, bearing, metres):
@@ -26,7 +26,7 @@ def circle(lat, lon, metres):
     st.floats(1, 2000),
 )
 def test_a_ring_shaped_fence_measures_true_anywhere(lat, lon, bearing, metres):
-    fence = fences.checked([circle(lat, lon, 300), circle(lat, lon, 100)])
+    fence = Fence.checked([circle(lat, lon, 300), circle(lat, lon, 100)])
     expected = max(0, metres - 300, 100 - metres)
     point = reversed(walk(lat, lon, bearing, metres))
     assert fence.metres_from(*point) == pytest.approx(expected, abs=0.5)

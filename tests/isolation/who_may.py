@@ -23,8 +23,8 @@ CHECKED_IN = {"ann", "member", "blocked"}
 # These take no arguments.
 OWN = """
     aerobics:get aerobics:list analytics:get chat:list coaching:listCoaches coaching:listOffers
-    deck:get exercise:list gym:checkOut gym:current gym:list gym:nearby inbox:list inbox:readAll
-    invitation:received load:get location:delete location:get match:list meal:list meal:totals
+    deck:get exercise:list gym:checkOut gym:getCheckIn gym:list gym:nearby inbox:list inbox:readAll
+    invitation:listReceived load:get location:delete location:get match:list meal:list meal:totals
     notifications:get notifications:set onboarding:get onboarding:reset plan:delete plan:get
     preferences:delete preferences:get presence:getVisible profile:get program:list
     program:listAssignments record:list template:list tenant:get terms:get tracking:get
@@ -157,6 +157,7 @@ def _administration(t):
     return [
         ("tenant:get", HOME | HOME_ADMINS, home),
         ("audit:list invitation:list member:list", HOME_ADMINS, home),
+        ("moderation:listBans moderation:listReports", HOME_ADMINS, home),
         ("tenant:update", HOME_ADMINS, home | {"name": "A"}),
         ("tenant:update", {"org_admin", "system_admin"}, home | {"isActive": False}),
         ("tenant:update", SYSTEM, home | {"organisationId": None}),

@@ -98,12 +98,12 @@ export interface Operations {
   };
   /** The caller's athletes, with who is training now. `workout:live` keeps that current. */
   "coaching:listAthletes": {
-    payload: Records["GetRoster"];
+    payload: Records["ListAthletes"];
     result: Records["Roster"];
   };
   /** Everyone who sees the caller's training as their coach. */
   "coaching:listCoaches": {
-    payload: Records["ListCoaches"];
+    payload: Records["Payload"];
     result: Records["Coaches"];
   };
   /** Unanswered offers that the caller has made or received, the newest first. */
@@ -171,11 +171,6 @@ export interface Operations {
     payload: Records["WritePayload"];
     result: Records["Empty"];
   };
-  /** The caller's check-in, or null. */
-  "gym:current": {
-    payload: Records["Payload"];
-    result: Records["OwnCheckIn"];
-  };
   /** Remove a gym. Whoever is checked in there is checked out. */
   "gym:delete": {
     payload: Records["DeleteGym"];
@@ -185,6 +180,11 @@ export interface Operations {
   "gym:get": {
     payload: Records["GetGym"];
     result: Records["Gym"];
+  };
+  /** The caller's check-in, or null. */
+  "gym:getCheckIn": {
+    payload: Records["Payload"];
+    result: Records["OwnCheckIn"];
   };
   /** All of the tenant's gyms, oldest first. */
   "gym:list": {
@@ -247,8 +247,8 @@ export interface Operations {
     result: Records["Invitations"];
   };
   /** The invitations to the caller's verified address, the newest first. */
-  "invitation:received": {
-    payload: Records["ListReceived"];
+  "invitation:listReceived": {
+    payload: Records["Payload"];
     result: Records["ReceivedInvitations"];
   };
   /** Withdraw an invitation. */
@@ -573,7 +573,7 @@ export interface Operations {
   };
   /** The tenant's terms, if it has any, and whether the caller has accepted them. */
   "terms:get": {
-    payload: Records["GetTerms"];
+    payload: Records["Payload"];
     result: Records["CurrentTerms"];
   };
   /** Set the tenant's terms, or remove them with null. Everyone must accept a changed text. */
@@ -618,7 +618,7 @@ export interface Operations {
   };
   /** The words that the caller's tenant refuses. */
   "words:get": {
-    payload: Records["GetWords"];
+    payload: Records["Payload"];
     result: Records["Words"];
   };
   /** Replace the refused words and phrases. A `*` at either end stands for more letters. */
@@ -1454,15 +1454,6 @@ export interface Routes {
     };
     result: Blob;
   };
-  /** A tenant's training data as a ZIP file, for its administrators. */
-  "GET /api/tenant/export": {
-    input: {
-      query?: {
-        tenant?: string | null | undefined;
-      } | undefined;
-    };
-    result: Blob;
-  };
   /** A tenant's name and branding, for an app's sign-up screen. */
   "GET /api/tenants/{subdomain}/branding": {
     input: {
@@ -1471,6 +1462,15 @@ export interface Routes {
       };
     };
     result: Records["Storefront"];
+  };
+  /** A tenant's training data as a ZIP file, for its administrators. */
+  "GET /api/tenants/{subdomain}/export": {
+    input: {
+      path: {
+        subdomain: string;
+      };
+    };
+    result: Blob;
   };
   /** The page behind the link that confirms a new address. */
   "PUT /api/users/changeemail": {
@@ -1608,9 +1608,9 @@ export const KINDS = {
   "exercise:update": "write",
   "gym:checkIn": "write",
   "gym:checkOut": "write",
-  "gym:current": "read",
   "gym:delete": "write",
   "gym:get": "read",
+  "gym:getCheckIn": "read",
   "gym:list": "read",
   "gym:nearby": "read",
   "gym:save": "write",
@@ -1623,7 +1623,7 @@ export const KINDS = {
   "invitation:create": "write",
   "invitation:decline": "write",
   "invitation:list": "read",
-  "invitation:received": "read",
+  "invitation:listReceived": "read",
   "invitation:revoke": "write",
   "load:get": "read",
   "location:delete": "write",
@@ -1751,8 +1751,8 @@ export const ACCESS = {
   "POST /api/oauth/proceedauth": "login",
   "DELETE /api/oauth/{provider}/link": "login",
   "GET /api/pictures/{name}": "open",
-  "GET /api/tenant/export": "login",
   "GET /api/tenants/{subdomain}/branding": "open",
+  "GET /api/tenants/{subdomain}/export": "login",
   "PUT /api/users/changeemail": "open",
   "GET /api/users/changeemail": "open",
   "POST /api/users/create": "open",
@@ -1893,6 +1893,7 @@ export interface Records {
   };
   Ban: {
     userId: string;
+    tenantId: string;
     username: string;
     note: string | null;
     bannedBy: string | null;
@@ -1962,8 +1963,13 @@ export interface Records {
     messageId: string;
     clientId?: string | null | undefined;
   };
+  CoachEntry: {
+    coach: Records["Someone"];
+    since: string;
+    conversationId: string | null;
+  };
   Coaches: {
-    coaches: Array<Records["Relation"]>;
+    coaches: Array<Records["CoachEntry"]>;
   };
   Coaching: {
     coach: Records["Someone"];
@@ -2240,23 +2246,17 @@ export interface Records {
     exerciseId?: string | null | undefined;
     muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
   };
-  GetRoster: {
-    cursor?: string | null | undefined;
-    limit?: number | undefined;
-  };
   GetTemplate: {
     templateId: string;
   };
   GetTenant: {
     tenantId?: string | null | undefined;
   };
-  GetTerms: Record<never, never>;
   GetTotals: {
     tz?: string | null | undefined;
     from?: string | null | undefined;
     to?: string | null | undefined;
   };
-  GetWords: Record<never, never>;
   GetWorkout: {
     workoutId: string;
   };
@@ -2364,6 +2364,10 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListAthletes: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListAudit: {
     tenantId?: string | null | undefined;
     action?: string | null | undefined;
@@ -2372,6 +2376,7 @@ export interface Records {
     limit?: number | undefined;
   };
   ListBans: {
+    tenantId?: string | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
@@ -2379,7 +2384,6 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
-  ListCoaches: Record<never, never>;
   ListConversations: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
@@ -2436,12 +2440,12 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
-  ListReceived: Record<never, never>;
   ListRecords: {
     userId?: string | null | undefined;
     exerciseId?: string | null | undefined;
   };
   ListReports: {
+    tenantId?: string | null | undefined;
     status?: "actioned" | "dismissed" | "open" | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
@@ -2830,12 +2834,6 @@ export interface Records {
   };
   Records: {
     records: Array<Records["PersonalRecord"]>;
-  };
-  /** The other side of a coaching, as one side sees it. */
-  Relation: {
-    person: Records["Someone"];
-    since: string;
-    conversationId: string | null;
   };
   Remove: {
     reportId: string;

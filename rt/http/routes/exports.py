@@ -1,21 +1,15 @@
 """Downloading one's own data, or a tenant's."""
 
 from datetime import UTC, datetime
-from typing import IO, Annotated
+from typing import IO
 
 from aiohttp import web
-from msgspec import Meta
 
 from handlers.core.call import Caller
 from handlers.core.services import Services
 from handlers.personal_data import export
 from rt.http.route import route
-from storage.records import Record
-
-
-class WhichTenant(Record):
-    # A subdomain. The caller's own tenant, unless given.
-    tenant: Annotated[str, Meta(max_length=63)] | None = None
+from rt.http.routes.tenants import OfTenant
 
 
 @route("GET", "/api/users/export")
@@ -24,10 +18,10 @@ async def export_self(services: Services, caller: Caller) -> web.Response:
     return _download(await export.export_self(services, caller), "my-data")
 
 
-@route("GET", "/api/tenant/export")
-async def export_tenant(services: Services, caller: Caller, query: WhichTenant) -> web.Response:
+@route("GET", "/api/tenants/{subdomain}/export")
+async def export_tenant(services: Services, caller: Caller, path: OfTenant) -> web.Response:
     """A tenant's training data as a ZIP file, for its administrators."""
-    return _download(await export.export_tenant(services, caller, query.tenant), "training-data")
+    return _download(await export.export_tenant(services, caller, path.subdomain), "training-data")
 
 
 def _download(file: IO[bytes], name: str) -> web.Response:

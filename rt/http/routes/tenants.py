@@ -1,7 +1,5 @@
 """What a tenant shows to those who are not in it yet: its branding, and an invitation's page."""
 
-from urllib.parse import parse_qsl
-
 from aiohttp import web
 
 from handlers.accounts.fields import TenantName
@@ -10,22 +8,16 @@ from handlers.core.services import Services
 from handlers.tenants import accepting, tenants
 from handlers.tenants.inviting import PAGE_PATH, TITLES
 from rt.dispatch.validation import validate
-from rt.http.bodies import read_body
-from rt.http.pages import notice, page
+from rt.http.errors import STATUS
+from rt.http.pages import LinkToken, notice, page, read_form
 from rt.http.route import route
 from storage.errors import Refusal
 from storage.records import Record
 from storage.tenants.directory import Storefront
 
-MAX_FORM_BYTES = 16 * 1024
-
 
 class OfTenant(Record):
     subdomain: TenantName
-
-
-class InvitationLink(Record):
-    token: str = ""
 
 
 class NewAccount(Record):
@@ -40,17 +32,17 @@ async def get_storefront(services: Services, path: OfTenant) -> Storefront:
 
 
 @route("GET", PAGE_PATH)
-async def show_invitation(services: Services, query: InvitationLink) -> web.Response:
+async def show_invitation(services: Services, query: LinkToken) -> web.Response:
     """The page behind the link in an invitation. Opening it accepts nothing."""
     return await _invitation_page(services, query.token)
 
 
 @route("POST", PAGE_PATH)
 async def accept_invitation(
-    request: web.Request, services: Services, query: InvitationLink
+    request: web.Request, services: Services, query: LinkToken, network: str
 ) -> web.Response:
     """Where that page sends its form. Someone without an account gives a username and password."""
-    form = dict(parse_qsl((await read_body(request, MAX_FORM_BYTES)).decode(errors="replace")))
+    form = await read_form(request)
     try:
         invitation, account = await accepting.look_up(services, query.token)
         # A form that asked for a username has shown no warning, so it never moves an account.
@@ -58,14 +50,16 @@ async def accept_invitation(
             await accepting.accept_by_link(services, query.token)
         else:
             new = validate(form, NewAccount)
-            await accepting.sign_up_by_link(services, query.token, new.username, new.password)
+            await accepting.sign_up_by_link(
+                services, query.token, new.username, new.password, network
+            )
     except Refusal as refusal:
-        return await _invitation_page(services, query.token, str(refusal), form.get("username", ""))
+        return await _invitation_page(services, query.token, refusal, form.get("username", ""))
     return notice(f"Welcome to {invitation.tenant_name}", "Open the app and sign in.")
 
 
 async def _invitation_page(
-    services: Services, token: str, problem: str | None = None, username: str = ""
+    services: Services, token: str, problem: Refusal | None = None, username: str = ""
 ) -> web.Response:
     try:
         invitation, account = await accepting.look_up(services, token)
@@ -83,7 +77,7 @@ async def _invitation_page(
     who = f"Your account {account.username} is" if account else "You are"
     return page(
         "invitation.html",
-        400 if problem else 200,
+        STATUS[problem.code] if problem else 200,
         title=title,
         text=f"{who} invited as {TITLES[invitation.role]}.",
         warning=invitation.warning,

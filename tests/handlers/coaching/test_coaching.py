@@ -31,7 +31,7 @@ async def test_an_offer_shows_nothing_until_it_is_accepted(world):
     assert entry["liveWorkout"]["name"] == "Legs"
     assert (await athlete.call("coaching:listOffers"))["offers"] == []
     [mine] = (await athlete.call("coaching:listCoaches"))["coaches"]
-    assert mine["person"]["id"] == coach.id
+    assert mine["coach"]["id"] == coach.id
 
     await coach.call("room:join", room=entry["liveWorkout"]["room"])
     logged = await log_set(athlete, workout)
@@ -57,10 +57,18 @@ async def test_a_declined_offer_cannot_be_accepted(world):
         await coach.call("coaching:offer", athleteId=athlete.id)
 
 
-async def test_the_end_closes_the_room_and_the_chat_on_another_node(world, services):
+async def test_the_end_closes_the_room_the_chat_and_the_programs_on_another_node(world, services):
     _, coach, athlete, chat = await coached(world)
     workout = await watched_workout(athlete, coach)
+    drill = [{"exerciseId": await coach.exercise_id(), "sets": [5]}]
+    template = await coach.call("template:save", name="A", exercises=drill)
+    days = [{"week": 1, "day": 1, "templateId": template["id"]}]
+    program = await coach.call("program:save", name="Base", days=days)
+    given = await coach.call("program:assign", programId=program["id"], userId=athlete.id)
     await athlete.call("coaching:end", coachId=coach.id)
+    assert (await athlete.hear("program:unassigned"))["assignmentId"] == given["id"]
+    with refused("not_found"):
+        await athlete.call("program:get", programId=program["id"])
     await log_set(athlete, workout)
 
     assert (await coach.hear("room:closed"))["room"] == workout["room"]

@@ -150,7 +150,7 @@ async def test_access_ends_on_time_and_a_renewal_outlives_the_first_job(world, s
     gym, _, a, b = floor
     await Viewer.join(a, gym)
     await world.sql("UPDATE check_ins SET expires_at = now() WHERE user_id = $1", a.id)
-    assert await a.call("gym:current") == {"checkIn": None}
+    assert await a.call("gym:getCheckIn") == {"checkIn": None}
     with refused("not_found"):
         await (await world.device(a)).call("room:join", room=gym["room"])
     for user in (a, b):
@@ -217,7 +217,7 @@ async def test_a_phone_that_was_away_checks_out_at_once_and_gets_what_it_missed(
     await a.call("room:join", room=gym["room"], since=viewer.joined["seq"])
     assert await viewer.catch_up(world) == {}
     [news] = a.heard("gym:checkedIn")
-    assert {"checkIn": news["checkIn"]} == await a.call("gym:current")
+    assert {"checkIn": news["checkIn"]} == await a.call("gym:getCheckIn")
     await a.call("gym:checkOut")
     await a.hear("gym:checkedOut")
-    assert await a.call("gym:current") == {"checkIn": None}
+    assert await a.call("gym:getCheckIn") == {"checkIn": None}

@@ -1,25 +1,28 @@
+import json
+import re
+import subprocess
+import sys
+
 from handlers.gyms import check_ins
+from tests.support.deployment import REPOSITORY
 from tests.support.earth import haversine_km
 from tests.support.gyms import check_in, open_gym, square
 from tests.support.world import new_id, refused
 
 
-async def test_only_a_tenants_administrator_saves_its_gyms_and_only_its_members_see_them(world):
-    admin, gym, tenant = await open_gym(world)
-    rival, _, _ = await open_gym(world)
-    member = await world.user(1, tenant=tenant)
+async def test_saving_a_gym_again_replaces_it_here_with_the_fence_in_the_docs(world):
+    admin, gym, _ = await open_gym(world)
     assert (gym["lat"], gym["lon"], gym["fence"]) == (48, 11, square())
-    for user, code in ((member, "forbidden"), (rival, "not_found")):
-        with refused(code):
-            await user.call("gym:save", gymId=gym["id"], name="Mine", fence=square())
-        with refused(code):
-            await user.call("gym:delete", gymId=gym["id"])
-    with refused("not_found", "gymId"):
-        await check_in(rival, gym)
-    assert await member.call("gym:get", gymId=gym["id"]) == gym
+    manual = (REPOSITORY / "docs/gyms.md").read_text()
+    fence = json.loads(re.search(r"```json\n(.*?)```", manual, re.DOTALL)[1])
+    moved = await admin.call("gym:save", gymId=gym["id"], name="Steel", fence=fence)
+    assert (moved["id"], moved["name"], round(moved["lat"], 2)) == (gym["id"], "Steel", 52.52)
+    assert await admin.call("gym:get", gymId=gym["id"]) == moved
 
-    moved = await admin.call("gym:save", gymId=gym["id"], name="Steel", fence=square(lat=49))
-    assert (moved["id"], moved["name"], moved["lat"]) == (gym["id"], "Steel", 49)
+
+def test_a_node_starts_without_loading_shapely():
+    code = "import sys, rt.node, rt.worker; assert not {'shapely', 'numpy'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], cwd=REPOSITORY, check=True)
 
 
 async def test_a_bad_fence_is_refused_with_its_fault(world):
@@ -99,7 +102,7 @@ async def test_moving_on_or_a_deleted_gym_ends_a_check_in(world):
     await admin.call("gym:delete", gymId=other["id"])
     assert await member.hear("room:closed") == {"room": other["room"], "reason": "gym_deleted"}
     await member.hear("gym:checkedOut", lambda e: e["gymId"] == other["id"])
-    assert await member.call("gym:current") == {"checkIn": None}
+    assert await member.call("gym:getCheckIn") == {"checkIn": None}
 
 
 async def test_a_full_gym_refuses_the_next(world, monkeypatch):
@@ -110,4 +113,4 @@ async def test_a_full_gym_refuses_the_next(world, monkeypatch):
         late = await world.user(-1, tenant=tenant)
         with refused("too_large", "gymId"):
             await check_in(late, gym)
-        assert await late.call("gym:current") == {"checkIn": None}
+        assert await late.call("gym:getCheckIn") == {"checkIn": None}

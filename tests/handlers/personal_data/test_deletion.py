@@ -4,8 +4,8 @@ from uuid import UUID
 import pytest
 
 from handlers.personal_data.erasure import ErasedUser, erase
-from tests.support.accounts import mailed_link, me, new_address, new_tenant, sign_in_by_code
-from tests.support.personal_data import set_role
+from tests.support.accounts import mailed_link, me, new_address, sign_in_by_code
+from tests.support.studios import studio
 from tests.support.world import PASSWORD, refused
 
 DELETE, RESTORE = "/api/account/delete", "/api/account/restore"
@@ -76,17 +76,33 @@ async def test_someone_without_a_password_deletes_and_restores_on_the_web(world)
 
 
 async def test_deleting_and_restoring_is_no_way_out_of_a_ban(world):
-    tenant = await new_tenant(world)
-    user, admin = [await world.user(tenant=tenant) for _ in range(2)]
-    await set_role(world, admin, "tenant_admin")
-    await admin.call("moderation:ban", userId=user.id)
+    _, admin, user = await studio(world, "tenant_admin", "athlete")
     form = {"identifier": user.username, "password": PASSWORD}
-    assert (await browse(world, DELETE, **form | {"password": "a wrong one"}))[0] == 401
-    for _ in range(2):
+
+    async def delete():
         assert "Account deleted" in (await browse(world, DELETE, **form))[1]
-    assert "Account restored" in (await browse(world, RESTORE, **form))[1]
-    with refused("forbidden"):
+
+    async def ban():
+        await admin.call("moderation:ban", userId=user.id)
+
+    async def stays_out():
+        assert "Account restored" in (await browse(world, RESTORE, **form))[1]
+        with refused("forbidden"):
+            await user.sign_in(user.username, PASSWORD)
+
+    assert (await browse(world, DELETE, **form | {"password": "a wrong one"}))[0] == 401
+    for steps in [(delete, ban, ban), (delete, delete)]:
+        for step in steps:
+            await step()
+        await stays_out()
+
+    await delete()
+    await admin.call("moderation:unban", userId=user.id)
+    assert (await admin.call("moderation:listBans"))["bans"] == []
+    with refused("unauthenticated", "deleted"):
         await user.sign_in(user.username, PASSWORD)
+    await restore(user)
+    await user.sign_in(user.username, PASSWORD)
 
 
 async def test_after_30_days_there_is_no_way_back(world):

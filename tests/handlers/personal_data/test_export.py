@@ -5,8 +5,9 @@ from uuid import UUID
 import aiohttp
 from PIL import Image
 
-from handlers.personal_data import archive
+from handlers.personal_data import archive, export
 from storage.personal_data import reading, sections
+from storage.personal_data.sections import Section
 from tests.support.personal_data import TABLES, download, full_life, tables_with
 from tests.support.world import refused
 
@@ -55,7 +56,8 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
 
     outsider = await world.user()
     await outsider.call("workout:start", name="Elsewhere")
-    studio = await download(life.admin, "/api/tenant/export")
+    path = f"/api/tenants/{files['tenants.json'][0]['subdomain']}/export"
+    studio = await download(life.admin, path)
     members = {person.id for person in (user, partner, life.admin, life.pupil)}
     assert {member["id"] for member in studio["users.json"]} == members
     assert {workout["name"] for workout in studio["workouts.json"]} == {marker, "Legs"}
@@ -63,17 +65,27 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
     assert not studio.keys() & {"messages.json", "locations.json", "meals.json", "logins.json"}
     for private in (*await secrets_of(world, user), "said ", user.email, outsider.id):
         assert private not in str(studio)
-    for caller, query in [(user, ""), (partner, ""), (life.admin, "?tenant=public")]:
-        with refused("forbidden", "tenant"):
-            await caller.request("GET", f"/api/tenant/export{query}")
+    for caller, asked in [(user, path), (life.admin, "/api/tenants/public/export")]:
+        with refused("forbidden", "subdomain"):
+            await caller.request("GET", asked)
     logged = "SELECT action FROM audit_log WHERE actor_id = $1"
     assert ("tenant:export",) in map(tuple, await world.sql(logged, UUID(life.admin.id)))
 
-    await partner.request("DELETE", "/api/users/deleteself")
-    studio = await download(life.admin, "/api/tenant/export")
-    assert partner.id not in str(studio)
+    await life.pupil.request("DELETE", "/api/users/deleteself")
+    assert life.pupil.id not in str(await download(life.admin, path))
     with refused("unauthenticated"):
-        await partner.request("GET", "/api/users/export")
+        await life.pupil.request("GET", "/api/users/export")
+
+
+async def test_an_export_that_takes_too_long_is_an_error_and_gives_up_its_turn(world, monkeypatch):
+    monkeypatch.setattr(export, "MAX_BUILDING", 1)
+    async with world.deployment.local_node():
+        user = await world.user(-1, connect=False)
+        with monkeypatch.context() as patch, refused("unavailable"):
+            patch.setattr(export, "BUILD_TIMEOUT", 0.1)
+            patch.setattr(sections, "PERSON", [Section("users", "id = $1", "pg_sleep(5)::text")])
+            await user.request("GET", "/api/users/export")
+        assert (await download(user))["users.json"][0]["id"] == user.id
 
 
 async def test_the_csv_reads_back_to_the_same_history_and_holds_no_formula(world, monkeypatch):

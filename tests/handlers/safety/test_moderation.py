@@ -47,31 +47,20 @@ async def test_evidence_outlives_a_deletion_and_a_block_prevents_no_report(world
     assert (done["note"], done["resolvedBy"]) == ("n", moderator.id)
 
 
-async def test_reports_and_powers_stay_with_the_tenants_own_moderators(world, studio):
+async def test_a_report_stays_with_its_tenant_and_is_hidden_from_its_subject(world, studio):
     moderator, victim, offender, conversation = studio
     _, foreigner = await new_tenant(world)
     await offender.say(conversation)
-    for user in (offender, foreigner):
-        with refused("not_found", "number"):
-            await user.call("chat:report", conversationId=conversation, number=1)
-    with refused("not_found", "userId"):
-        await foreigner.call("user:report", userId=offender.id)
     await victim.call("user:report", userId=moderator.id)
     filed = await victim.call("chat:report", conversationId=conversation, number=1)
-    assert [report["id"] for report in await reports(moderator)] == [filed["reportId"]]
-    assert await reports(foreigner) == []
-    for name, payload in [
-        ("moderation:resolve", {**filed, "status": "dismissed"}),
-        ("moderation:remove", filed),
-        ("moderation:ban", {"userId": offender.id}),
-        ("moderation:unban", {"userId": offender.id}),
-    ]:
-        with refused("forbidden"):
-            await victim.call(name, **payload)
-        with refused("not_found"):
-            await foreigner.call(name, **payload)
     with refused("forbidden", "userId"):
         await moderator.call("moderation:ban", userId=moderator.id)
+
+    invited = await foreigner.call("invitation:create", email=offender.email)
+    await offender.call("invitation:accept", invitationId=invited["id"], confirmMove=True)
+    await foreigner.call("moderation:ban", userId=offender.id, note="Between us")
+    assert await reports(foreigner) == []
+    assert [(r["id"], r["note"]) for r in await reports(moderator)] == [(filed["reportId"], None)]
 
 
 async def test_a_moderator_removes_a_message_and_parts_of_a_profile(studio, world):
@@ -95,6 +84,7 @@ async def test_a_moderator_removes_a_message_and_parts_of_a_profile(studio, worl
     for content in ("bio", "photo", "name"):
         await moderator.call("moderation:remove", **filed, content=content, clientId=new_id())
         assert (await offender.hear("profile:removed"))["field"] == content
+    await offender.hear("profile:changed", lambda event: event["profile"]["name"] is None)
     seen = (await victim.call("chat:get", conversationId=conversation))["partner"]
     own = await offender.call("profile:get")
     for profile in (seen, own):

@@ -1,11 +1,12 @@
 import asyncio
+from functools import partial
 from uuid import UUID
 
 import asyncpg
 import pytest
 
 from tests.support.studios import member, studio, watched_workout
-from tests.support.world import PASSWORD, new_word, refused
+from tests.support.world import PASSWORD, eventually, new_word, refused
 
 
 async def test_a_role_takes_effect_on_an_open_socket_and_is_audited(world):
@@ -38,6 +39,14 @@ async def test_nobody_grants_more_than_they_hold_or_acts_upwards(world):
             await admin.call("member:setRole", userId=target.id, role="athlete")
         with refused("forbidden", "userId"):
             await admin.call("member:deactivate", userId=target.id)
+    filed = await athlete.call("user:report", userId=root.id)
+    with refused("forbidden", "reportId"):
+        await admin.call("moderation:remove", **filed, content="name")
+    pair = {"coachId": admin.id, "athleteId": root.id}
+    with refused("forbidden", "athleteId"):
+        await admin.call("coaching:assign", **pair)
+    with refused("forbidden", "athleteId"):
+        await admin.call("coaching:end", **pair | {"coachId": athlete.id})
     assert (await admin.call("audit:list"))["entries"] == []
     eager = await world.user(role="system_admin")
     with refused("forbidden"):
@@ -73,25 +82,28 @@ async def test_deactivating_closes_sockets_and_rooms_and_can_be_undone(world):
 
 async def test_an_organisation_runs_its_tenants(world):
     _, root = await studio(world, "system_admin")
-    home, boss = await studio(world, "athlete")
+    home, boss, leaver = await studio(world, "athlete", "athlete")
     home_id = (await boss.call("tenant:get"))["id"]
     with refused("conflict", "role"):
         await root.call("member:setRole", userId=boss.id, role="org_admin")
     chain = await root.call("organisation:save", slug=new_word(), name="Chain")
     await root.call("tenant:update", tenantId=home_id, organisationId=chain["id"])
-    await root.call("member:setRole", userId=boss.id, role="org_admin")
+    for user in (boss, leaver):
+        await root.call("member:setRole", userId=user.id, role="org_admin")
+    await leaver.request("DELETE", "/api/users/deleteself")
 
     branch = await boss.call(
         "tenant:create",
         subdomain=new_word(),
         name="North",
         branding={"primaryColor": "#0e5628"},
-        settings={"units": "lb"},
+        settings={"beta": 1},
     )
     listed = (await boss.call("tenant:list"))["tenants"]
     assert [t["subdomain"] for t in listed] == [home, branch["subdomain"]]
     athlete = await member(world, branch["subdomain"], node=1)
-    assert (await athlete.call("tenant:get"))["settings"] == {"units": "lb"}
+    await boss.call("tenant:update", tenantId=branch["id"], settings={"beta": True})
+    assert (await athlete.call("tenant:get"))["settings"]["beta"] is True
     front = await world.phone().request("GET", f"/api/tenants/{branch['subdomain']}/branding")
     assert front["branding"] == {"primaryColor": "#0e5628"} and "settings" not in front
     for field, value in [("isActive", False), ("organisationId", None)]:
@@ -110,6 +122,34 @@ async def test_an_organisation_runs_its_tenants(world):
     await root.call("tenant:update", tenantId=home_id, organisationId=other["id"])
     assert [t["id"] for t in (await boss.call("tenant:list"))["tenants"]] == [home_id]
     assert boss.heard("member:roleChanged")[-1]["role"] == "tenant_admin"
+    back = {"identifier": leaver.username, "password": PASSWORD}
+    await leaver.request("POST", "/api/users/restoreself", json=back)
+    assert (await boss.call("member:list", role="org_admin"))["members"] == []
+
+
+async def test_nobody_is_appointed_in_a_tenant_that_is_just_leaving_the_organisation(world):
+    (home, boss), (branch, friend) = await studio(world, "org_admin"), await studio(world, "coach")
+    group = """
+        WITH made AS (INSERT INTO organisations (slug, name) VALUES ($1, $1) RETURNING id)
+        UPDATE tenants SET organisation_id = (TABLE made) WHERE subdomain = ANY ($2)
+    """
+    branch_id = (await friend.call("tenant:get"))["id"]
+    for operation, payload in [
+        ("member:setRole", {"userId": friend.id}),
+        ("invitation:create", {"email": friend.email, "tenantId": branch_id}),
+    ]:
+        await world.sql(group, new_word(), [home, branch])
+        db = await world.connect_sql()
+        try:
+            async with db.transaction():
+                await db.execute(group, new_word(), [branch])
+                late = asyncio.create_task(boss.call(operation, role="org_admin", **payload))
+                waiting = "SELECT FROM pg_locks WHERE $1 = ANY (pg_blocking_pids(pid))"
+                await eventually(partial(world.sql, waiting, db.get_server_pid()), within=5)
+        finally:
+            await db.close()
+        with refused("not_found"):
+            await late
 
 
 @pytest.mark.parametrize(
