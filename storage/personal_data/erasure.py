@@ -64,7 +64,8 @@ async def hand_on_exercises(db: Connection, user_id: UUID) -> None:
             ) FROM listing WHERE scope <> 'user'
         )
         UPDATE exercises e
-        SET owner_id = heir.user_id, aliases = '{}', deleted_at = coalesce(deleted_at, now())
+        SET owner_id = heir.user_id, deleted_at = coalesce(deleted_at, now()), aliases = '{}',
+            description = NULL, instructions = NULL, video_url = NULL, thumbnail_url = NULL
         FROM (
             SELECT DISTINCT ON (exercise_id) * FROM uses WHERE user_id <> $1
             ORDER BY exercise_id, rank

@@ -1,6 +1,7 @@
 import asyncio
 import gzip
 import os
+import re
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 from rt.embedded.stack import running_stack
 from storage.backups import loading
 from storage.migrate import Migration, bundled, migrate
-from tests.support.deployment import Deployment, create_database, database_url, execute
+from tests.support.deployment import REPOSITORY, Deployment, create_database, database_url, execute
 from tests.support.personal_data import TABLES, admin_command, download, full_life
 from tests.support.world import PASSWORD, World, refused
 
@@ -30,6 +31,12 @@ async def command(url, *arguments, fails_with=None):
         assert fails_with in str(done.exception)
     else:
         assert done.exit_code == 0, (done.output, done.exception)
+
+
+def documented(file):
+    """The arguments of each command in the manual's examples."""
+    manual = re.sub(r"/backups/.*", str(file), (REPOSITORY / "docs/backups.md").read_text())
+    return [line.split() for line in re.findall(r"^spotter admin (.*)", manual, re.MULTILINE)]
 
 
 async def contents(url):
@@ -55,10 +62,11 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
         old = deploy(nodes=1, workers=1)
         life, file = await full_life(old), tmp_path / "backup.sql.gz"
         user, partner = life.user, life.partner
+        backup, restore, after_restore = documented(file)
         await old.sql("UPDATE tenants SET name = 'Renamed' WHERE subdomain = 'public'")
         await asyncio.to_thread(old.deployment.workers[0].stop)
         history = (await download(user))["workouts.csv"]
-        await command(old.deployment.database_url, "backup", file)
+        await command(old.deployment.database_url, *backup)
         backed_up = await contents(old.deployment.database_url)
         assert file.stat().st_mode & 0o077 == 0
         known_before = partner.last_seq
@@ -67,7 +75,7 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
 
         database = await create_database(target)
         url = database_url(target, database)
-        await command(url, "restore", file)
+        await command(url, *restore)
         assert await contents(url) == backed_up
         assert await execute(url, GUARDS) == await old.sql(GUARDS)
         await command(url, "restore", file, fails_with="this database is in use")
@@ -78,7 +86,7 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
         deployment = Deployment(target, database, tmp_path / "new", nodes=1, **kept)
         cleanup.callback(deployment.stop)
         assert await old.redis.keys("cache:*")
-        assert (await admin_command(deployment.env, "after-restore")).exit_code == 0
+        assert (await admin_command(deployment.env, *after_restore)).exit_code == 0
         assert not await old.redis.keys("cache:*")
         assert await execute(deployment.database_url, "TABLE invitations") == []
         audited = "SELECT FROM audit_log WHERE action = 'backup:restore'"

@@ -16,7 +16,7 @@ from tests.support.personal_data import (
     tables_with,
     until_erased,
 )
-from tests.support.world import PASSWORD, new_id, refused
+from tests.support.world import PASSWORD, new_id, new_word, refused
 
 # What is left of the id: the word to forget it, who lost access to a room, and the audit log.
 TOMBSTONES = {"room_events.data", "room_events.hidden_from"}
@@ -92,7 +92,10 @@ async def test_nothing_of_an_erased_user_is_left_anywhere(world, services):
 async def test_athletes_keep_what_they_trained_with_an_erased_coachs_exercise(world, services):
     coach, first, second = [await world.user() for _ in range(3)]
     await set_role(world, coach, "coach")
-    drill = await coach.call("exercise:create", name="Stair Drill")
+    marker = new_word("mark")
+    about = dict.fromkeys(("description", "instructions"), marker)
+    links = dict.fromkeys(("videoUrl", "thumbnailUrl"), f"https://example.com/{marker}")
+    drill = await coach.call("exercise:create", name="Stair Drill", **about, **links)
     entries = [{"exerciseId": drill["id"], "sets": [5]}]
     template = await coach.call("template:save", name="Stairs", exercises=entries)
     days = [{"week": 1, "day": 1, "templateId": template["id"]}]
@@ -110,6 +113,7 @@ async def test_athletes_keep_what_they_trained_with_an_erased_coachs_exercise(wo
     said = await admin_command(world.deployment.env, "delete-user", unknown, coach.id, "--erase")
     assert f"{unknown}: no such user" in said.output
     await until_erased(world, coach)
+    assert await tables_with(world, marker) == set()
 
     async def keeps_the_set(athlete):
         kept = await athlete.call("workout:get", workoutId=workouts[athlete]["id"])
