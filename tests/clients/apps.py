@@ -23,6 +23,10 @@ class Network(Proxy):
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", self._port)
         return self
 
+    @property
+    def has_lost_bytes(self):
+        return bool(self._broken)
+
     def fail(self):
         self.refusing = True
         self.cut()
@@ -36,11 +40,13 @@ class App:
     def __init__(self, folder):
         self.folder = folder
         self.process = None
+        self.node_options = []
 
     async def launch(self, url, before="", **options):
         """Returns whether a login was restored. `before` runs first, and may add to `options`."""
         self.process = await asyncio.create_subprocess_exec(
             "node",
+            *self.node_options,
             Path(__file__).with_name("app.js"),
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,

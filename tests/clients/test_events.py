@@ -70,6 +70,25 @@ async def test_a_position_is_saved_only_with_the_events_delivered(world, app):
     assert await bodies(app, 2) == ["throws", "last"]
 
 
+async def test_a_sign_in_begins_with_a_snapshot_whatever_was_saved(world, app):
+    user = await world.user()
+    saves_late = """
+    const files = fileStorage(folder);
+    const signedOut = new Promise((resolve) => (globalThis.letSave = resolve));
+    const setItem = (key, value) =>
+      key.endsWith("positions")
+        ? (globalThis.saving = signedOut.then(() => files.setItem(key, value)))
+        : files.setItem(key, value);
+    options.storage = { ...files, setItem }
+    """
+    await app.launch(user.url, saves_late, resume=True)
+    await app.sign_in(user)
+    await app.run("await client.signOut(); letSave(); await saving")
+    await app.sign_in(user)
+    await app.hear("ready")
+    assert len(await app.heard("snapshot")) == 2
+
+
 async def test_a_joined_room_resumes_at_the_next_launch(world, app):
     watcher, _, workout, log = await watched_workout(world)
     await app.launch(watcher.url, resume=True)

@@ -4,6 +4,7 @@ import re
 from handlers.accounts import tickets
 from storage.errors import Refusal, unavailable
 from tests.support.pictures import snapshot
+from tests.support.sign_in_services import running_providers
 from tests.support.world import PASSWORD, eventually, new_word, refused
 
 ME = "client.request('GET /api/users/me')"
@@ -56,6 +57,79 @@ async def test_no_outage_signs_the_user_out(world, app):
     await app.run("trouble = fetch; client.connect()")
     await app.online()
     assert await app.heard("signedOut") == []
+
+
+async def test_a_wifi_portals_page_is_no_answer(world, app):
+    user = await world.user(connect=False)
+    await app.launch(user.url)
+    await app.sign_in(user)
+    await app.run("client.disconnect(); network = async () => new Response('<h1>Welcome</h1>')")
+    await app.queue("workout:start")
+    for route in ("GET /api/users/me", "GET /api/users/export", "DELETE /api/users/deleteself"):
+        with refused("unavailable"):
+            await app.get("client.request(route)", route=route)
+    assert await app.get("[client.userId, client.pending.length]") == [user.id, 1]
+    await app.run("network = fetch")
+    assert await app.get("(await client.request('GET /api/users/export')).size")
+
+
+async def test_a_closed_client_leaves_the_next_ones_login_alone(world, app):
+    first, second = [await world.user(connect=False) for _ in range(2)]
+    await app.launch(first.url)
+    answered_late = """
+    const held = new Promise((resolve) => (globalThis.letThrough = resolve));
+    await new Promise((sent) => {
+      network = (url, init) => (sent(), held.then(() => fetch(url, init)));
+      globalThis.late = client.signIn(name, word).catch(() => {});
+    });
+    network = fetch;
+    await client.close();
+    await launch(folder, { url });
+    """
+    values = {"folder": str(app.folder), "url": first.url}
+    await app.run(answered_late, name=first.username, word=PASSWORD, **values)
+    await app.sign_in(second)
+    await app.run("letThrough(); await late")
+    assert json.loads((app.folder / "spotter.tokens").read_text())["userId"] == second.id
+
+
+async def test_an_incomplete_account_queues_writes_until_it_has_its_fields(world, app):
+    async with running_providers() as providers, world.deployment.local_node(**providers.settings):
+        url, ask = world.deployment.urls[-1], "client.request(route, { body })"
+        token = providers.google.token(
+            new_word(), email=f"{new_word()}@gmail.com", email_verified=True
+        )
+        await app.launch(url)
+        await app.get(ask, route="POST /api/oauth/google", body={"idToken": token})
+        await app.queue("workout:start", name="First")
+        await app.kill()
+
+        assert await app.launch(url)
+        assert await app.get("[client.status, requests]") == ["incomplete", []]
+        with refused("forbidden"):
+            await app.call("chat:list")
+        await app.get(ask, route="PUT /api/users/updateself", body={"fullName": "Sam"})
+        await app.get("client.request('POST /api/oauth/proceedauth')")
+        assert (await app.hear("workout:started"))[0]["workout"]["name"] == "First"
+        assert await app.heard("signedOut") == []
+        await app.kill()
+
+
+async def test_it_needs_nothing_that_react_native_lacks(world, app):
+    user = await world.user(connect=False)
+    app.node_options = ["--import", "data:text/javascript,delete globalThis.crypto"]
+    # Node's own fetch has what it needs by the time that the others go.
+    bare = """
+    await fetch(`${options.url}/health`);
+    const { randomBytes } = await import("node:crypto");
+    options.randomBytes = (count) => new Uint8Array(randomBytes(count));
+    for (const name of ["Intl", "TextDecoder", "structuredClone", "navigator"]) {
+      delete globalThis[name];
+    }
+    """
+    await app.launch(user.url, bare)
+    await app.sign_in(user)
+    assert (await app.call("workout:start", name="Zoë"))["name"] == "Zoë"
 
 
 async def test_a_refused_connect_is_tried_again_with_a_new_ticket(world, app, monkeypatch):

@@ -1,8 +1,10 @@
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
+from handlers.partners import location
 from handlers.training import watching
 from storage.errors import Refusal
+from tests.support.gyms import open_gym
 from tests.support.metrics import metric
 from tests.support.world import eventually, new_id, refused
 
@@ -11,6 +13,11 @@ for (let reps = 1; reps <= count; reps++) {
   await client.queue("workout:log", { workoutId, exerciseId, reps, weightKg: 50 });
 }
 """
+
+
+def pass_hours(hours):
+    """On the phone's clock alone."""
+    return f"{{ const now = Date.now; Date.now = () => now() + {hours} * 3600e3 }}"
 
 
 async def queue_workout(app, user, count):
@@ -35,9 +42,11 @@ async def test_a_workout_queued_offline_survives_a_kill_with_its_times(world, ap
     await app.kill()
     killed_at = datetime.now(UTC)
 
-    assert await app.launch(network.url)
+    assert await app.launch(network.url, "network = () => new Promise(() => {})")
     assert await app.get("client.pending.length") == 57
-    await network.restore(app)
+    await app.until("requests.length")
+    await app.run("network = fetch")
+    await network.restore(app)  # `connect` gives up on the attempt that hangs.
     await app.drained()
     assert await reps_of(user, workout_id) == list(range(1, 56))
     workout = await user.call("workout:get", workoutId=workout_id)
@@ -118,6 +127,74 @@ async def test_nothing_overtakes_a_write_that_is_rate_limited(world, app, monkey
     assert not refusals
 
 
+async def test_an_allowance_that_is_spent_for_hours_holds_nothing_up(world, app, monkeypatch):
+    async def count_change(call):
+        raise Refusal("rate_limited", "Not today.", retry_after_ms=3600_000)
+
+    user = await world.user()
+    await user.call("location:set", lat=47, lon=11, placeName="Here")
+    monkeypatch.setattr(location, "_count_change", count_change)
+    async with world.deployment.local_node():
+        await app.launch(world.deployment.urls[-1])
+        await app.sign_in(user)
+        await app.queue("location:set", lat=48, lon=11, placeName="There")
+        await app.queue("workout:start")
+        await user.hear("workout:started")
+        [kept] = await app.get("client.refused")
+        await app.kill()
+    assert (kept["name"], kept["error"]["code"]) == ("location:set", "rate_limited")
+
+
+async def test_a_check_in_keeps_its_place_in_line_but_is_never_sent_late(world, app):
+    user, gym, _ = await open_gym(world)
+    here = {"gymId": gym["id"], "lat": gym["lat"], "lon": gym["lon"]}
+    await app.launch(user.url)
+    await app.sign_in(user)
+    await app.run("client.disconnect()")
+    await app.queue("gym:checkIn", **here)
+    await app.run(f"{pass_hours(1)}; client.connect()")
+    assert (await app.hear("refused"))[0]["error"]["code"] == "expired"
+    assert (await user.call("gym:current"))["checkIn"] is None
+
+    await app.run("client.disconnect()")
+    await app.queue("profile:update", bio="Ahead in the queue")
+    await app.queue("gym:checkOut")
+    await app.run("client.connect(); await client.call('gym:checkIn', here)", here=here)
+    await app.drained()
+    assert (await user.call("gym:current"))["checkIn"]["gymId"] == gym["id"]
+
+
+async def test_a_finish_keeps_its_time_on_a_dead_connection(world, app, network):
+    user = await world.user()
+    await app.launch(network.url)
+    await app.sign_in(user)
+    forgotten, current = [(await app.call("workout:start"))["id"] for _ in range(2)]
+    await user.call("room:join", room=f"workout:{current}")
+    network.discarding = True
+    await app.queue("workout:finish", workoutId=current)
+    finished_by = datetime.now(UTC)
+    await eventually(lambda: network.has_lost_bytes)
+    await network.restore(app)  # Nothing but `connect` finds the old connection dead.
+    workout = (await user.hear("workout:finished"))["workout"]
+    assert datetime.fromisoformat(workout["finishedAt"]) <= finished_by
+
+    await app.drained()
+    await app.online()
+    await app.run(pass_hours(12))
+    assert "finishedAt" not in await app.queue("workout:finish", workoutId=forgotten)
+
+
+async def test_days_follow_the_phone_into_another_zone(world, app):
+    user = await world.user()
+    await app.launch(user.url, "process.env.TZ = 'Europe/Berlin'")
+    await app.sign_in(user)
+    await app.run("client.disconnect(); process.env.TZ = 'Asia/Tokyo'")
+    await app.queue("workout:start")
+    await app.run("client.connect()")
+    assert (await app.hear("workout:started"))[0]["workout"]["tz"] == "Asia/Tokyo"
+    assert len(await app.heard("snapshot")) == 1
+
+
 async def test_the_outbox_waits_for_its_own_account(world, app):
     first, second = await world.user(), await world.user()
     await app.launch(first.url)
@@ -181,14 +258,12 @@ async def test_what_cannot_be_sent_or_stored_is_refused_at_once(world, app):
     await app.run("isFull = false; client.disconnect()")
     with refused("unavailable"):
         await app.call("chat:list")
-    with refused("unavailable"):
-        await app.call("gym:checkIn", gymId=new_id(), lat=48, lon=11)
     assert await app.get("client.pending") == []
 
 
 async def test_a_wrong_clock_is_corrected_for_proofs_and_for_times(world, app):
     user = await world.user()
-    a_year_ahead = "const now = Date.now; Date.now = () => now() + 365 * 86400e3"
+    a_year_ahead = pass_hours(365 * 24)
     await app.launch(user.url, a_year_ahead)
     await app.sign_in(user)
     await app.kill()
@@ -196,3 +271,17 @@ async def test_a_wrong_clock_is_corrected_for_proofs_and_for_times(world, app):
     await app.launch(user.url, f"{a_year_ahead}; network = () => Promise.reject()")
     started_at = datetime.fromisoformat((await app.queue("workout:start"))["startedAt"])
     assert abs(started_at - datetime.now(UTC)) < timedelta(minutes=1)
+
+
+async def test_an_answer_that_waited_for_a_suspended_app_leaves_the_clock_alone(world, app):
+    user = await world.user()
+    await app.launch(user.url)
+    await app.sign_in(user)
+    suspended = f"""
+    client.disconnect();
+    network = (url, init) => fetch(url, init).finally(() => {pass_hours(2)});
+    await client.request("GET /api/users/me");
+    """
+    await app.run(suspended)
+    started_at = datetime.fromisoformat((await app.queue("workout:start"))["startedAt"])
+    assert abs(started_at - timedelta(hours=2) - datetime.now(UTC)) < timedelta(minutes=1)

@@ -1,25 +1,21 @@
 /** What an app holds: one login at a time, with its connection, rooms and outbox. */
 
-import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { Account } from "./account.js";
+import { claim } from "./claim.js";
 import { Connection } from "./connection.js";
 import { newUuid, platformRandomBytes, storedSigner } from "./dpop.js";
-import { type Refusal, refusal, SpotterError, unavailable } from "./errors.js";
+import { type Refusal, refusal, unavailable } from "./errors.js";
 import { KINDS } from "./generated.js";
 import { Http, type Request } from "./http.js";
 import { type ClientEvents, Listeners, type Status } from "./listeners.js";
 import { headersOf, type Options } from "./options.js";
-import { Outbox, type RefusedWrite, type Write } from "./outbox.js";
-import { Rooms } from "./rooms.js";
+import type { RefusedWrite, Write } from "./outbox.js";
+import { copyOf } from "./payloads.js";
 import { Session } from "./session.js";
-import { type Stamped, stamp } from "./stamps.js";
+import { type Stamped, Stamper } from "./stamps.js";
 import { Shelf } from "./storage.js";
 import type * as Api from "./types.js";
 
-// The server's limit, less room for the stamps. A far larger payload would close the socket, and
-// from the outbox it would do so again and again.
-const MAX_PAYLOAD_BYTES = 511 * 1024;
-// Sent later, it would say that the user is where they no longer are.
-const NEVER_QUEUED: readonly Api.WriteName[] = ["gym:checkIn"];
 const SIGNED_OUT: Refusal = { code: "unauthenticated", message: "Signed out.", retryable: false };
 
 export interface Queued<Name extends Api.WriteName> {
@@ -29,19 +25,18 @@ export interface Queued<Name extends Api.WriteName> {
   result: Promise<Api.Result<Name>>;
 }
 
-interface Account {
-  userId: string;
-  outbox: Outbox;
-  rooms: Rooms;
-  /** None while the login has missing fields. */
-  connection?: Connection | undefined;
+interface Started {
+  session: Session;
+  stamper: Stamper;
 }
 
 export class Spotter {
   private readonly url: string;
   private readonly shelf: Shelf;
+  private readonly vault: Shelf;
   private readonly listeners = new Listeners();
-  private starting: Promise<{ http: Http; session: Session }> | undefined;
+  private starting: Promise<Started> | undefined;
+  private release: (() => void) | undefined;
   private account: Account | undefined;
   private toldStatus: Status = "signedOut";
   private wantsConnection = true;
@@ -52,7 +47,9 @@ export class Spotter {
     if (!/^https?:\/\/[^/?#]+$/.test(this.url)) {
       throw new TypeError("url must be an origin, such as https://api.example.com.");
     }
-    this.shelf = new Shelf(options.storage, options.prefix ?? "spotter");
+    const { storage, secrets = storage, prefix = "spotter" } = options;
+    this.shelf = new Shelf(storage, prefix);
+    this.vault = new Shelf(secrets, prefix);
   }
 
   get status(): Status {
@@ -110,7 +107,7 @@ export class Spotter {
     name: Name,
     ...[payload]: Api.Argument<Api.Payload<Name>>
   ): Promise<Api.Result<Name>> {
-    if (KINDS[name] === "write" && !NEVER_QUEUED.includes(name as Api.WriteName)) {
+    if (KINDS[name] === "write") {
       const { result } = await this.store(name as Api.WriteName, payload, true);
       return (await result) as Api.Result<Name>;
     }
@@ -160,7 +157,7 @@ export class Spotter {
     return this.listeners.add(undefined, handler);
   }
 
-  /** Tries now, without waiting out a pause. Call it when the app or the network comes back. */
+  /** Tries now, and replaces a dead connection. Call it when the app or the network comes back. */
   connect(): void {
     this.wantsConnection = true;
     this.account?.connection?.start();
@@ -176,20 +173,21 @@ export class Spotter {
   async close(): Promise<void> {
     this.isClosed = true;
     this.disconnect();
-    await this.starting?.catch(() => {});
-    await this.leaveAccount(unavailable("The client was closed."), false);
+    const started = await this.starting?.catch(() => {});
+    await started?.session.close();
+    await this.leaveAccount(unavailable("The client was closed."));
+    this.release?.();
   }
 
   readonly newId = (): string => newUuid(this.options.randomBytes ?? platformRandomBytes);
 
   private async store(name: Api.WriteName, given: unknown, isAwaited: boolean) {
     const fields = copyOf(given);
-    const { http } = await this.started();
+    const { stamper } = await this.started();
     const { outbox } = this.signedIn();
-    const isPrompt = this.status === "online" && !outbox.pending.length;
-    const payload = stamp(name, fields, { newId: this.newId, now: http.now(), isPrompt });
-    const { result } = await outbox.add({ name, payload }, isAwaited);
-    return { payload: { ...payload }, result };
+    const write = stamper.stamp(name, fields, this.status === "online" && !outbox.pending.length);
+    const { result } = await outbox.add(write, isAwaited);
+    return { payload: { ...write.payload }, result };
   }
 
   private signedIn(): Account {
@@ -197,82 +195,62 @@ export class Spotter {
     return this.account;
   }
 
-  private started(): Promise<{ http: Http; session: Session }> {
+  private started(): Promise<Started> {
     if (this.isClosed) return Promise.reject(refusal("invalid", "The client was closed."));
     this.starting ??= this.restore().catch((error) => {
-      this.starting = undefined; // A locked phone's storage may open later.
+      this.starting = undefined; // A locked phone's storage may open later, or a tab close.
       throw error;
     });
     return this.starting;
   }
 
-  private async restore() {
-    const { storage, secrets = storage, prefix = "spotter", signer, randomBytes } = this.options;
-    const vault = new Shelf(secrets, prefix);
+  private async restore(): Promise<Started> {
+    const { signer, randomBytes = platformRandomBytes } = this.options;
+    this.release ??= await claim(this.shelf, this.newId);
     const http = await Http.open({
       url: this.url,
       fetch: this.options.fetch ?? ((...request) => fetch(...request)),
       headers: headersOf(this.options),
-      signer: signer ?? (await storedSigner(vault, randomBytes ?? platformRandomBytes)),
+      signer: signer ?? (await storedSigner(this.vault, randomBytes)),
       shelf: this.shelf,
       newId: this.newId,
     });
-    const session: Session = new Session(http, vault, (reason) => this.follow(session, reason));
+    const session: Session = new Session(http, this.vault, (why) => this.follow(session, why));
     await session.restore();
-    return { http, session };
+    return { session, stamper: new Stamper(this.newId, () => http.now()) };
   }
 
-  /** Brings the account into line with the session's login. */
-  private async follow(session: Session, reason: string): Promise<void> {
+  /** Brings the account into line with the session's login. At launch there is no reason. */
+  private async follow(session: Session, reason?: string): Promise<void> {
     const { login } = session;
+    const { url, listeners } = this;
+    const { socket = {}, resume = false } = this.options;
     this.account?.connection?.stop();
-    if (this.account && this.account.userId !== login?.tokens.userId) {
-      await this.leaveAccount(SIGNED_OUT, true);
-      this.listeners.tell("signedOut", { reason });
+    if (reason && this.account && this.account.userId !== login?.tokens.userId) {
+      const { rooms } = this.account;
+      await this.leaveAccount(SIGNED_OUT);
+      await rooms.erase().catch(listeners.failed);
+      listeners.tell("signedOut", { reason });
     }
-    if (login && !this.isClosed) {
-      const account = this.account ?? (await this.openAccount(login.tokens.userId));
-      const { outbox, rooms } = account;
-      const { socket = {} } = this.options;
-      const hooks = { changed: () => this.tellStatus(), failed: this.listeners.failed };
-      account.connection = login.tokens.missingFields
+    if (login) {
+      const { userId, missingFields } = login.tokens;
+      const account =
+        this.account ?? new Account(userId, this.shelf.within(userId), listeners, resume);
+      if (!this.account) await account.open(reason !== undefined);
+      const hooks = { changed: () => this.tellStatus(), failed: listeners.failed };
+      account.connection = missingFields
         ? undefined
-        : new Connection({ url: this.url, socket, session, login, outbox, rooms, ...hooks });
+        : new Connection({ url, socket, session, login, account, ...hooks });
       this.account = account;
-      if (this.wantsConnection) account.connection?.start();
+      if (this.wantsConnection && !this.isClosed) account.connection?.start();
     }
     this.tellStatus();
   }
 
-  private async openAccount(userId: string): Promise<Account> {
-    const shelf = this.shelf.within(userId);
-    const { listeners } = this;
-    const outbox: Outbox = new Outbox(shelf.within("outbox"), {
-      changed: () => listeners.tell("outbox", { pending: outbox.pending.length }),
-      refused: (write) => listeners.tell("refused", write),
-      failed: listeners.failed,
-    });
-    const rooms = new Rooms({
-      ownRoom: `user:${userId}`,
-      shelf,
-      resume: this.options.resume ?? false,
-      deliver: (name, data) => listeners.deliver(name, data),
-      failed: listeners.failed,
-      isUnborn: (room) =>
-        outbox.pending.some(
-          ({ name, payload }) =>
-            name === "workout:start" && room === `workout:${payload.workoutId}`.toLowerCase(),
-        ),
-    });
-    await Promise.all([outbox.load(), rooms.load()]);
-    return { userId, outbox, rooms };
-  }
-
-  private async leaveAccount(why: Refusal, forgetPositions: boolean): Promise<void> {
+  private async leaveAccount(why: Refusal): Promise<void> {
     const { account } = this;
     this.account = undefined;
-    await account?.outbox.close(why, false);
-    await account?.rooms.close(new SpotterError(why), forgetPositions);
+    await account?.close(why);
   }
 
   private tellStatus(): void {
@@ -280,18 +258,4 @@ export class Spotter {
     this.toldStatus = this.status;
     this.listeners.tell("status", this.status);
   }
-}
-
-/** As the server will read it, and safe from what the caller does with it afterwards. */
-function copyOf(payload: unknown): Api.Fields {
-  const text = JSON.stringify(payload ?? {}, (field, value) => {
-    if (typeof value !== "number" || Number.isFinite(value)) return value;
-    // JSON would make it null, and the set would be stored without its weight.
-    const message = `${field}: must be a finite number.`;
-    throw new SpotterError({ code: "invalid", message, retryable: false, field });
-  });
-  if (utf8ToBytes(text).length > MAX_PAYLOAD_BYTES) {
-    throw refusal("too_large", `A payload is ${MAX_PAYLOAD_BYTES / 1024} KiB at most.`);
-  }
-  return JSON.parse(text);
 }

@@ -1,9 +1,8 @@
 /** Keeps one login connected: a fresh ticket and the latest `since` for each attempt. */
 
-import { type Refusal, SpotterError, unavailable } from "./errors.js";
+import type { Account } from "./account.js";
+import { intercepted, type Refusal, SpotterError, unavailable } from "./errors.js";
 import { Link, type SocketOptions } from "./link.js";
-import type { Outbox } from "./outbox.js";
-import type { Rooms } from "./rooms.js";
 import type { Login, Session } from "./session.js";
 import type { Fields, RouteResult } from "./types.js";
 import { Alarm, backoff } from "./waiting.js";
@@ -13,14 +12,15 @@ const FINAL: readonly Refusal["code"][] = ["upgrade_required", "forbidden"];
 // A connection that lasted this long was a good one, so the next attempt comes quickly.
 const STEADY_MS = 5000;
 const READ_PATIENCE_MS = 10_000;
+// When the network has changed, what began on the old one gets this long to show that it lives.
+const DOUBT_MS = 3000;
 
 export interface ConnectionOptions {
   url: string;
   socket: SocketOptions;
   session: Session;
   login: Login;
-  outbox: Outbox;
-  rooms: Rooms;
+  account: Account;
   changed(): void;
   failed(error: unknown): void;
 }
@@ -38,9 +38,9 @@ export class Connection {
 
   start(): void {
     this.retry.ring();
-    if (this.run) return;
-    this.run = {};
-    void this.keepConnected(this.run);
+    if (!this.run) this.beginRun();
+    else if (this.open?.isClosed === false) this.open.probe(DOUBT_MS);
+    else if (this.state === "connecting") void this.restartIfStuck();
   }
 
   stop(): void {
@@ -61,6 +61,19 @@ export class Connection {
     const answer = await this.open.ask(name, payload);
     if (answer.ok) return answer.data;
     throw new SpotterError(answer.error);
+  }
+
+  private beginRun(): void {
+    this.run = {};
+    void this.keepConnected(this.run);
+  }
+
+  private async restartIfStuck(): Promise<void> {
+    const { run, open } = this;
+    await this.opened.sleep(DOUBT_MS);
+    if (this.run !== run || this.open !== open || this.state !== "connecting") return;
+    this.link?.close();
+    this.beginRun();
   }
 
   private async keepConnected(run: object): Promise<void> {
@@ -86,18 +99,21 @@ export class Connection {
   }
 
   private async authorise(run: object) {
-    const { session, login, rooms } = this.options;
-    const { since } = rooms;
-    if (since !== undefined) {
+    const { session, login, account, failed } = this.options;
+    const { since } = account.rooms;
+    // The server puts workouts and meals on the days of the zone that a bootstrap last named.
+    const tz = globalThis.Intl?.DateTimeFormat().resolvedOptions().timeZone;
+    if (since !== undefined && tz === (await account.shelf.get("tz"))) {
       const route = "POST /api/ws/generateticket";
       return { ticket: ticketOf(await session.requestAs(login, route)), since };
     }
-    const answer = await this.bootstrap(Intl.DateTimeFormat().resolvedOptions().timeZone);
+    const answer = await this.bootstrap(tz);
     const ticket = ticketOf(answer);
+    await account.shelf.set("tz", tz).catch(failed);
     if (this.run !== run) return undefined;
     const { ticket: _, ...snapshot } = answer;
-    rooms.startFrom(snapshot);
-    return { ticket, since: snapshot.seq };
+    if (since === undefined) account.rooms.startFrom(snapshot);
+    return { ticket, since: since ?? snapshot.seq };
   }
 
   private async bootstrap(tz?: string): Promise<RouteResult<"GET /api/bootstrap/get">> {
@@ -112,7 +128,8 @@ export class Connection {
   }
 
   private connect(auth: { ticket: string; since: number }): Link {
-    const { url, socket, session, login, outbox, rooms, failed } = this.options;
+    const { url, socket, session, login, account, failed } = this.options;
+    const { outbox, rooms } = account;
     const onOpen = () => {
       this.open = link;
       outbox.attach(link);
@@ -143,5 +160,5 @@ export class Connection {
 
 function ticketOf(answer: { ticket?: string } | undefined): string {
   if (answer?.ticket) return answer.ticket;
-  throw new SpotterError(unavailable("Something else answered in the server's place."));
+  throw intercepted();
 }

@@ -31,6 +31,11 @@ export function refusal(code: Refusal["code"], message: string): SpotterError {
   return new SpotterError({ code, message, retryable: false });
 }
 
+/** For a proxy's or a Wi-Fi portal's answer, which may well be a 200. */
+export function intercepted(): SpotterError {
+  return new SpotterError(unavailable("Something else answered in the server's place."));
+}
+
 /** Tells Spotter's own errors from what a proxy or a Wi-Fi portal answers in its place. */
 export function isRefusal(value: unknown): value is Refusal {
   const { code, message, retryable } = (value ?? {}) as Partial<Refusal>;

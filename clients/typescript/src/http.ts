@@ -1,7 +1,7 @@
 /** One REST request: its URL, its proof, and what its answer says of the server's clock. */
 
 import { prove, type Signer } from "./dpop.js";
-import { isRefusal, type Refusal, SpotterError, unavailable } from "./errors.js";
+import { intercepted, isRefusal, type Refusal, SpotterError, unavailable } from "./errors.js";
 import type { Shelf } from "./storage.js";
 import type { Fields } from "./types.js";
 
@@ -76,6 +76,7 @@ export class Http {
     const movesFile = isForm || path.endsWith("/export");
     const timer = setTimeout(() => abort.abort(), movesFile ? FILE_TIMEOUT_MS : TIMEOUT_MS);
     const { fetch } = this.options;
+    const sentAt = Date.now();
     let response: Response;
     let content: unknown;
     try {
@@ -87,11 +88,10 @@ export class Http {
     } finally {
       clearTimeout(timer);
     }
-    if (isJson(response)) await this.setClock(response);
+    if (isJson(response)) await this.setClock(response, sentAt);
+    else if (response.status === 200 && !response.headers.has("X-Request-Id")) throw intercepted();
     if (response.ok) return content instanceof Blob && !content.size ? undefined : content;
-    if (!isRefusal(content)) {
-      throw new SpotterError(unavailable(`Something else answered, with ${response.status}.`));
-    }
+    if (!isRefusal(content)) throw intercepted();
     const isBadProof = (content as Refusal & Fields).error === "invalid_dpop_proof";
     throw isBadProof ? new BadProof(content) : new SpotterError(content);
   }
@@ -108,8 +108,10 @@ export class Http {
     return headers;
   }
 
-  private async setClock(response: Response): Promise<void> {
-    const offset = Date.parse(response.headers.get("Date") ?? "") - Date.now();
+  private async setClock(response: Response, sentAt: number): Promise<void> {
+    // It was answered at some point since `sentAt`: hours ago, if the app was suspended meanwhile.
+    const date = Date.parse(response.headers.get("Date") ?? "");
+    const offset = Math.min(Math.max(this.clockOffset, date - Date.now()), date - sentAt);
     if (Math.abs(offset - this.clockOffset) > CLOCK_TOLERANCE_MS) {
       this.clockOffset = offset;
       // Kept for the times of a workout that begins offline. The answer matters more than that.

@@ -68,6 +68,12 @@ export class Link {
     });
   }
 
+  /** Closes it unless the server answers in time. The call changes nothing. */
+  probe(ms: number): void {
+    const timer = setTimeout(() => this.close(), ms);
+    void this.ask("user_loggedin", {}).then(() => clearTimeout(timer));
+  }
+
   /** Ends early if the connection does. */
   async pause(ms: number): Promise<void> {
     if (!this.isClosed) await this.alarm.sleep(ms);

@@ -13,14 +13,22 @@ import { backoff, type Deferred, deferred, Turns } from "./waiting.js";
 
 const MAX_PENDING = 10_000;
 const MAX_REFUSED = 1000;
+// Some allowances last a day. A write that would hold up all the others for longer is refused.
+const LONGEST_WAIT_MS = 60_000;
 // The server keeps order through `unavailable`, but not through `rate_limited`. Sets are never
 // rate limited and come in numbers, so they alone go without waiting for each other's answers.
 const PIPELINED: WriteName = "workout:log";
 const PIPELINE_DEPTH = 50;
+const TOO_LATE: Answer = {
+  ok: false,
+  error: { code: "expired", message: "This could not be sent in time.", retryable: false },
+};
 
 export interface Write {
   name: WriteName;
   payload: Fields & { clientId: string };
+  /** It is not sent after this time, in milliseconds by the device's clock. */
+  expiresAt?: number;
 }
 
 export interface RefusedWrite extends Write {
@@ -114,7 +122,7 @@ export class Outbox {
     this.sendingOn = link;
     for (let failures = 0; !link.isClosed && !this.isClosed && this.pending.length; ) {
       const batch = this.nextBatch();
-      const answers = await Promise.all(batch.map((write) => link.ask(write.name, write.payload)));
+      const answers = await Promise.all(batch.map((write) => answerTo(write, link)));
       // From the first write that must go again, all go again, and in the same order.
       const again = answers.find((answer) => !answer.ok && mustGoAgain(answer.error));
       const final = again ? answers.slice(0, answers.indexOf(again)) : answers;
@@ -176,7 +184,12 @@ export class Outbox {
   }
 }
 
-/** A login that has ended says nothing against the write, which waits for the next one. */
-function mustGoAgain(error: Refusal): boolean {
-  return error.retryable || error.code === "unauthenticated";
+async function answerTo({ name, payload, expiresAt }: Write, link: Link): Promise<Answer> {
+  return expiresAt && Date.now() > expiresAt ? TOO_LATE : link.ask(name, payload);
+}
+
+function mustGoAgain({ code, retryable, retryAfterMs }: Refusal): boolean {
+  if (code === "rate_limited") return (retryAfterMs ?? 0) <= LONGEST_WAIT_MS;
+  // A login that has ended says nothing against the write, which waits for the next one.
+  return retryable || code === "unauthenticated";
 }

@@ -60,6 +60,10 @@ export class Rooms {
     this.own.received = this.saved.get(this.own.name);
   }
 
+  async erase(): Promise<void> {
+    await this.options.shelf.set("positions", undefined);
+  }
+
   /** Of the user's own room. */
   get since(): number | undefined {
     return this.own.received;
@@ -114,10 +118,9 @@ export class Rooms {
   }
 
   /** Does not wait for a handler that is running: it may be the one that is signing out. */
-  async close(error: SpotterError, forgetPositions: boolean): Promise<void> {
+  close(error: SpotterError): void {
     this.isClosed = true;
     for (const room of this.followed.values()) room.joined.reject(error);
-    if (forgetPositions) await this.options.shelf.set("positions", undefined);
   }
 
   private async enter(room: Followed): Promise<void> {

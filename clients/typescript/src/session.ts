@@ -1,6 +1,6 @@
 /** The login: its tokens, one refresh at a time, and the few ways in which it ends. */
 
-import { refusal, SpotterError, unavailable } from "./errors.js";
+import { intercepted, refusal, SpotterError } from "./errors.js";
 import { ACCESS } from "./generated.js";
 import { BadProof, type Http, type Request } from "./http.js";
 import type { Shelf } from "./storage.js";
@@ -25,17 +25,18 @@ export class Session {
   private readonly changes = new Turns();
   private readonly logouts = new Turns();
   private replacing: Promise<unknown> = Promise.resolve();
+  private isClosed = false;
 
   constructor(
     private readonly http: Http,
     private readonly shelf: Shelf,
-    private readonly onChange: (reason: string) => Promise<void>,
+    private readonly onChange: (reason?: string) => Promise<void>,
   ) {}
 
   async restore(): Promise<void> {
     const tokens = await this.shelf.get<Tokens>("tokens");
     this.login = tokens && { tokens };
-    await this.onChange("restored");
+    await this.onChange();
     void this.sendLogouts();
   }
 
@@ -43,7 +44,7 @@ export class Session {
     if (ACCESS[route] === "open") return this.http.send(route, request, {});
     if (ACCESS[route] === "signIn") {
       const tokens = checked(await this.http.send<Tokens>(route, request, { proof: true }));
-      await this.changes.take(() => this.replace(tokens, "replaced"));
+      await this.change(() => this.replace(tokens, "replaced"));
       void this.sendLogouts();
       return tokens;
     }
@@ -72,22 +73,29 @@ export class Session {
   /** The server says that the login is over. A request of ours may be bringing its successor. */
   async ended(login: Login, reason: string): Promise<void> {
     await this.replacing;
-    await this.changes.take(async () => {
+    await this.change(async () => {
       if (this.login === login) await this.replace(undefined, reason, false);
     });
   }
 
   /** Takes effect here at once. The server is told now, or when it can next be reached. */
   async signOut(): Promise<void> {
-    await this.changes.take(() => this.replace(undefined, "logout"));
+    await this.change(() => this.replace(undefined, "logout"));
     void this.sendLogouts();
+  }
+
+  /** From here on the storage is the next client's, whatever answers are still to come. */
+  close(): Promise<void> {
+    return this.change(async () => {
+      this.isClosed = true;
+    }).catch(() => {});
   }
 
   sendLogouts(): Promise<void> {
     const sending = this.logouts.take(async () => {
-      for (const refreshToken of await this.changes.take(() => this.unsentLogouts())) {
+      for (const refreshToken of await this.change(() => this.unsentLogouts())) {
         await this.http.send("POST /api/auth/logout", {}, { refreshToken });
-        await this.changes.take(async () => {
+        await this.change(async () => {
           const rest = (await this.unsentLogouts()).filter((token) => token !== refreshToken);
           await this.shelf.set("logouts", rest.length ? rest : undefined);
         });
@@ -103,7 +111,7 @@ export class Session {
     const answer = await this.http.send<Value>(route, request, credentials);
     if (REPLACING.includes(route)) {
       const { tokens = answer as Tokens } = answer as { tokens?: Tokens | null };
-      await this.changes.take(async () => {
+      await this.change(async () => {
         if (tokens && this.login === login) await this.replace(checked(tokens), "replaced", false);
       });
     }
@@ -123,7 +131,7 @@ export class Session {
       if (!refreshToken) throw refusal("unauthenticated", "The login has lapsed. Sign in again.");
       const credentials = { refreshToken, proof: tokenType === "DPoP" };
       const tokens = checked(await this.http.send("POST /api/auth/refresh", {}, credentials));
-      await this.changes.take(async () => {
+      await this.change(async () => {
         // Stored before use: the server forgives a token one refresh old, but not two.
         if (this.login === login) await this.shelf.set("tokens", tokens);
         login.tokens = tokens;
@@ -137,13 +145,21 @@ export class Session {
 
   private async replace(tokens: Tokens | undefined, reason: string, logOut = true): Promise<void> {
     const leaving = logOut && this.login?.tokens.refreshToken;
+    if (leaving) {
+      // Noted first, so that a kill cannot leave the login alive. A full disk must not keep it here.
+      const unsent = [...(await this.unsentLogouts()), leaving];
+      await this.shelf.set("logouts", unsent.slice(-MAX_UNSENT_LOGOUTS)).catch(() => {});
+    }
     await this.shelf.set("tokens", tokens);
     this.login = tokens && { tokens };
     await this.onChange(reason);
-    if (leaving) {
-      const unsent = [...(await this.unsentLogouts()), leaving];
-      await this.shelf.set("logouts", unsent.slice(-MAX_UNSENT_LOGOUTS));
-    }
+  }
+
+  private change<Value>(task: () => Promise<Value>): Promise<Value> {
+    return this.changes.take(async () => {
+      if (this.isClosed) throw refusal("invalid", "The client was closed.");
+      return task();
+    });
   }
 
   private async unsentLogouts(): Promise<string[]> {
@@ -159,8 +175,7 @@ function isUnauthenticated(error: unknown): boolean {
   );
 }
 
-/** A Wi-Fi portal answers 200 to anything. */
 function checked(tokens: Tokens | undefined): Tokens {
   if (tokens?.accessToken && tokens.userId) return tokens;
-  throw new SpotterError(unavailable("Something else answered in the server's place."));
+  throw intercepted();
 }

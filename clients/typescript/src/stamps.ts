@@ -1,5 +1,6 @@
 /** What a write needs in order to mean the same when it is sent hours later. */
 
+import type { Write } from "./outbox.js";
 import type { Fields, Payload, WriteName } from "./types.js";
 
 const STAMPS = {
@@ -14,6 +15,10 @@ const STAMPS = {
 } as const satisfies {
   [Name in WriteName]?: { id?: keyof Payload<Name>; time?: keyof Payload<Name> };
 };
+// Sent later, it would say that the user is where they no longer are.
+const CHECK_IN_LIFE_MS = 60_000;
+// The server's default for closing a workout that has gone quiet.
+const FORGOTTEN_AFTER_MS = 4 * 3600_000;
 
 type IdField<Name> = Name extends keyof typeof STAMPS
   ? (typeof STAMPS)[Name] extends { id: infer Field extends string }
@@ -24,23 +29,36 @@ type IdField<Name> = Name extends keyof typeof STAMPS
 export type Stamped<Name extends WriteName> = Payload<Name> &
   Record<IdField<Name> | "clientId", string>;
 
-export interface Moment {
-  newId(): string;
-  now: number;
-  /** Whether the write is likely to leave at once. */
-  isPrompt: boolean;
-}
+export class Stamper {
+  private trainedAt = 0;
 
-export function stamp(name: WriteName, payload: Fields, moment: Moment) {
-  // Its maker may repeat it, and a repeat with other stamps would be a conflict.
-  if (typeof payload.clientId === "string") return { ...payload, clientId: payload.clientId };
-  const { id, time } = (STAMPS as Record<string, { id?: string; time?: string }>)[name] ?? {};
-  const stamped: Fields & { clientId: string } = { ...payload, clientId: moment.newId() };
-  if (id) stamped[id] ??= moment.newId();
-  const serverKnowsBetter =
-    // It ends a workout that was forgotten overnight at its last set.
-    (name === "workout:finish" && moment.isPrompt) ||
-    (name === "workout:save" && payload.startedAt != null);
-  if (time && !serverKnowsBetter) stamped[time] ??= new Date(moment.now).toISOString();
-  return stamped;
+  constructor(
+    private readonly newId: () => string,
+    private readonly serverNow: () => number,
+  ) {}
+
+  /** `isPrompt` says that the write is likely to leave at once. */
+  stamp(name: WriteName, fields: Fields, isPrompt: boolean): Write {
+    const { clientId } = fields;
+    // Its maker may repeat it, and a repeat with other stamps would be a conflict.
+    const payload =
+      typeof clientId === "string" ? { ...fields, clientId } : this.filled(name, fields, isPrompt);
+    if (name === "workout:start" || name === "workout:log") this.trainedAt = Date.now();
+    const life = name === "gym:checkIn" && { expiresAt: Date.now() + CHECK_IN_LIFE_MS };
+    return { name, payload, ...life };
+  }
+
+  private filled(name: WriteName, fields: Fields, isPrompt: boolean): Write["payload"] {
+    const { id, time } = (STAMPS as Record<string, { id?: string; time?: string }>)[name] ?? {};
+    const payload: Write["payload"] = { ...fields, clientId: this.newId() };
+    if (id) payload[id] ??= this.newId();
+    // The server ends a forgotten workout at its last set. Any other needs its time from here,
+    // since a dead connection looks alive for a while.
+    const mayBeForgotten = Date.now() - this.trainedAt > FORGOTTEN_AFTER_MS;
+    const serverKnowsBetter =
+      (name === "workout:finish" && isPrompt && mayBeForgotten) ||
+      (name === "workout:save" && fields.startedAt != null);
+    if (time && !serverKnowsBetter) payload[time] ??= new Date(this.serverNow()).toISOString();
+    return payload;
+  }
 }

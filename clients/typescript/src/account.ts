@@ -1,0 +1,54 @@
+/** What belongs to one user on this device, whichever of their logins is in use. */
+
+import type { Connection } from "./connection.js";
+import { type Refusal, SpotterError } from "./errors.js";
+import type { Listeners } from "./listeners.js";
+import { Outbox } from "./outbox.js";
+import { Rooms } from "./rooms.js";
+import type { Shelf } from "./storage.js";
+
+export class Account {
+  readonly outbox: Outbox;
+  readonly rooms: Rooms;
+  /** None while the login has missing fields. */
+  connection: Connection | undefined;
+
+  constructor(
+    readonly userId: string,
+    readonly shelf: Shelf,
+    listeners: Listeners,
+    resume: boolean,
+  ) {
+    this.outbox = new Outbox(shelf.within("outbox"), {
+      changed: () => listeners.tell("outbox", { pending: this.outbox.pending.length }),
+      refused: (write) => listeners.tell("refused", write),
+      failed: listeners.failed,
+    });
+    this.rooms = new Rooms({
+      ownRoom: `user:${userId}`,
+      shelf,
+      resume,
+      deliver: (name, data) => listeners.deliver(name, data),
+      failed: listeners.failed,
+      isUnborn: (room) => this.isUnborn(room),
+    });
+  }
+
+  /** A sign-in always begins with a snapshot: the app may have dropped its data at sign-out. */
+  async open(isSignIn: boolean): Promise<void> {
+    await Promise.all([this.outbox.load(), isSignIn ? this.rooms.erase() : this.rooms.load()]);
+  }
+
+  async close(why: Refusal): Promise<void> {
+    this.rooms.close(new SpotterError(why));
+    await this.outbox.close(why, false);
+  }
+
+  private isUnborn(room: string): boolean {
+    return this.outbox.pending.some(
+      ({ name, payload }) =>
+        (name === "workout:start" || name === "workout:save") &&
+        room === `workout:${payload.workoutId}`.toLowerCase(),
+    );
+  }
+}
