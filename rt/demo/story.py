@@ -41,6 +41,7 @@ async def play(urls: Sequence[str]) -> None:
             await _train(alex, blake)
             for actor in (alex, blake):
                 await actor.socket.close()
+                await actor.phone.request("DELETE", "/api/users/deleteself")
     except (aiohttp.ClientError, OSError) as error:
         raise StartupError(
             f"No answer from {' or '.join(urls)}. Start `spotter dev`, and give its address."

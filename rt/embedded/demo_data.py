@@ -6,16 +6,21 @@ from typing import NamedTuple
 from uuid import UUID
 
 from geo import grid
+from handlers.accounts.logins import hold_account
 from handlers.accounts.passwords import hash_password
+from handlers.core.call import Work
+from handlers.personal_data import deletion
 from rt.embedded.demo_history import add_history
 from storage.accounts import tenants, users
 from storage.partners import profiles
 from storage.partners.profiles import Gender, PartnerGender, Preferences
+from storage.personal_data import deletions
 from storage.postgres import Connection, Database
 from storage.records import Record
 
 TENANT = "demo"
 PASSWORD = "demo-password"
+PAIRS_KEPT = 20
 
 
 class Character(NamedTuple):
@@ -71,6 +76,23 @@ async def add_fresh_pair(database: Database) -> list[DemoAccount]:
         for character in CAST[2:]:
             await _add_account(db, character, suffix, activities, password_hash)
     return pair
+
+
+async def delete_old_pairs(work: Work) -> None:
+    """With their decks. The worker erases them within the hour."""
+    old = await work.db.fetch(
+        """
+        SELECT u.id FROM users u JOIN tenants t ON t.id = u.tenant_id
+        WHERE t.subdomain = $1 AND u.username ~ $2 AND u.status <> 'deleted'
+        ORDER BY u.created_at DESC OFFSET $3
+        """,
+        TENANT,
+        f"^demo_({'|'.join(who.name.lower() for who in CAST)})_[0-9a-f]{{8}}$",
+        PAIRS_KEPT * len(CAST),
+    )
+    for (user_id,) in old:
+        await deletion.delete(work, await hold_account(work, user_id), notify=False)
+        await deletions.make_due(work.db, user_id)
 
 
 async def _add_account(

@@ -198,11 +198,51 @@ async function comingBack(open) {
   await page.locator("#alex [data-cue=yes][data-next]").waitFor();
 }
 
+async function limits(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  await tab.match();
+  await alex.airplane(true);
+  await page.evaluate(() => {
+    const field = document.querySelector("#alex .composer input");
+    for (let number = 1; number <= 1001; number++) {
+      field.oninput({ target: { value: `Message ${number}` } });
+      field.form.onsubmit(new Event("submit"));
+    }
+  });
+  await alex.sees("The outbox holds 1000 writes.");
+  await alex.sees("Outbox: 1000 waiting");
+  assert.equal(await alex.find(".composer input").inputValue(), "Message 1001");
+  assert.equal(await page.locator("#wire li").count(), 300);
+
+  const many = Array.from({ length: 101 }, (_, n) => ({ subject: n, text: "", body: "" }));
+  await page.route(/dev\/(mail|push)$/, (route) => route.fulfill({ json: many }));
+  await page.goto(`${url}/dev/mailbox`);
+  for (const list of ["#mail", "#pushes"]) {
+    await page.locator(`${list} .letter`).first().waitFor();
+    assert.equal(await page.locator(`${list} .letter`).count(), 100);
+  }
+
+  await page.evaluate(() => {
+    const phones = JSON.parse(sessionStorage["spotter.phones"]);
+    const [alex, blake] = Object.values(phones);
+    alex.client.outbox = [];
+    const older = (_, n) => ({ number: n - 200, body: `Old ${n}`, sentAt: new Date() });
+    blake.chat.messages = Array.from({ length: 200 }, older);
+    sessionStorage["spotter.phones"] = JSON.stringify(phones);
+  });
+  await page.goto(url);
+  await blake.say("The newest");
+  const kept = Array.from({ length: 199 }, (_, n) => `Old ${n + 1}`);
+  await blake.shows(DELIVERED, [...kept, "The newest"]);
+}
+
 const STORIES = {
   tour: [tourByKeyboard, { viewport: { width: 360, height: 740 } }],
   whole: [wholeStory],
   airplane: [airplaneMode],
   return: [comingBack],
+  limits: [limits],
 };
 const [story, options] = STORIES[name];
 await inBrowser(executablePath, url, { reducedMotion: "reduce", ...options }, story);

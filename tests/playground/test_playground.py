@@ -1,64 +1,34 @@
 """The playground in Chromium. The stories themselves are in stories.js."""
 
-import asyncio
-import json
-import shutil
 import time
 from pathlib import Path
-from subprocess import PIPE
 from uuid import UUID
 
 import jwt
-import pytest
 
+from tests.playground.chromium import play
 from tests.support.dev import free_ports, spotter_dev
-from tests.support.npm import require_packages
 
-HERE = Path(__file__).parent
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not (found := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs chromium on PATH")
-    require_packages(HERE)
-    return found
+STORIES = Path(__file__).with_name("stories.js")
 
 
-async def play(chromium, url, story, backstage=None):
-    node = await asyncio.create_subprocess_exec(
-        "node", "stories.js", chromium, url, story, cwd=HERE, stdin=PIPE, stdout=PIPE
-    )
-    try:
-        async for request in node.stdout:
-            node.stdin.write(json.dumps(await backstage(json.loads(request))).encode() + b"\n")
-            node.stdin.close()
-        assert await node.wait() == 0, "The captured stderr has the cause, and the page's text."
-    finally:
-        if node.returncode is None:
-            node.terminate()
-            await node.wait()
-
-
-async def test_the_checklist_leads_through_everything_by_keyboard_at_phone_width(
-    chromium, tmp_path
-):
+async def test_the_checklist_leads_through_everything_by_keyboard_at_phone_width(tmp_path):
     port = free_ports(2)
     with spotter_dev(tmp_path, port, nodes=2):
         greeting = (tmp_path / "dev.log").read_text().partition("Spotter is ready.")[2]
         assert greeting.split()[:2] == ["Playground", f"http://127.0.0.1:{port}/"]
-        await play(chromium, f"http://localhost:{port}", "tour")
+        await play(STORIES, f"http://localhost:{port}", "tour")
 
 
-async def test_the_whole_story_with_markup_shown_as_text(chromium, url):
-    await play(chromium, url, "whole")
+async def test_the_whole_story_with_markup_shown_as_text(url):
+    await play(STORIES, url, "whole")
 
 
-async def test_airplane_mode_queues_through_a_reload_and_catches_up_once(chromium, url):
-    await play(chromium, url, "airplane")
+async def test_airplane_mode_queues_through_a_reload_and_catches_up_once(url):
+    await play(STORIES, url, "airplane")
 
 
-async def test_a_second_tab_a_later_day_and_starting_over(chromium, url, world, services):
+async def test_a_second_tab_a_later_day_and_starting_over(url, world, services):
     async def let_days_pass(phones):
         """Alex's token and the conversation expire. So do Blake's login and missed events."""
         (alex_id, alex), (blake_id, _) = phones.items()
@@ -78,4 +48,8 @@ async def test_a_second_tab_a_later_day_and_starting_over(chromium, url, world, 
         phones[blake_id]["client"]["since"] = 0
         return phones
 
-    await play(chromium, url, "return", let_days_pass)
+    await play(STORIES, url, "return", backstage=let_days_pass)
+
+
+async def test_a_full_outbox_chat_wire_and_mailbox_stay_within_their_limits(url):
+    await play(STORIES, url, "limits")

@@ -1,11 +1,16 @@
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from handlers.core.services import open_services
+from handlers.personal_data.erasure import erase_due
 from rt.dispatch.dispatcher import Dispatcher
+from rt.embedded import demo_data
 from rt.embedded.demo_data import add_demo_data
 from rt.http.app import create_app
+from rt.http.routes import playground
+from tests.support.world import eventually, refused
 
 
 async def signed_in(world, username):
@@ -26,6 +31,24 @@ async def test_the_named_accounts_have_history_and_meet_only_each_other(world, u
     assert heaviest == {"Back Squat": 97.5, "Bench Press": 55, "Deadlift": 115}
     cards = (await user.over_http("deck:get"))["cards"]
     assert [card["name"] for card in cards] == ["Blake (demo)", "Casey (demo)", "Drew (demo)"]
+
+
+async def test_pairs_are_limited_and_old_ones_are_erased(world, url, services, monkeypatch):
+    monkeypatch.setattr(demo_data, "PAIRS_KEPT", 1)
+    monkeypatch.setattr(playground, "PAIRS", replace(playground.PAIRS, count=2))
+    async with world.deployment.local_node(RATE_LIMITS="true"):
+        make_pair = partial(world.phone(-1).request, "POST", "/dev/playground/pair")
+        old, new = [(await make_pair())["accounts"][0]["username"] for _ in range(2)]
+        with refused("rate_limited"):
+            await make_pair()
+    await erase_due(services)
+
+    async def is_erased():
+        return not await world.sql("SELECT FROM users WHERE username ~ $1", old[-8:])
+
+    await eventually(is_erased)
+    for username in (new, "demo_alex"):
+        await signed_in(world, username)
 
 
 async def test_other_sites_and_unknown_addresses_are_refused(world, url):

@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 from aiohttp import web
 
 from handlers.core.limits import Limit
+from handlers.core.transactions import write_as_system
 from rt import playground
-from rt.embedded.demo_data import add_fresh_pair
+from rt.embedded.demo_data import add_fresh_pair, delete_old_pairs
 from rt.http import dev
 from rt.http.bodies import json_response
 from rt.http.origins import require_allowed_origin
@@ -52,7 +53,9 @@ async def make_pair(request: web.Request) -> web.Response:
     services = request.app[DISPATCHER].services
     require_allowed_origin(request, services.settings)
     await PAIRS.spend(services, "all")
-    return json_response({"accounts": await add_fresh_pair(services.database)}, 201)
+    accounts = await add_fresh_pair(services.database)
+    await write_as_system(services, delete_old_pairs)
+    return json_response({"accounts": accounts}, 201)
 
 
 def _nodes(request: web.Request) -> list[str]:
