@@ -7,11 +7,13 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from click.testing import CliRunner
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
 from handlers.registry import EVENTS, OPERATIONS
 from rt.http.route import ROUTES
 from rt.reference import compatibility, documents
+from rt.reference.__main__ import main
 from rt.reference.asyncapi import declared
 from rt.reference.documents import Documents
 from rt.reference.particulars import PARTICULARS
@@ -19,11 +21,6 @@ from tests.support.deployment import REPOSITORY
 from tests.support.npm import require_packages
 
 HERE = Path(__file__).parent
-
-
-def command(*options):
-    arguments = [sys.executable, "-m", "rt.reference", *map(str, options)]
-    return subprocess.run(arguments, cwd=REPOSITORY, capture_output=True, text=True)
 
 
 @pytest.fixture
@@ -36,7 +33,8 @@ async def served(world):
 
 
 def test_the_committed_documents_and_types_are_current():
-    done = command("--check", "--allow-breaking")
+    command = [sys.executable, "-m", "rt.reference", "--check", "--allow-breaking"]
+    done = subprocess.run(command, cwd=REPOSITORY, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -51,10 +49,10 @@ def test_the_command_writes_nothing_for_a_breaking_change_unless_told_to(tmp_pat
     file = tmp_path / "docs/api/openapi.json"
     file.write_text(file.read_text().replace('"/api/csrf"', '"/api/gone"'))
 
-    done = command("--root", tmp_path)
-    assert (done.returncode, "GET /api/gone: removed" in done.stderr) == (1, True)
+    done = CliRunner().invoke(main, ["--root", str(tmp_path)])
+    assert (done.exit_code, "GET /api/gone: removed" in done.stderr) == (1, True)
     assert "/api/gone" in file.read_text()
-    assert command("--root", tmp_path, "--allow-breaking").returncode == 0
+    assert CliRunner().invoke(main, ["--root", str(tmp_path), "--allow-breaking"]).exit_code == 0
     assert "/api/gone" not in file.read_text()
 
 
