@@ -17,6 +17,7 @@ class Meter:
     def __init__(self, arena: Arena, nodes: dict[int, psutil.Process]) -> None:
         self._read = partial(arena.cpu_seconds, nodes)
         self._cpu, self._began = self._read(), time.perf_counter()
+        self._stolen = psutil.cpu_times().steal
 
     def figures(self, events: int) -> Figures:
         """The rate, and each party's CPU in microseconds for one event."""
@@ -24,6 +25,8 @@ class Meter:
         used = {party: seconds - self._cpu[party] for party, seconds in self._read().items()}
         return {
             "rate": events / elapsed,
+            # In a virtual machine, the percentage of a core that its host gave to others.
+            "stolen": (psutil.cpu_times().steal - self._stolen) / elapsed * 100,
             "generator_load": used["generator"] / elapsed,
             **{party: seconds / events * 1e6 for party, seconds in used.items()},
         }

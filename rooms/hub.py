@@ -2,9 +2,9 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Self
 
 import structlog
@@ -18,13 +18,12 @@ from storage import room_log
 from storage.errors import Refusal
 from storage.postgres import Database
 from storage.redis import KeyStore
-from storage.room_log import Event
+from storage.room_log import Event, Position
 
 log = structlog.get_logger()
 
 # Further behind than this, a snapshot is cheaper than a replay.
 MAX_REPLAY = 10_000
-LOG_PAGE = 100
 ROOMS_PER_FILL = 200
 ROOMS_PER_CHECK = 2000
 # The longest that a lost publish goes unnoticed.
@@ -72,8 +71,8 @@ class Hub:
             return head
         if not 0 < head - since <= MAX_REPLAY:
             return None
-        async with self._database.connection() as db:
-            return since if await room_log.can_replay(db, name, since, access_since) else None
+        logged_at = await self._database.ask(room_log.next_event_times, Position(name, since))
+        return since if logged_at and logged_at >= (access_since or logged_at) else None
 
     def start(
         self, subscription: Subscription, head: int, after: int | None, *, say_ready: bool = False
@@ -154,9 +153,9 @@ class Hub:
         known = _positions(rooms)
         heads = {room.name: room.head for room in rooms}
         async with self._database.connection() as db:
-            events = await room_log.read_after(db, known, LOG_PAGE)
+            pages = await room_log.pages_after(db, [Position(*entry) for entry in known.items()])
         by_name = {room.name: room for room in rooms}
-        for event in events:
+        for event in chain(*pages):
             room = by_name[event.room]
             if room.seq == event.seq - 1:
                 self._pace(room)
@@ -182,12 +181,10 @@ class Hub:
         room, listener = subscription.room, subscription.listener
         while not _is_caught_up(subscription, head):
             await listener.drained()
-            committed = room.head
-            events = None
-            with suppress(Refusal):
-                async with self._database.connection() as db:
-                    events = await room_log.read_after(db, {room.name: subscription.seq}, LOG_PAGE)
-            if events is None:
+            committed, position = room.head, Position(room.name, subscription.seq)
+            try:
+                events = await self._database.ask(room_log.pages_after, position)
+            except Refusal:
                 await asyncio.sleep(RETRY_PAUSE)
                 continue
             if not events:

@@ -2,9 +2,10 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
-from typing import TYPE_CHECKING, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 from uuid import UUID
 
 import asyncpg
@@ -13,11 +14,14 @@ import structlog
 
 from storage import metrics
 from storage.errors import Refusal, StartupError, unavailable
+from storage.gathering import Answer, Gatherer, Question
 
 if TYPE_CHECKING:
     Connection: TypeAlias = asyncpg.Connection | asyncpg.pool.PoolConnectionProxy
 else:
     Connection = asyncpg.Connection
+
+BulkQuery = Callable[[Connection, list[Question]], Awaitable[Sequence[Answer]]]
 
 log = structlog.get_logger()
 
@@ -69,6 +73,7 @@ async def _skip_reset(connection: Connection) -> None:
 class Database:
     def __init__(self, pool: asyncpg.Pool) -> None:
         self.pool = pool
+        self._gatherers: dict[object, Gatherer[Any, Any]] = {}
 
     @classmethod
     async def open(cls, url: str, size: int, *, pgbouncer: bool = False) -> "Database":
@@ -76,6 +81,8 @@ class Database:
             url,
             min_size=1,
             max_size=size,
+            # Replacing a connection stalls its work, and the default does so every minute of chat.
+            max_queries=5_000_000,
             init=_set_codecs,
             reset=_skip_reset,
             # PgBouncer may give each transaction another server, which has prepared nothing.
@@ -120,6 +127,18 @@ class Database:
             deadline.cancel()
             with suppress(*OUTAGES, asyncpg.InterfaceError):
                 await self.pool.release(connection, timeout=ACQUIRE_TIMEOUT)
+
+    def ask(self, query: BulkQuery[Question, Answer], question: Question) -> Awaitable[Answer]:
+        """With the owner's rights. A crowd that asks at once shares one run of the query."""
+        if query not in self._gatherers:
+            self._gatherers[query] = Gatherer(partial(self._answer_all, query))
+        return self._gatherers[query].ask(question)
+
+    async def _answer_all(
+        self, query: BulkQuery[Question, Answer], questions: list[Question]
+    ) -> Sequence[Answer]:
+        async with self.connection() as db:
+            return await query(db, questions)
 
     @asynccontextmanager
     async def transaction(

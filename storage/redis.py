@@ -2,9 +2,9 @@
 
 import asyncio
 import os
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
-from itertools import islice, repeat
+from itertools import chain, islice
 from typing import Any, NamedTuple, cast
 
 from redis.asyncio import ConnectionPool, Redis, RedisCluster
@@ -14,6 +14,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError, RedisClusterException, RedisError
 
 from storage.errors import unavailable
+from storage.gathering import Gatherer
 
 TIMEOUT = 2.0
 MAX_CONNECTIONS = 32
@@ -48,8 +49,7 @@ class KeyStore:
             self._client = Redis.from_url(self._url, protocol=2, retry=retry, socket_timeout=None)
         # A burst waits its turn here, where the client's pool would refuse it.
         self._turns = asyncio.Semaphore(MAX_CONNECTIONS)
-        self._gathered: list[tuple[Sequence[Command], asyncio.Future[list[Any]]]] = []
-        self._sending: set[asyncio.Task[None]] = set()
+        self._gatherer = Gatherer(self._run_all)
 
     @asynccontextmanager
     async def client(self) -> AsyncIterator[Redis]:
@@ -80,34 +80,18 @@ class KeyStore:
 
     async def run(self, *commands: Command) -> list[Any]:
         """Their replies. All callers' commands from one turn of the loop share a round trip."""
-        if not self._gathered:
-            sending = asyncio.create_task(self._send_gathered())
-            self._sending.add(sending)
-            sending.add_done_callback(self._sending.discard)
-        replies: asyncio.Future[list[Any]] = asyncio.get_running_loop().create_future()
-        self._gathered.append((commands, replies))
-        return await replies
+        replies = await self._gatherer.ask(commands)
+        if any(isinstance(reply, Exception) for reply in replies):
+            raise unavailable("Redis did not answer.")
+        return replies
 
-    async def _send_gathered(self) -> None:
-        gathered, self._gathered = self._gathered, []
-        results: Iterator[object]
-        try:
-            async with self.client() as redis:
-                pipeline = redis.pipeline(transaction=False)
-                for commands, _ in gathered:
-                    for command in commands:
-                        pipeline.execute_command(*command)
-                results = iter(await pipeline.execute(raise_on_error=False))
-        except Exception as error:
-            results = repeat(error)
-        for commands, replies in gathered:
-            own = list(islice(results, len(commands)))
-            if replies.cancelled():
-                continue
-            if any(isinstance(result, Exception) for result in own):
-                replies.set_exception(unavailable("Redis did not answer."))
-            else:
-                replies.set_result(own)
+    async def _run_all(self, groups: list[Sequence[Command]]) -> list[list[Any]]:
+        async with self.client() as redis:
+            pipeline = redis.pipeline(transaction=False)
+            for command in chain(*groups):
+                pipeline.execute_command(*command)
+            replies = iter(await pipeline.execute(raise_on_error=False))
+        return [list(islice(replies, len(commands))) for commands in groups]
 
     async def first_use(self, key: str, seconds: int) -> bool:
         """True for exactly one caller in the cluster within `seconds`."""

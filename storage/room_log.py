@@ -10,6 +10,7 @@ import msgspec
 from storage.postgres import Connection
 
 RETENTION = timedelta(days=7)
+PAGE = 100
 
 
 class Announcement(NamedTuple):
@@ -31,6 +32,11 @@ class Event(msgspec.Struct, array_like=True, tag=0, gc=False):
     name: str
     data: str | None
     hidden_from: list[UUID] | None = None
+
+
+class Position(NamedTuple):
+    room: str
+    seq: int
 
 
 def lock_rank(room: str) -> tuple[bool, str]:
@@ -65,44 +71,43 @@ async def moved_on(db: Connection, known: Mapping[str, int]) -> dict[str, int]:
     return {row["name"]: row["seq"] for row in rows}
 
 
-async def read_after(db: Connection, known: Mapping[str, int], limit: int) -> list[Event]:
-    """Up to `limit` events of each room, in order. A room whose next event is gone gives none."""
+async def pages_after(db: Connection, positions: Sequence[Position]) -> list[list[Event]]:
+    """For each position the next page of events, in order. None of them, if the next is gone."""
     rows = await db.fetch(
         """
-        SELECT e.* FROM unnest($1::text[], $2::bigint[]) AS known (room, seq),
-        LATERAL (
+        SELECT known.ordinality, e.*
+        FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS known (room, seq), LATERAL (
             SELECT room, seq, name, data, hidden_from FROM room_events
             WHERE room = known.room AND seq > known.seq AND seq <= known.seq + $3
             ORDER BY seq LIMIT $3
         ) e
         """,
-        list(known),
-        list(known.values()),
-        limit,
+        *zip(*positions, strict=True),
+        PAGE,
     )
-    expected = dict(known)
-    events = []
-    for row in rows:
-        if row["seq"] == expected[row["room"]] + 1:
-            expected[row["room"]] += 1
-            events.append(Event(*row))
-    return events
+    pages: list[list[Event]] = [[] for _ in positions]
+    for number, *fields in rows:
+        event, page = Event(*fields), pages[number - 1]
+        if event.seq == positions[number - 1].seq + len(page) + 1:
+            page.append(event)
+    return pages
 
 
-async def can_replay(db: Connection, room: str, since: int, access_since: datetime | None) -> bool:
-    """Whether the event after `since` is within retention, and from the viewer's time."""
-    return bool(
-        await db.fetchval(
-            """
-            SELECT created_at >= greatest(now() - $3::interval, $4) FROM room_events
-            WHERE room = $1 AND seq = $2::bigint + 1
-            """,
-            room,
-            since,
-            RETENTION,
-            access_since,
+async def next_event_times(db: Connection, positions: Sequence[Position]) -> list[datetime | None]:
+    """When the event after each position was logged, or None if it is past retention."""
+    rows = await db.fetch(
+        """
+        SELECT (
+            SELECT created_at FROM room_events
+            WHERE room = known.room AND seq = known.seq + 1 AND created_at >= now() - $3::interval
         )
+        FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS known (room, seq)
+        ORDER BY ordinality
+        """,
+        *zip(*positions, strict=True),
+        RETENTION,
     )
+    return [row[0] for row in rows]
 
 
 async def enter(db: Connection, room: str) -> datetime | None:

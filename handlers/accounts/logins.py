@@ -1,7 +1,6 @@
 """The life of a login: sign in, prove, refresh, end."""
 
 import re
-from collections.abc import Awaitable, Callable
 from datetime import timedelta
 from typing import NamedTuple
 from uuid import UUID
@@ -22,7 +21,6 @@ from storage.accounts import logins, users
 from storage.accounts.logins import Login, LoginSummary, Method
 from storage.accounts.users import Credentials
 from storage.errors import Refusal
-from storage.postgres import Connection
 from storage.records import Record, to_json
 
 log = structlog.get_logger()
@@ -140,8 +138,7 @@ async def authenticate(
             raise invalid_token("This token is bound to a key: send it as DPoP, not as Bearer.")
         if await dpop.verify(services, request, token) != key:
             raise invalid_token("The proof is not by the key that this token is bound to.")
-    async with services.database.connection() as db:
-        login = await logins.use(db, caller.login_id)
+    login = await services.database.ask(logins.use, caller.login_id)
     if login is None:
         raise _ended()
     if login.provisional and not provisional:
@@ -150,19 +147,20 @@ async def authenticate(
 
 
 async def refresh(services: Services, token: str, request: ProofRequest) -> Tokens:
-    login, generation = await _login_of(services, token, logins.use)
-    if login is None:
+    named = tokens.read_refresh_token(services, token)
+    login = await services.database.ask(logins.use, named.login_id) if named else None
+    if named is None or login is None:
         raise invalid_token("The refresh token is invalid, or its login has ended.")
     is_bound = services.settings.dpop_enabled and login.key_thumbprint is not None
     if is_bound and await dpop.verify(services, request, None) != login.key_thumbprint:
         raise invalid_token("The proof is not by the key that this login is bound to.")
 
     async with services.database.connection() as db:
-        if rotated := await logins.rotate(db, login.id, generation):
+        if rotated := await logins.rotate(db, login.id, named.generation):
             return tokens.issue(services, rotated)
         current = await logins.get_alive(db, login.id)
     # Phones lose answers and refresh twice at once, so the token just replaced still counts.
-    just_replaced = current is not None and current.generation == generation + 1
+    just_replaced = current is not None and current.generation == named.generation + 1
     if current and just_replaced and (is_bound or current.since_refresh <= KEYLESS_GRACE):
         return tokens.issue(services, current)
     if not is_bound:
@@ -173,9 +171,11 @@ async def refresh(services: Services, token: str, request: ProofRequest) -> Toke
 
 async def sign_out(services: Services, token: str) -> None:
     """A token that stands for no login needs no signing out."""
-    login, _ = await _login_of(services, token, logins.get_alive)
-    if login:
-        await _end(services, login, "logout")
+    if named := tokens.read_refresh_token(services, token):
+        async with services.database.connection() as db:
+            login = await logins.get_alive(db, named.login_id)
+        if login:
+            await _end(services, login, "logout")
 
 
 async def sign_out_by_access(services: Services, token: str) -> None:
@@ -230,13 +230,3 @@ def _ended() -> Refusal:
 
 async def _end(services: Services, login: Login, reason: str) -> None:
     await write_as_system(services, lambda work: end_logins(work, login.user_id, reason, login.id))
-
-
-async def _login_of(
-    services: Services, token: str, find: Callable[[Connection, UUID], Awaitable[Login | None]]
-) -> tuple[Login | None, int]:
-    if not (named := tokens.read_refresh_token(services, token)):
-        return None, 0
-    login_id, generation = named
-    async with services.database.connection() as db:
-        return await find(db, login_id), generation

@@ -37,6 +37,11 @@ class Access(NamedTuple):
     key_thumbprint: str | None
 
 
+class Refresh(NamedTuple):
+    login_id: UUID
+    generation: int
+
+
 def invalid_token(message: str) -> OAuthRefusal:
     return OAuthRefusal("unauthenticated", "invalid_token", message)
 
@@ -74,15 +79,15 @@ def read_access_token(services: Services, token: str) -> Access:
     )
 
 
-def read_refresh_token(services: Services, token: str) -> tuple[UUID, int] | None:
-    """The login and generation that the token stands for, if it is genuine."""
+def read_refresh_token(services: Services, token: str) -> Refresh | None:
+    """What the token stands for, if it is genuine."""
     try:
         login_hex, number, _ = token.split(".")
         login_id, generation = UUID(login_hex), int(number)
         genuine = hmac.compare_digest(token, _refresh_token(services, login_id, generation))
     except (ValueError, TypeError):
         return None
-    return (login_id, generation) if genuine else None
+    return Refresh(login_id, generation) if genuine else None
 
 
 def _refresh_token(services: Services, login_id: UUID, generation: int) -> str:

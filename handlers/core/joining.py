@@ -80,8 +80,7 @@ class Membership:
         # Subscribing first means that a logout is either seen here or heard afterwards.
         room = user_room(self._listener.user_id)
         subscription = await self._subscribe(room)
-        async with self._services.database.connection() as db:
-            head = await logins.room_position(db, self._listener.login_id)
+        head = await self._services.database.ask(logins.room_positions, self._listener.login_id)
         if head is None:
             raise Refusal(
                 "unauthenticated", "The ticket is invalid: its login has ended.", "ticket"

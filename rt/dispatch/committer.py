@@ -1,4 +1,4 @@
-"""Shared commits: the hot writes that arrive while one batch is out leave together in the next."""
+"""Shared commits: the hot writes that arrive while a batch is out leave together in the next."""
 
 import asyncio
 import random
@@ -49,11 +49,12 @@ class Committer:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        # A connection of its own, so that chat goes on while sign-ins or reports fill the pool.
+        # Connections of its own, so that chat goes on while sign-ins or reports fill the pool.
         settings = self._services.settings
-        self._database = await Database.open(settings.database_url, 1, pgbouncer=settings.pgbouncer)
+        self._database = await Database.open(settings.database_url, 2, pgbouncer=settings.pgbouncer)
         try:
-            async with in_background(self._run()):
+            # The second only takes full batches: small ones cost more and arrive no sooner.
+            async with in_background(self._run(at_least=1), self._run(at_least=BATCH_SIZE)):
                 yield
         finally:
             await self._database.close()
@@ -66,10 +67,10 @@ class Committer:
             self._enqueue(group)
         return group.done
 
-    async def _run(self) -> None:
+    async def _run(self, at_least: int) -> None:
         while await self._has_work.wait():
             self._has_work.clear()
-            while batch := self._next_batch():
+            while len(self._waiting) >= at_least and (batch := self._next_batch()):
                 answers = await self._commit([write for group in batch for write in group.writes])
                 start = 0
                 for group in batch:

@@ -1,4 +1,4 @@
-"""When users were last active, for those whose activity is a socket that stays open."""
+"""When users were last active."""
 
 from collections.abc import Collection
 from uuid import UUID
@@ -6,16 +6,19 @@ from uuid import UUID
 from storage.accounts.users import ACTIVITY_STEP
 from storage.postgres import Connection
 
+_STEP = f"interval '{ACTIVITY_STEP.total_seconds()} seconds'"
+
+
+def noting(user_ids: str) -> str:
+    """The statement, for an SQL array of ids. It skips held rows, so that nobody waits for it."""
+    return f"""
+        UPDATE users SET last_active_at = now() WHERE id = ANY (ARRAY(
+            SELECT id FROM users
+            WHERE id = ANY ({user_ids}) AND last_active_at <= now() - {_STEP}
+            FOR NO KEY UPDATE SKIP LOCKED
+        ))
+    """
+
 
 async def note_active(db: Connection, user_ids: Collection[UUID]) -> None:
-    """Skips rows that are held elsewhere, so that two nodes never wait for each other."""
-    await db.execute(
-        """
-        UPDATE users SET last_active_at = now() WHERE id IN (
-            SELECT id FROM users WHERE id = ANY ($1) AND last_active_at <= now() - $2::interval
-            FOR NO KEY UPDATE SKIP LOCKED
-        )
-        """,
-        user_ids,
-        ACTIVITY_STEP,
-    )
+    await db.execute(noting("$1"), user_ids)

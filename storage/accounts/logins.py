@@ -1,11 +1,11 @@
 """Logins: one for each device that has signed in."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import Literal
 from uuid import UUID
 
-from storage.accounts.users import ACTIVITY_STEP
+from storage.accounts import activity
 from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_one, fetch_optional
 
@@ -72,21 +72,19 @@ async def get_alive(db: Connection, login_id: UUID) -> Login | None:
     return await fetch_optional(db, Login, sql, login_id)
 
 
-async def use(db: Connection, login_id: UUID) -> Login | None:
-    """The login, if it is alive and its user and tenant are active. Notes the user's activity."""
+async def use(db: Connection, login_ids: Sequence[UUID]) -> list[Login | None]:
+    """Each login, if it is alive and its user and tenant are active. Notes the users' activity."""
     sql = f"""
         WITH login AS (
-            SELECT {_COLUMNS} FROM logins WHERE id = $1 AND {_ALIVE} AND EXISTS (
-                SELECT FROM users u JOIN tenants t ON t.id = u.tenant_id
-                WHERE u.id = user_id AND u.status = 'active' AND t.is_active
+            SELECT {_COLUMNS} FROM logins WHERE id = ANY ($1) AND {_ALIVE} AND (
+                SELECT u.status = 'active' AND t.is_active
+                FROM users u JOIN tenants t ON t.id = u.tenant_id WHERE u.id = user_id
             )
-        ), seen AS (
-            UPDATE users SET last_active_at = now()
-            WHERE id = (SELECT user_id FROM login) AND last_active_at <= now() - $2::interval
-        )
+        ), seen AS ({activity.noting("ARRAY(SELECT user_id FROM login)")})
         SELECT * FROM login
     """
-    return await fetch_optional(db, Login, sql, login_id, ACTIVITY_STEP)
+    found = {login.id: login for login in await fetch_all(db, Login, sql, login_ids)}
+    return [found.get(login_id) for login_id in login_ids]
 
 
 async def list_alive(db: Connection, user_id: UUID, current: UUID) -> list[LoginSummary]:
@@ -134,8 +132,14 @@ async def ended_among(db: Connection, login_ids: Collection[UUID]) -> dict[UUID,
     return {row["id"]: row["reason"] for row in rows}
 
 
-async def room_position(db: Connection, login_id: UUID) -> int | None:
-    """The position of the user's room, or None if the login is not alive."""
-    sql = "SELECT seq FROM logins JOIN rooms ON name = 'user:' || user_id WHERE id = $1"
-    seq: int | None = await db.fetchval(f"{sql} AND {_ALIVE}", login_id)
-    return seq
+async def room_positions(db: Connection, login_ids: Sequence[UUID]) -> list[int | None]:
+    """For each login the position of its user's room, or None if it is not alive."""
+    rows = await db.fetch(
+        f"""
+        SELECT id, (SELECT seq FROM rooms WHERE name = 'user:' || user_id) FROM logins
+        WHERE id = ANY ($1) AND {_ALIVE}
+        """,
+        login_ids,
+    )
+    found = {row["id"]: row["seq"] for row in rows}
+    return [found.get(login_id) for login_id in login_ids]

@@ -46,6 +46,18 @@ async def test_since_replays_what_was_missed_and_then_says_ready(world):
     assert (seqs(b), b.last_seq) == ([], since + 3)
 
 
+async def test_a_crowd_that_shares_its_queries_gets_each_its_own_answer(world):
+    users = [await world.user(connect=False) for _ in range(2)]
+    heads = {user.id: 150 + n for n, user in enumerate(users)}
+    phones = []
+    for user in users:
+        await log_silently(world, user.room, heads[user.id])
+        phones += [await world.device(user, connect=False) for _ in range(3)]
+    await asyncio.gather(*(phone.connect(since=n * 20) for n, phone in enumerate(phones)))
+    for n, phone in enumerate(phones):
+        assert seqs(phone) == list(range(n * 20 + 1, heads[phone.id] + 1))
+
+
 async def test_replay_joins_up_with_live_events(world):
     a, b, conversation = await world.pair()
     head = b.last_seq + 600
