@@ -154,14 +154,14 @@ async def test_a_check_in_keeps_its_place_in_line_but_is_never_sent_late(world, 
     await app.queue("gym:checkIn", **here)
     await app.run(f"{pass_hours(1)}; client.connect()")
     assert (await app.hear("refused"))[0]["error"]["code"] == "expired"
-    assert (await user.call("gym:current"))["checkIn"] is None
+    assert (await user.call("gym:getCheckIn"))["checkIn"] is None
 
     await app.run("client.disconnect()")
     await app.queue("profile:update", bio="Ahead in the queue")
     await app.queue("gym:checkOut")
     await app.run("client.connect(); await client.call('gym:checkIn', here)", here=here)
     await app.drained()
-    assert (await user.call("gym:current"))["checkIn"]["gymId"] == gym["id"]
+    assert (await user.call("gym:getCheckIn"))["checkIn"]["gymId"] == gym["id"]
 
 
 async def test_a_finish_keeps_its_time_on_a_dead_connection(world, app, network):
