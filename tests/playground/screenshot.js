@@ -26,7 +26,7 @@ await inBrowser(executablePath, url, { reducedMotion: "reduce" }, async (open) =
   await blake.say("100 kg! That's a record.");
   await alex.open("Chat");
   await alex.say("Finally. Your turn tomorrow.");
-  await blake.find(".theirs").nth(1).waitFor();
+  await alex.root.getByRole("img", { name: "Read" }).nth(1).waitFor();
   await blake.airplane(true);
   await alex.say("Same time, same rack.");
   await alex.open("Train");

@@ -68,6 +68,15 @@ async function wholeStory(open) {
   assert.equal(await page.locator("[data-step=airplane].done").count(), 0);
   assert.doesNotMatch(await page.locator("#wire").textContent(), /demo-password|eyJ/);
 
+  for (const width of [1205, 1280, 1366]) {
+    await page.setViewportSize({ width, height: 720 });
+    const boxes = await page
+      .locator("#checklist, .phone, .wire")
+      .evaluateAll((parts) => parts.map((part) => part.getBoundingClientRect().toJSON()));
+    const edges = [0, ...boxes.flatMap(({ left, right }) => [left, right]), width];
+    assert.deepEqual(edges, edges.toSorted((a, b) => a - b), `Parts overlap at ${width} px.`);
+  }
+
   await page.getByRole("link", { name: "Mailbox" }).click();
   await page.getByRole("button", { name: "Mail demo_alex a reset link" }).click();
   await page

@@ -127,6 +127,6 @@ export class Phone {
     this.landing[what] += 1;
     const { sent, missed } = this.landing;
     this.notify("wifi", `Back online: ${sent} sent, ${missed} caught up`);
-    this.page.achieve("airplane");
+    if (!this.outbox.writes.some((write) => write.waited)) this.page.achieve("airplane");
   }
 }
