@@ -1,3 +1,4 @@
+import fcntl
 import subprocess
 
 import pytest
@@ -18,10 +19,14 @@ def npm():
 
 
 @pytest.fixture(scope="session")
-def tarball(npm, tmp_path_factory):
-    """Packing builds dist/ too."""
-    folder = tmp_path_factory.mktemp("packed")
-    npm("pack", "--pack-destination", str(folder))
+def tarball(npm, tmp_path_factory, testrun_uid):
+    """Packing builds dist/ too, so it is done once for all workers: others may be reading that."""
+    folder = tmp_path_factory.getbasetemp().parent / f"packed-{testrun_uid}"
+    folder.mkdir(exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not any(folder.glob("*.tgz")):
+            npm("pack", "--pack-destination", str(folder))
     [packed] = folder.glob("*.tgz")
     return packed
 
