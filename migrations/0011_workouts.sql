@@ -35,16 +35,17 @@ CREATE TABLE workouts (
     -- The app that it was imported from.
     source text,
     -- The highest number given to a set. Whoever inserts sets keeps it up.
-    last_set_number integer NOT NULL DEFAULT 0
+    last_set_number integer NOT NULL DEFAULT 0,
+    -- For the foreign key of sets. Checked by user_id, it might be planned on an index of the user
+    -- alone, and go through the athlete's whole history for each set of an import.
+    athlete_id uuid GENERATED ALWAYS AS (user_id) STORED,
+    UNIQUE (id, athlete_id)
 ) WITH (fillfactor = 70);
 CREATE INDEX ON workouts (user_id, started_at);
 CREATE INDEX ON workouts (user_id, local_date);
 CREATE INDEX workouts_open ON workouts (user_id) WHERE finished_at IS NULL;
 CREATE INDEX ON workouts (split_id) WHERE split_id IS NOT NULL;
 CREATE INDEX ON workouts (template_id) WHERE template_id IS NOT NULL;
--- Last on purpose. While the table is tiny all indexes cost the same, the newest wins, and log_set()
--- keeps that plan: by user_id alone, it would go through the athlete's whole history.
-CREATE UNIQUE INDEX ON workouts (id, user_id);
 
 CREATE TABLE sets (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
@@ -67,7 +68,7 @@ CREATE TABLE sets (
     notes text,
     superset_group integer,
     completed_at timestamptz NOT NULL,
-    FOREIGN KEY (workout_id, user_id) REFERENCES workouts (id, user_id) ON DELETE CASCADE,
+    FOREIGN KEY (workout_id, user_id) REFERENCES workouts (id, athlete_id) ON DELETE CASCADE,
     UNIQUE (workout_id, number)
 );
 CREATE INDEX ON sets (exercise_id, user_id);
@@ -121,7 +122,11 @@ BEGIN
     RETURN EXISTS (SELECT FROM workouts WHERE id = workout);
 END $$;
 
-GRANT SELECT, INSERT, DELETE, UPDATE (
+GRANT SELECT, DELETE, INSERT (
+    id, user_id, tenant_id, name, notes, category, visibility, started_at, finished_at, tz,
+    local_date, auto_closed, went_live, split_id, template_id, planned, training_load,
+    perceived_exertion, source, last_set_number
+), UPDATE (
     name, notes, category, visibility, shared_at, started_at, finished_at, tz, local_date,
     auto_closed, went_live, last_active_at, training_load, perceived_exertion, rest_started_at,
     rest_ends_at, last_set_number
@@ -133,8 +138,10 @@ USING (
 );
 CREATE POLICY starter ON workouts FOR INSERT TO spotter_app
 WITH CHECK (user_id = (SELECT caller()) AND tenant_id = (SELECT caller_tenant()));
-CREATE POLICY athlete ON workouts FOR UPDATE TO spotter_app USING (user_id = caller());
-CREATE POLICY deleter ON workouts FOR DELETE TO spotter_app USING (user_id = caller());
+-- By athlete_id, which keeps a change of one workout off the indexes of the user, too.
+CREATE POLICY athlete ON workouts FOR UPDATE TO spotter_app USING (athlete_id = caller())
+WITH CHECK (user_id = caller());
+CREATE POLICY deleter ON workouts FOR DELETE TO spotter_app USING (athlete_id = caller());
 
 GRANT SELECT, INSERT, DELETE, UPDATE (
     exercise_id, kind, reps, weight_kg, weight_lb, distance_m, duration_s, calories, rpe, notes,

@@ -25,7 +25,7 @@ from storage.accounts import users
 from storage.imports import workouts
 from storage.imports.history import FileWorkout, Source
 from storage.records import Record
-from storage.training import exercises
+from storage.training import exercises, personal_records, versions
 from storage.training.exercises import Exercise
 
 MAX_FILE_BYTES = 20 * 1024 * 1024
@@ -33,7 +33,6 @@ IMPORTS = Limit("imports", 60, 3600)
 SAVE_TIMEOUT = 600
 # The part of the progress bar that reading fills.
 _READING = 30
-_MANY_WORKOUTS = 100
 
 
 class Added(Record):
@@ -100,10 +99,7 @@ async def _save(
         saving = _Saving(call, parsed, dry_run, reporter)
         await saving.run()
         if saving.added.workouts and not dry_run:
-            room = user_room(caller.user_id)
-            await call.lock([room])
-            await history_changed(call, saving.used_ids)
-            call.announce([room], FINISHED, saving.added)
+            await _announce(call, saving)
         messages = await call.log_events()
     services.hub.publish(messages)
     return ImportResult(
@@ -114,6 +110,17 @@ async def _save(
         encoding=parsed.contents.encoding,
         dry_run=dry_run,
     )
+
+
+async def _announce(call: Call, saving: "_Saving") -> None:
+    """Going through a long history takes seconds, so that is done before the room is taken."""
+    version = await versions.current(call.db, call.user_id)
+    best = await personal_records.best_sets(call.db, saving.used_ids)
+    room = user_room(call.user_id)
+    await call.lock([room])
+    is_current = version == await versions.current(call.db, call.user_id)
+    await history_changed(call, saving.used_ids, among=best if is_current else None)
+    call.announce([room], FINISHED, saving.added)
 
 
 class _Saving:
@@ -136,7 +143,6 @@ class _Saving:
         stored = StoredStarts(contents.source)
         async for start in workouts.starts(db):
             stored.add(*start)
-        refresh_at = _MANY_WORKOUTS
         for done, batch in enumerate(batches, 1):
             given = unpack(batch)
             new = [workout for workout in given if not stored.claim(workout)]
@@ -146,9 +152,6 @@ class _Saving:
             await self._add_exercises(new, matched, known)
             if new and not self._dry_run:
                 await workouts.insert(db, contents.source, new, [e.id for e in matched])
-                if self.added.workouts >= refresh_at:
-                    await workouts.refresh_statistics(db)
-                    refresh_at *= 4
             else:
                 await db.execute("SELECT")  # A transaction that idles is ended.
             self._reporter.report("saving", _READING + (95 - _READING) * done / len(batches))

@@ -19,11 +19,14 @@ CHANGED = event(
 )
 
 
-async def history_changed(call: Call, exercise_ids: Collection[UUID]) -> None:
+async def history_changed(
+    call: Call, exercise_ids: Collection[UUID], among: Collection[UUID] | None = None
+) -> None:
     """Call after inserting, changing or deleting the caller's sets other than by log_set().
 
     It rebuilds their records of these exercises, and outdates their cached answers.
+    `among` names their best sets, if those are known already.
     """
-    await personal_records.rebuild(call.db, exercise_ids)
+    await personal_records.rebuild(call.db, exercise_ids, among)
     await versions.advance(call.db, call.user_id)
     call.announce([user_room(call.user_id)], CHANGED, HistoryChange(sorted(exercise_ids)))

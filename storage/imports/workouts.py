@@ -25,18 +25,6 @@ async def prepare_for_bulk(db: Connection) -> None:
     )
 
 
-async def refresh_statistics(db: Connection) -> None:
-    """Shows the planner the workouts that this transaction has added.
-
-    While it believes that a user has about one, it checks each set's foreign key through an index
-    on the user alone, and the import takes quadratic time. Only the table's owner may analyze it.
-    """
-    await db.execute(
-        "SET LOCAL ROLE NONE; ANALYZE (SKIP_LOCKED) workouts (id, user_id); "
-        "SET LOCAL ROLE spotter_app"
-    )
-
-
 async def starts(db: Connection) -> AsyncIterator[tuple[datetime, str]]:
     """When and in which zone each of the caller's workouts started."""
     sql = "SELECT started_at, tz FROM workouts WHERE user_id = caller()"

@@ -42,39 +42,48 @@ async def of_user(
     )
 
 
-async def rebuild(db: Connection, exercise_ids: Collection[UUID] | None = None) -> None:
+async def best_sets(db: Connection, exercise_ids: Collection[UUID]) -> list[UUID]:
+    """The caller's sets that should hold these exercises' records."""
+    rows = await db.fetch(f"SELECT DISTINCT set_id FROM ({_best('sets')}) best", exercise_ids)
+    return [row[0] for row in rows]
+
+
+async def rebuild(
+    db: Connection,
+    exercise_ids: Collection[UUID] | None = None,
+    among: Collection[UUID] | None = None,
+) -> None:
     """Works out the caller's records afresh, for these exercises or for all."""
     if exercise_ids is None:
-        await db.execute("DELETE FROM personal_records WHERE user_id = caller()")
-        exercise_ids = await db.fetchval(
-            """
-            SELECT ARRAY(
-                SELECT DISTINCT unnest(ARRAY(SELECT exercise_id FROM sets WHERE workout_id = w.id))
-                FROM workouts w WHERE w.user_id = caller()
-            )
-            """
-        )
-    else:
-        await db.execute(
-            "DELETE FROM personal_records WHERE user_id = caller() AND exercise_id = ANY ($1)",
-            exercise_ids,
-        )
-    # Spelled as lookups, since right after an import the planner's statistics know nothing of it.
+        sql = "SELECT ARRAY(SELECT DISTINCT exercise_id FROM sets WHERE user_id = caller())"
+        exercise_ids = await db.fetchval(sql)
     await db.execute(
-        """
-        INSERT INTO personal_records (exercise_id, metric, value, tiebreak, set_id, started_at)
-        SELECT e.id, best.* FROM exercises e, LATERAL (
-            SELECT DISTINCT ON (metric) metric, value, tiebreak, id, started_at
+        "DELETE FROM personal_records WHERE user_id = caller() AND exercise_id = ANY ($1)",
+        exercise_ids,
+    )
+    insert = (
+        "INSERT INTO personal_records (exercise_id, metric, value, tiebreak, set_id, started_at)"
+    )
+    if among is None:
+        await db.execute(f"{insert} {_best('sets')}", exercise_ids)
+    else:
+        chosen = "WITH chosen AS MATERIALIZED (SELECT * FROM sets WHERE id = ANY ($2))"
+        await db.execute(f"{insert} {chosen} {_best('chosen')}", exercise_ids, among)
+
+
+def _best(sets: str) -> str:
+    # Spelled as lookups, since right after an import the planner's statistics know nothing of it.
+    return f"""
+        SELECT e.id AS exercise_id, best.* FROM exercises e, LATERAL (
+            SELECT DISTINCT ON (metric) metric, value, tiebreak, id AS set_id, started_at
             FROM (
                 SELECT score.*, s.id, s.number,
                     (SELECT started_at FROM workouts WHERE id = s.workout_id),
                     rank() OVER (PARTITION BY metric ORDER BY value DESC, tiebreak DESC)
-                FROM sets s, set_scores(s, e.measure) score
+                FROM {sets} s, set_scores(s, e.measure) score
                 WHERE s.exercise_id = e.id AND s.user_id = caller()
             ) ranked
             WHERE rank = 1 ORDER BY metric, started_at DESC, number
         ) best
         WHERE e.id = ANY ($1)
-        """,
-        exercise_ids,
-    )
+    """

@@ -161,7 +161,7 @@ async def delete(db: Connection, workout_id: UUID) -> None:
 
 
 async def is_own(db: Connection, workout_id: UUID) -> bool:
-    sql = "SELECT true FROM workouts WHERE id = $1 AND user_id = caller()"
+    sql = "SELECT true FROM workouts WHERE id = $1 AND athlete_id = caller()"
     return bool(await db.fetchval(sql, workout_id))
 
 

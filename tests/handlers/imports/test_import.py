@@ -10,6 +10,8 @@ import aiohttp
 import pytest
 
 from handlers.imports import admission, importing
+from storage.training import personal_records
+from tests.handlers.training.helpers import log
 from tests.support.world import eventually, refused
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -139,10 +141,10 @@ async def test_spotters_own_export_keeps_what_other_apps_lack(world):
 async def test_one_file_on_two_nodes_at_once_is_added_once(world):
     phone = await world.user()
     tablet = await world.device(phone, node=1)
-    file = long_history(1000)
+    file = long_history(400)
     results = await asyncio.gather(upload(phone, file), upload(tablet, file))
-    assert sorted((r["workouts"], r["duplicates"]) for r in results) == [(0, 1000), (1000, 0)]
-    assert await stored(world, phone) == (1000, 10_000, 10)
+    assert sorted((r["workouts"], r["duplicates"]) for r in results) == [(0, 400), (400, 0)]
+    assert await stored(world, phone) == (400, 4000, 4)
 
     import_id = results[0]["importId"]
     await tablet.hear(
@@ -175,6 +177,34 @@ async def test_the_user_can_be_reached_while_saving_and_a_failure_leaves_nothing
     await blocker.close()
     await user.hear("import:progress", lambda progress: progress["stage"] == "failed")
     assert await stored(world, user) == (0, 0, 1)
+
+
+async def test_a_set_logged_while_the_records_are_sought_keeps_its_own(world, monkeypatch):
+    best_sets = personal_records.best_sets
+
+    async def interrupted(*arguments):
+        best = await best_sets(*arguments)
+        await log(user, workout, "Deadlift", reps=1, weightKg=200)
+        return best
+
+    monkeypatch.setattr(personal_records, "best_sets", interrupted)
+    async with world.deployment.local_node():
+        user = await world.user(-1)
+        workout = await user.call("workout:start")
+        await upload(user, f"{FITNOTES}2024-05-01,Deadlift,Legs,180,5,,,\n")
+        records = (await user.call("record:list"))["records"]
+    # Epley's estimate for 5 reps is 180 x 1.1665.
+    assert {r["metric"]: r["value"] for r in records} == {"weight": 200, "one_rep_max": 210}
+
+
+async def test_no_plan_can_check_a_sets_workout_by_going_through_the_users_history(world):
+    """The planner's statistics lag behind an import, which would then take quadratic time."""
+    usable = await world.sql("""
+        SELECT i.indisunique FROM pg_constraint key JOIN pg_index i ON i.indrelid = key.confrelid
+        WHERE key.conrelid = 'sets'::regclass AND key.confrelid = 'workouts'::regclass
+            AND i.indkey[0] = ANY (key.confkey)
+    """)
+    assert {is_unique for [is_unique] in usable} == {True}
 
 
 async def test_bad_uploads_name_their_field(world):
