@@ -183,15 +183,6 @@ WITH CHECK (
 CREATE POLICY ender ON program_assignments FOR DELETE TO spotter_app
 USING (user_id = caller() OR user_id = ANY (coached_athletes()));
 
--- Who follows one of the caller's programs. Entrusted, because an assignment outlasts the coaching
--- that let the caller read it.
-CREATE FUNCTION program_followers(program uuid) RETURNS uuid[] LANGUAGE sql STABLE
-RETURN ARRAY(
-    SELECT DISTINCT user_id FROM program_assignments
-    WHERE program_id = program AND assigned_by = caller() AND user_id <> ALL (kept_apart())
-);
-CALL entrust('program_followers(uuid)');
-
 -- Whoever may see a template or a plan can read the personal exercises in it.
 CREATE FUNCTION is_planned(exercise uuid) RETURNS boolean LANGUAGE plpgsql STABLE COST 1000 AS $$
 BEGIN

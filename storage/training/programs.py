@@ -129,7 +129,8 @@ async def delete(db: Connection, program_id: UUID) -> None:
 
 
 async def followers(db: Connection, program_id: UUID) -> list[UUID]:
-    return list(await db.fetchval("SELECT program_followers($1)", program_id))
+    sql = "SELECT DISTINCT user_id FROM program_assignments WHERE program_id = $1"
+    return [row[0] for row in await db.fetch(sql, program_id)]
 
 
 async def assign(db: Connection, program_id: UUID, user_id: UUID, start: date) -> tuple[UUID, bool]:

@@ -150,14 +150,26 @@ async def test_one_push_for_each_conversation_that_stays_unread_for_ten_seconds(
     await me.call("user:block", userId=blocked.id)
     await regretful.call("chat:delete", conversationId=chats[regretful], number=1)
     await me.say(chats[read], "chat of my own")
-    started = time.monotonic()
     for number in range(20):
         await loud.say(chats[loud], f"chat {number}")
     sql = "SELECT FROM pgqueuer WHERE position($1::bytea IN payload) > 0"
     assert await world.sql(sql, chats[loud].encode()) == []
 
+    # All of it is made eight seconds old, so that two remain to be waited for.
+    aged = time.monotonic()
+    await world.sql(
+        """
+        WITH events AS (
+            UPDATE room_events SET created_at = now() - interval '8 s'
+            WHERE room = $1 AND name = 'chat:message'
+        )
+        UPDATE messages SET sent_at = now() - interval '8 s' WHERE conversation_id = ANY ($2)
+        """,
+        me.room,
+        list(chats.values()),
+    )
     [push] = await eventually(pushes, within=40)
-    assert time.monotonic() - started >= 10
+    assert time.monotonic() - aged >= 2
     assert (push.title, push.body) == (loud.username, "chat 19")
     assert (push.data["conversationId"], push.collapse_id) == (chats[loud], f"chat:{chats[loud]}")
     await world.sql("UPDATE unread_push_sweep SET done_until = now() - interval '1 minute'")

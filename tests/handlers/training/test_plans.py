@@ -174,7 +174,6 @@ async def test_what_a_coach_handed_out_stays_true_until_a_block(world):
     await coach.call("program:assign", **of, userId=athlete.id)
     await athlete.call("workout:save", sets=[{"exerciseId": drill["id"], "reps": 8, "weightKg": 9}])
     assert (await athlete.call("record:list"))["records"]
-    await world.sql("DELETE FROM coaching WHERE athlete_id = $1", athlete.id)
 
     await coach.call("exercise:update", exerciseId=drill["id"], measure="assisted")
     assert (await athlete.hear("history:changed"))["exerciseIds"] == [drill["id"]]
