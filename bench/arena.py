@@ -11,6 +11,7 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 from uuid import UUID
 
@@ -38,7 +39,7 @@ COMMANDS: dict[Server, list[str]] = {
     "python-socketio": [sys.executable, "-m", "bench.peers.stock"],
 }
 PEOPLE = 10_000
-# Durability stays on. These only keep checkpoints and evictions out of a five-second run.
+# Durability stays on. These only keep checkpoints and evictions out of a short run.
 POSTGRES_OPTIONS = ["shared_buffers=1GB", "max_wal_size=16GB", "checkpoint_timeout=1h"]
 
 
@@ -119,11 +120,14 @@ def _cpu(process: psutil.Process) -> float:
 
 
 @asynccontextmanager
-async def open_arena(folder: Path) -> AsyncIterator[Arena]:
+async def open_arena() -> AsyncIterator[Arena]:
     if not (ROOT / "bench/peers/node_modules").exists():
         install = ["npm", "install", "--no-audit", "--no-fund", "--no-package-lock"]
         subprocess.run(install, cwd=ROOT / "bench/peers", check=True)
-    with running_stack(folder, postgres_options=POSTGRES_OPTIONS) as stack:
+    with (
+        TemporaryDirectory() as folder,
+        running_stack(Path(folder), postgres_options=POSTGRES_OPTIONS) as stack,
+    ):
         await migrate(stack.database_url)
         env = {
             "DATABASE_URL": stack.database_url,

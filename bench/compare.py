@@ -3,9 +3,7 @@
 import argparse
 import resource
 import sys
-import tempfile
 from collections.abc import Awaitable, Callable, Sequence
-from pathlib import Path
 from typing import TypeVar, get_args
 
 import uvloop
@@ -18,6 +16,7 @@ from bench.report import Row, Runs, middle, spread
 T = TypeVar("T", bound=str)
 SERVERS: Sequence[Server] = get_args(Server)
 PARTS = ("peers", "neighbours", "growth")
+EVENTS = 10_000_000
 
 
 async def alternate(
@@ -52,10 +51,17 @@ async def against_peers(arena: Arena, runs: int) -> None:
         Row("Server CPU µs for each reconnecting phone", back, "server", False),
     ]
     print(report.comparison(rows, SERVERS[1:]))
-    works = {"message": stored, "single delivery": single, "burst delivery": bursts}
-    print(report.cpu(works | {"reconnect": back, "idle socket-second": idle}))
+    works = {
+        "message, flat out": stored,
+        "message, on schedule": timed,
+        "single delivery": single,
+        "burst delivery": bursts,
+        "reconnect": back,
+        "idle socket-second": idle,
+    }
+    print(report.cpu(works))
     print(_details("Reconnecting", back, "seconds", "retries", "failed"))
-    print(_details("Latency, ms", timed, "p50", "p99"))
+    print(_details("Latency, ms", timed, "p50", "p99", "stolen"))
     (ROOT / "docs" / "performance.svg").write_text(report.chart(rows, "Node"))
 
 
@@ -65,16 +71,24 @@ async def beside_chores(arena: Arena, runs: int) -> None:
     print(_details(f"Chat at {neighbours.RATE} a second beside, ms", results, "p50", "p99", "done"))
 
 
-async def as_it_grows(arena: Arena, runs: int) -> None:
-    """The log cannot shrink again, so here the runs do not alternate."""
-    results: dict[str, Sequence[Figures]] = {}
-    for sockets, events in ((PEOPLE // 10, 1_000_000), (PEOPLE, 10_000_000)):
-        await _grow_log(arena, events)
-        name = f"{sockets:,} sockets, {events:,} events"
-        results[name] = [await chat.throughput(arena, "Spotter", sockets) for _ in range(runs)]
-    print(_details("CPU µs for each message", results, "server", "database", "rate"))
-    small, large = (middle(r, "server") + middle(r, "database") for r in results.values())
-    print(f"Server and database together, large against small: {large / small:.2f}\n")
+async def as_it_grows(large: Arena, runs: int) -> None:
+    """A log cannot shrink again, so the small one has a Postgres of its own."""
+    async with open_arena() as small:
+        await _grow_log(small, EVENTS // 10)
+        await _grow_log(large, EVENTS)
+        sizes = {
+            f"{PEOPLE // 10:,} sockets, {EVENTS // 10:,} events": (small, PEOPLE // 10),
+            f"{PEOPLE:,} sockets, {EVENTS:,} events": (large, PEOPLE),
+        }
+
+        def chat_at(size: str) -> Awaitable[Figures]:
+            arena, sockets = sizes[size]
+            return chat.throughput(arena, "Spotter", sockets)
+
+        results = await alternate(runs, list(sizes), chat_at)
+    print(_details("CPU µs for each message", results, "server", "database", "rate", "stolen"))
+    before, after = (middle(r, "server") + middle(r, "database") for r in results.values())
+    print(f"Server and database together, large against small: {after / before:.2f}\n")
 
 
 async def _grow_log(arena: Arena, events: int) -> None:
@@ -98,11 +112,10 @@ def _details(title: str, results: Runs, *figures: str) -> str:
 
 
 async def compare(runs: int, parts: Sequence[str]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        async with open_arena(Path(folder)) as arena:
-            for name, part in zip(PARTS, (against_peers, beside_chores, as_it_grows), strict=True):
-                if name in parts:
-                    await part(arena, runs)
+    async with open_arena() as arena:
+        for name, part in zip(PARTS, (against_peers, beside_chores, as_it_grows), strict=True):
+            if name in parts:
+                await part(arena, runs)
 
 
 if __name__ == "__main__":
