@@ -124,17 +124,16 @@ class Call(Work):
         super().__init__(services, db)
         self.user_id, self.login_id = caller
         self.quote(self.user_id)
+        # The content that the result is a copy of, for erasure. By default the result's `id`.
+        self.subject: UUID | None = None
 
     async def once(
         self, client_id: str, digest: bytes, effect: Callable[[], Awaitable[Record]]
     ) -> str:
-        """Runs `effect` unless this clientId has run before. Returns the first result as JSON.
-
-        A result with an `id` is remembered as a copy of that subject.
-        """
+        """Runs `effect` unless this clientId has run before. Returns the first result as JSON."""
         if first := await remembered.recall(self.db, client_id, digest):
             return first
         result = await effect()
-        text, subject = to_json(result), getattr(result, "id", None)
+        text, subject = to_json(result), self.subject or getattr(result, "id", None)
         await remembered.remember(self.db, client_id, digest, text, self._quoted, subject)
         return text

@@ -51,9 +51,8 @@ async def set_location(call: Call, request: SetLocation) -> Location:
         )
         await onboarding.complete(call.db, ["location"])
         named = await _named(call, stored)
-        call.announce(
-            [user_room(call.user_id)], CHANGED, OwnLocation(named), subject=_subject(call)
-        )
+        call.subject = _subject(call)
+        call.announce([user_room(call.user_id)], CHANGED, OwnLocation(named), subject=call.subject)
     return named
 
 
@@ -78,7 +77,7 @@ async def delete_location(call: Call, request: WritePayload) -> Empty:
 
 
 def _subject(call: Call) -> UUID:
-    """Marks the events that hold the caller's location, so that they are forgotten with it."""
+    """Marks the copies of the caller's location, so that they are forgotten with it."""
     return uuid5(call.user_id, "location")
 
 

@@ -1,6 +1,6 @@
 import re
 
-from tests.support.world import PASSWORD, eventually, new_word
+from tests.support.world import PASSWORD, eventually, new_word, refused
 
 PHOTO = "https://example.com/me.jpg"
 
@@ -39,6 +39,15 @@ async def test_an_old_snapshot_and_events_make_the_new_snapshot(world):
         await watch.socket.close()
     await watch.connect(since=0)
     assert [event["location"] for event in watch.heard("location:changed")] == [None]
+
+
+async def test_a_deleted_location_is_not_kept_for_retries(world):
+    user, fix = await world.user(), {"lat": 48, "lon": 11, "placeName": "Here", "clientId": "fix"}
+    await user.call("location:set", **fix)
+    await user.call("location:delete")
+    with refused("not_found", "clientId"):
+        await user.call("location:set", **fix)
+    assert await user.call("location:get") == {"location": None}
 
 
 async def test_a_form_that_is_sent_back_stores_no_placeholder(world):
