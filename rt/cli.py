@@ -77,12 +77,11 @@ def worker(dev_folder: Path | None) -> None:
 
 @main.command()
 @click.argument("urls", nargs=-1)
-@click.option("--url", "more_urls", multiple=True, help="The same as giving it as an argument.")
-def demo(urls: tuple[str, ...], more_urls: tuple[str, ...]) -> None:
+def demo(urls: tuple[str, ...]) -> None:
     """Play the whole story against a running server, or across two of its nodes."""
     from rt.demo.story import play
 
-    uvloop.run(play(urls + more_urls or ("http://127.0.0.1:8000",)))
+    uvloop.run(play(urls or ("http://127.0.0.1:8000",)))
 
 
 def _prepare(dev_folder: Path | None) -> Settings:

@@ -201,7 +201,7 @@ class Session(EngineSocket):
         elif type(data) is not list or not data or type(data[0]) is not str:
             self._reply(ack_id, Refusal("invalid", "A call starts with an operation's name."))
         elif data[0] == "user_loggedin":
-            self._reply(ack_id, "{}")  # Older apps send it after connecting.
+            self._reply(ack_id, "{}")  # Older apps send it, and our client probes with it.
         elif len(data) > 2:
             self._reply(ack_id, Refusal("invalid", "An operation takes one payload."))
         else:
