@@ -14,7 +14,7 @@ from bench.measuring import Figures, Meter, hang_up, until
 CONVERSATIONS = 500
 # Node needs seconds of work before its compiler has caught up.
 WARM_UP: dict[Server, float] = {"Spotter": 2, "Node": 6, "python-socketio": 2}
-DURATION = 10.0
+DURATION = 8.0
 _EVENT = b'42["chat:message"'
 
 

@@ -4,6 +4,7 @@ import argparse
 import resource
 import sys
 from collections.abc import Awaitable, Callable, Sequence
+from operator import itemgetter
 from typing import TypeVar, get_args
 
 import uvloop
@@ -17,23 +18,29 @@ T = TypeVar("T", bound=str)
 SERVERS: Sequence[Server] = get_args(Server)
 PARTS = ("peers", "neighbours", "growth")
 EVENTS = 10_000_000
+# For figures by the clock. A host that takes more than this percentage of a core decides them.
+MOST_STOLEN, TRIES = 10, 3
 
 
 async def alternate(
-    runs: int, contestants: Sequence[T], work: Callable[[T], Awaitable[Figures]]
+    runs: int, contestants: Sequence[T], work: Callable[[T], Awaitable[Figures]], tries: int = 1
 ) -> Runs:
+    """A run that the host disturbed is tried again, and the least disturbed try counts."""
     results: dict[str, list[Figures]] = {name: [] for name in contestants}
     for _ in range(runs):
         for name in contestants:
-            results[name].append(figures := await work(name))
-            print(name, {key: round(value, 1) for key, value in figures.items()}, file=sys.stderr)
+            tried: list[Figures] = []
+            while len(tried) < tries and all(run["stolen"] > MOST_STOLEN for run in tried):
+                tried.append(figures := await work(name))
+                print(name, {key: round(n, 1) for key, n in figures.items()}, file=sys.stderr)
+            results[name].append(min(tried, key=itemgetter("stolen")))
     return results
 
 
 async def against_peers(arena: Arena, runs: int) -> None:
-    stored = await alternate(runs, SERVERS, lambda server: chat.throughput(arena, server))
+    stored = await alternate(runs, SERVERS, lambda server: chat.throughput(arena, server), TRIES)
     rate = middle(stored["Node"], "rate") / 2
-    timed = await alternate(runs, SERVERS, lambda server: chat.latency(arena, server, rate))
+    timed = await alternate(runs, SERVERS, lambda server: chat.latency(arena, server, rate), TRIES)
     single = await alternate(
         runs, SERVERS, lambda server: watching.deliveries(arena, server, 1, 120)
     )
@@ -61,6 +68,7 @@ async def against_peers(arena: Arena, runs: int) -> None:
     }
     print(report.cpu(works))
     print(_details("Reconnecting", back, "seconds", "retries", "failed"))
+    print(_details("Flat out", stored, "rate", "stolen"))
     print(_details("Latency, ms", timed, "p50", "p99", "stolen"))
     (ROOT / "docs" / "performance.svg").write_text(report.chart(rows, "Node"))
 
@@ -68,7 +76,8 @@ async def against_peers(arena: Arena, runs: int) -> None:
 async def beside_chores(arena: Arena, runs: int) -> None:
     chores: Sequence[neighbours.Chore] = get_args(neighbours.Chore)
     results = await alternate(runs, chores, lambda chore: neighbours.chat_beside(arena, chore))
-    print(_details(f"Chat at {neighbours.RATE} a second beside, ms", results, "p50", "p99", "done"))
+    title = f"Chat at {neighbours.RATE} a second beside, ms"
+    print(_details(title, results, "p50", "p99", "done", "stolen"))
 
 
 async def as_it_grows(large: Arena, runs: int) -> None:

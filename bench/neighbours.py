@@ -15,7 +15,7 @@ from PIL import Image
 
 from bench.arena import Arena
 from bench.chat import CONVERSATIONS, WARM_UP, Chatter
-from bench.measuring import Figures, hang_up
+from bench.measuring import Figures, Meter, hang_up
 from rt.demo.phone import Phone
 
 Chore = Literal["nothing", "logins", "pictures", "imports"]
@@ -44,7 +44,9 @@ async def chat_beside(arena: Arena, chore: Chore) -> Figures:
                     next(done)
 
             working = asyncio.create_task(work())
+            meter, before = Meter(arena, nodes), chatter.sent
             figures = await chatter.time_at(RATE, DURATION * (3 if chore == "imports" else 1))
+            figures |= meter.figures(chatter.sent - before)
             if working.done():
                 working.result()
             working.cancel()
