@@ -17,8 +17,9 @@ install = @echo "Installing into .venv"; \
 run: .venv/.run
 	$(BIN)/spotter dev $(ARGS)
 
+# Reordered by their number of tests, the slowest files would run last and alone.
 test: .venv/.test
-	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 chaos: .venv/.test
 	$(BIN)/python -m tests.chaos.run $(ARGS)
