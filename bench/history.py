@@ -99,7 +99,8 @@ async def give_history(database: Database, phone: Phone, socket: Socket, years: 
         workouts, sets_each = years * WORKOUTS_A_YEAR, EXERCISES_EACH * SETS_EACH
         await db.execute(_WORKOUTS, workouts, split_ids, sets_each, 365 / WORKOUTS_A_YEAR)
         stored = await db.execute(_SETS, SETS_EACH)
-        await personal_records.rebuild(db)
+        trained = "SELECT ARRAY(SELECT DISTINCT exercise_id FROM sets WHERE user_id = caller())"
+        await personal_records.rebuild(db, await db.fetchval(trained))
     print(f"Stored {int(stored.split()[-1]):,} sets.")
     return str(exercises[0])
 

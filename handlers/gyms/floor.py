@@ -45,11 +45,6 @@ async def floor_state(call: Call, gym_id: UUID) -> Floor:
     return Floor([view for view in views if view])
 
 
-async def workout_changed(work: Work, user_id: UUID) -> None:
-    """Call after a workout of this user goes live, ends, is renamed or changes visibility."""
-    await refresh(work, user_id)
-
-
 async def part(work: Work, a: UUID, b: UUID) -> None:
     """Call after a block, an unblock, a match or an unmatch between these two."""
     await work.lock([user_room(a), user_room(b)])
@@ -69,7 +64,10 @@ async def check_out(work: Work, user_id: UUID, reason: str = "checked_out") -> N
 
 
 async def refresh(work: Work, user_id: UUID) -> int:
-    """Tells the floor what has changed about this user. Returns how many are checked in there."""
+    """Tells the floor what has changed about this user, or about their live workout.
+
+    Returns how many are checked in there.
+    """
     gym_id = await _lock_gym_of(work, user_id)
     return await _tell(work, gym_id, user_id) if gym_id else 0
 

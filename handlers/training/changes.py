@@ -79,7 +79,7 @@ async def spread(call: Call, before: Workout | None, after: Workout | None) -> N
         if before is None and now() - after.started_at < WORTH_A_PUSH:
             delay = call.settings.workout_push_delay
             await call.enqueue(push_live, WorkoutRef(after.id, call.user_id), delay=delay)
-    await floor.workout_changed(call, call.user_id)
+    await floor.refresh(call, call.user_id)
 
 
 @job("workout:pushLive")
@@ -109,7 +109,7 @@ async def announce_private(services: Services, closed: WorkoutRef) -> None:
             call.announce([workout.room], UPDATED, WorkoutNews(workout), subject=workout.id)
         followers = set(await people.followers(call.db, MAX_PARTNERS))
         call.announce(map(user_room, followers - await _audience(call, workout)), ENDED, closed)
-        await floor.workout_changed(call, call.user_id)
+        await floor.refresh(call, call.user_id)
 
     await write_as(services, on_behalf_of(closed.user_id), tell)
 

@@ -49,14 +49,9 @@ async def best_sets(db: Connection, exercise_ids: Collection[UUID]) -> list[UUID
 
 
 async def rebuild(
-    db: Connection,
-    exercise_ids: Collection[UUID] | None = None,
-    among: Collection[UUID] | None = None,
+    db: Connection, exercise_ids: Collection[UUID], among: Collection[UUID] | None = None
 ) -> None:
-    """Works out the caller's records afresh, for these exercises or for all."""
-    if exercise_ids is None:
-        sql = "SELECT ARRAY(SELECT DISTINCT exercise_id FROM sets WHERE user_id = caller())"
-        exercise_ids = await db.fetchval(sql)
+    """Works out the caller's records of these exercises afresh."""
     await db.execute(
         "DELETE FROM personal_records WHERE user_id = caller() AND exercise_id = ANY ($1)",
         exercise_ids,
