@@ -28,7 +28,7 @@ from rt.embedded.stack import Stack, running_stack
 from storage.accounts import logins, users
 from storage.accounts.logins import Login
 from storage.migrate import migrate
-from storage.partners.profiles import Gender
+from storage.profiles.profiles import Gender
 
 Server = Literal["Spotter", "Node", "python-socketio"]
 

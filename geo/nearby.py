@@ -7,8 +7,8 @@ from typing import Literal, get_args
 
 from storage.partners import deck
 from storage.partners.deck import Candidate
-from storage.partners.profiles import SkillLevel
 from storage.postgres import Connection, as_deck_reader
+from storage.profiles.profiles import SkillLevel
 
 Backend = Literal["postgis", "earthdistance"]
 

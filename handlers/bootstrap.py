@@ -8,7 +8,7 @@ from handlers.core.services import Services
 from handlers.core.transactions import read_as, write_as
 from handlers.notify.inbox import Inbox, ListInbox, list_inbox
 from handlers.nutrition.aerobics import Aerobics, GetAerobics, get_aerobics
-from handlers.partners.onboarding import Onboarding, onboarding_status
+from handlers.profiles.onboarding import Onboarding, onboarding_status
 from handlers.training.athletes import AboutAthlete
 from handlers.training.snapshot import WorkoutSnapshot, workout_snapshot
 from handlers.training.tracking import Tracking, get_tracking

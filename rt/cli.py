@@ -49,12 +49,16 @@ def dev(port: int, nodes: int, data: Path) -> None:
 
 
 @main.command()
-def migrate() -> None:
+@click.option("--finish", is_flag=True, help="The second step, once the previous release is gone.")
+def migrate(finish: bool) -> None:
     """Bring the database at DATABASE_URL up to date."""
-    from storage.migrate import migrate
+    from storage.migrate import is_finished, migrate
 
-    applied = uvloop.run(migrate(settings.read_one("database_url", settings.environment())))
+    url = settings.read_one("database_url", settings.environment())
+    applied = uvloop.run(migrate(url, finish=finish))
     click.echo("\n".join(f"Applied {name}" for name in applied) or "The database is up to date.")
+    if not uvloop.run(is_finished(url)):
+        click.echo("Once the previous release has stopped, run `spotter migrate --finish`.")
 
 
 @main.command()

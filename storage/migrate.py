@@ -1,68 +1,104 @@
-"""Applies the files in migrations/, each once and in a transaction of its own."""
+"""Brings a database up to date, in two steps: adding, and later finishing."""
 
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
-from importlib import resources
+import asyncio
+import re
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from typing import TypeVar
 
 import asyncpg
 
 from storage.errors import StartupError
 from storage.postgres import connect
+from storage.schema import definitions, ledger, previous_release
+from storage.schema.migrations import FORMAT, LAST_OF_FORMAT_1, Migration, bundled
+
+T = TypeVar("T")
 
 _LOCK = int.from_bytes(b"spotter")
+# Calls queue behind a change that waits for a table, so it gives way soon and tries again.
+LOCK_TIMEOUT, PAUSE, PATIENCE = 0.2, 0.3, 120
 
 
-@dataclass(frozen=True)
-class Migration:
-    name: str
-    sql: str
+async def migrate(url: str, *, finish: bool = False) -> list[str]:
+    """Returns the names of what it applied. Without `finish`, the previous release keeps serving.
 
-    @property
-    def checksum(self) -> str:
-        return hashlib.sha256(self.sql.encode()).hexdigest()
+    A database that no release has served is finished at once.
+    """
+    async with _alone(url) as db:
+        known, applied = bundled(), await _applied(db)
+        pending = _pending(known, applied)
+        if applied.keys() - {migration.name for migration in known} and not pending:
+            return []  # A later release has been here, and its definitions stay.
+        done = await _apply_all(db, [m for m in pending if not m.finishes])
+        finishing = [m for m in pending if m.finishes]
+        wanted = definitions.current(_format(pending))
+        done += await _politely(db, partial(ledger.apply, db, wanted))
+        if finish or LAST_OF_FORMAT_1 not in applied:
+            await previous_release.require_gone(db)
+            retired = await ledger.retired(db, wanted)
+            await _politely(db, partial(ledger.drop, db, retired))
+            done += await _apply_all(db, finishing)
+            done += await _politely(db, partial(ledger.apply, db, definitions.current(FORMAT)))
+        return done
 
 
-def bundled() -> list[Migration]:
-    files = (file for file in resources.files("migrations").iterdir() if file.name.endswith(".sql"))
-    return [Migration(f.name, f.read_text("utf-8")) for f in sorted(files, key=lambda f: f.name)]
+async def migrate_to(url: str, migrations: Sequence[Migration]) -> None:
+    """Only these, and no definitions: the tables as a backup of that time needs them."""
+    async with _alone(url) as db:
+        pending = _pending(migrations, await _applied(db))
+        await _apply_all(db, sorted(pending, key=lambda migration: migration.finishes))
 
 
-async def migrate(url: str, migrations: Sequence[Migration] | None = None) -> list[str]:
-    """Returns the names of those that it applied. A second run at the same time waits."""
+async def require_current(url: str) -> None:
+    """What is newer is allowed, so that the previous release runs during an upgrade."""
+    pending, lacking = await _inspect(url)
+    if lacking := [m.name for m in pending if not m.finishes] + lacking:
+        raise StartupError(f"The database lacks {lacking[0]}. Run `spotter migrate`.")
+
+
+async def is_finished(url: str) -> bool:
+    pending, _ = await _inspect(url)
+    return not pending
+
+
+async def _inspect(url: str) -> tuple[list[Migration], list[str]]:
     db = await connect(url)
     try:
-        await db.execute("SELECT pg_advisory_lock($1)", _LOCK)
-        pending = await _pending(db, migrations or bundled())
-        await _prepare(db)
-        for migration in pending:
-            await _apply(db, migration)
-        return [migration.name for migration in pending]
+        pending = _pending(bundled(), await _applied(db))
+        return pending, await ledger.missing(db, definitions.current(_format(pending)))
+    finally:
+        await db.close()
+
+
+@asynccontextmanager
+async def _alone(url: str) -> AsyncIterator[asyncpg.Connection]:
+    """A second run at the same time waits."""
+    db = await connect(url)
+    try:
+        # Not in one statement, whose end the first run's CREATE INDEX CONCURRENTLY would await.
+        while not await db.fetchval("SELECT pg_try_advisory_lock($1)", _LOCK):
+            await asyncio.sleep(PAUSE)
+        yield db
     except asyncpg.InsufficientPrivilegeError as error:
         raise StartupError(f"DATABASE_URL: this role must own the database: {error}") from error
     finally:
         await db.close()
 
 
-async def require_current(url: str) -> None:
-    """Newer migrations are allowed, so that the previous release runs during an upgrade."""
-    db = await connect(url)
-    try:
-        if pending := await _pending(db, bundled()):
-            raise StartupError(f"The database lacks {pending[0].name}. Run `spotter migrate`.")
-    finally:
-        await db.close()
-
-
-async def _pending(db: asyncpg.Connection, migrations: Sequence[Migration]) -> list[Migration]:
+async def _applied(db: asyncpg.Connection) -> dict[str, str]:
     if (encoding := await db.fetchval("SHOW server_encoding")) != "UTF8":
         raise StartupError(
             f"DATABASE_URL: the database is {encoding}. Create it with ENCODING UTF8."
         )
-    applied: dict[str, str] = {}
-    if await db.fetchval("SELECT to_regclass('schema_migrations')"):
-        rows = await db.fetch("SELECT name, checksum FROM schema_migrations")
-        applied = {row["name"]: row["checksum"] for row in rows}
+    if not await db.fetchval("SELECT to_regclass('schema_migrations')"):
+        return {}
+    return dict(map(tuple, await db.fetch("SELECT name, checksum FROM schema_migrations")))
+
+
+def _pending(migrations: Sequence[Migration], applied: dict[str, str]) -> list[Migration]:
     for migration in migrations:
         if applied.get(migration.name, migration.checksum) != migration.checksum:
             raise StartupError(
@@ -70,6 +106,26 @@ async def _pending(db: asyncpg.Connection, migrations: Sequence[Migration]) -> l
                 "Restore the file, and put the change in a new migration."
             )
     return [migration for migration in migrations if migration.name not in applied]
+
+
+def _format(pending: Sequence[Migration]) -> int:
+    return FORMAT - 1 if any(migration.finishes for migration in pending) else FORMAT
+
+
+async def _apply_all(db: asyncpg.Connection, migrations: Sequence[Migration]) -> list[str]:
+    await _prepare(db)
+    for migration in migrations:
+        try:
+            if " CONCURRENTLY " in migration.sql:
+                # No transaction can hold these, so such a file must be safe to run twice.
+                for statement in re.findall(r"(?ms)^\w.*?;$", migration.sql):
+                    await db.execute(statement)
+                await _note(db, migration)
+            else:
+                await _politely(db, partial(_apply, db, migration))
+        except asyncpg.PostgresError as error:
+            raise StartupError(f"{migration.name} failed and was rolled back: {error}") from error
+    return [migration.name for migration in migrations]
 
 
 async def _prepare(db: asyncpg.Connection) -> None:
@@ -89,11 +145,25 @@ async def _prepare(db: asyncpg.Connection) -> None:
 
 
 async def _apply(db: asyncpg.Connection, migration: Migration) -> None:
-    try:
-        async with db.transaction():
-            await db.execute(migration.sql)
-            await db.execute(
-                "INSERT INTO schema_migrations VALUES ($1, $2)", migration.name, migration.checksum
-            )
-    except asyncpg.PostgresError as error:
-        raise StartupError(f"{migration.name} failed and was rolled back: {error}") from error
+    await db.execute(migration.sql)
+    await _note(db, migration)
+
+
+async def _note(db: asyncpg.Connection, migration: Migration) -> None:
+    sql = "INSERT INTO schema_migrations VALUES ($1, $2)"
+    await db.execute(sql, migration.name, migration.checksum)
+
+
+async def _politely(db: asyncpg.Connection, change: Callable[[], Awaitable[T]]) -> T:
+    """In one transaction, which starts over rather than hold up the nodes."""
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        with suppress(asyncpg.LockNotAvailableError, asyncpg.DeadlockDetectedError):
+            async with db.transaction():
+                await db.execute(f"SET LOCAL lock_timeout = {LOCK_TIMEOUT * 1000:.0f}")
+                return await change()
+        await asyncio.sleep(PAUSE)
+    raise StartupError(
+        f"A table has been in use for {PATIENCE} s, as by a backup or an export. "
+        "Nothing is half applied: run `spotter migrate` again."
+    )

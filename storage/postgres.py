@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
+from urllib.parse import parse_qs
 from uuid import UUID
 
 import asyncpg
@@ -15,6 +16,7 @@ import structlog
 from storage import metrics
 from storage.errors import Refusal, StartupError, unavailable
 from storage.gathering import Answer, Gatherer, Question
+from storage.schema.migrations import FORMAT
 
 if TYPE_CHECKING:
     Connection: TypeAlias = asyncpg.Connection | asyncpg.pool.PoolConnectionProxy
@@ -47,12 +49,18 @@ async def connect(url: str) -> asyncpg.Connection:
     """One direct connection, for commands. A failure tells the operator what to check."""
     try:
         connection: asyncpg.Connection = await asyncpg.connect(
-            url, timeout=10, statement_cache_size=0
+            url, timeout=10, statement_cache_size=0, server_settings=_signature(url)
         )
     except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         cause = str(error) or "no answer"
         raise StartupError(f"DATABASE_URL: cannot connect to Postgres: {cause}") from error
     return connection
+
+
+def _signature(url: str) -> dict[str, str]:
+    """Lets `spotter migrate --finish` tell our connections from those of an earlier release."""
+    given = parse_qs(url.partition("?")[2]).get("application_name", [""])[-1]
+    return {"application_name": f"{given} spotter/{FORMAT}".lstrip()}
 
 
 async def _set_codecs(connection: Connection) -> None:
@@ -83,6 +91,7 @@ class Database:
             max_size=size,
             # Replacing a connection stalls its work, and the default does so every minute of chat.
             max_queries=5_000_000,
+            server_settings=_signature(url),
             init=_set_codecs,
             reset=_skip_reset,
             # PgBouncer may give each transaction another server, which has prepared nothing.

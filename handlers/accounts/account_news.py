@@ -7,6 +7,8 @@ from uuid import UUID
 
 from handlers.core.call import Call, Work
 from handlers.core.declare import event
+from handlers.core.facts import reaction
+from handlers.notify.choices import ZoneGiven
 from rooms.names import user_room
 from storage.accounts import users
 from storage.accounts.users import User
@@ -40,3 +42,8 @@ async def set_time_zone(call: Call, tz: str) -> None:
     if tz != await users.own_zone(call.db):
         async with announcing_account(call, call.user_id):
             await users.set_time_zone(call.db, tz)
+
+
+@reaction
+async def adopt_zone(call: Call, given: ZoneGiven) -> None:
+    await set_time_zone(call, given.tz)

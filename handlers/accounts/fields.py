@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from handlers.core.fields import matching
 from storage.errors import Refusal
-from storage.partners.profiles import Gender
+from storage.profiles.profiles import Gender
 
 MAX_NAME = 50
 

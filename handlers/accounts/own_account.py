@@ -25,8 +25,8 @@ from handlers.core.call import Caller, Work
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.notify.push import save_token
-from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.photo import set_photo_url
+from handlers.profiles.news import announcing_profile
 from storage.accounts import users
 from storage.accounts.users import PLACEHOLDER_NAME, Account, Credentials
 from storage.errors import Refusal

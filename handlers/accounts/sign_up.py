@@ -23,7 +23,7 @@ from handlers.core.transactions import write_as_system
 from storage.accounts import tenants, users
 from storage.accounts.users import User
 from storage.errors import Refusal
-from storage.partners.profiles import Gender
+from storage.profiles.profiles import Gender
 from storage.tenants import invitations
 
 

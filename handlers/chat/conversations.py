@@ -14,6 +14,10 @@ from storage.errors import Refusal
 from storage.records import Record
 
 
+class ConversationChange(Record):
+    conversation_id: UUID
+
+
 async def hold_conversation(call: Call, conversation_id: UUID) -> tuple[Conversation, list[str]]:
     """Returns it with its members' rooms, which are then held."""
     conversation = await conversations.get(call.db, conversation_id)

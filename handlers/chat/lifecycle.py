@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from handlers.chat.conversations import StatusChange
+from handlers.chat.conversations import ConversationChange, StatusChange
 from handlers.core.call import Work
 from handlers.core.declare import event, schedule
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.safety.ties import ConversationChange
 from rooms.names import user_room
 from storage.chat import lifecycle
 from storage.chat.lifecycle import Aging, Step

@@ -13,10 +13,11 @@ from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.core.limits import Limit
 from rooms.names import user_room
-from storage import audit, coaching
+from storage import audit
 from storage.accounts.users import ADMINISTRATORS, COACHES
 from storage.authority import administered, authority_over, owner_rights
-from storage.coaching import Offer, Pair, Someone
+from storage.coaching import coaching
+from storage.coaching.coaching import Offer, Pair, Someone
 from storage.errors import Refusal
 from storage.records import Record
 

@@ -2,13 +2,14 @@
 
 from uuid import UUID
 
+from handlers.chat.conversations import ConversationChange
 from handlers.core.call import Work
 from handlers.core.declare import event
-from handlers.safety.ties import ACCESS_ENDED, CLOSED, ConversationChange
+from handlers.safety.ties import ACCESS_ENDED, CLOSED
 from handlers.training.programs import UNASSIGNED, AssignmentRef
 from rooms.names import user_room
-from storage import coaching
-from storage.coaching import Pair, Someone
+from storage.coaching import coaching
+from storage.coaching.coaching import Pair, Someone
 from storage.errors import Refusal
 from storage.records import Record
 

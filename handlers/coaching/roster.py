@@ -8,9 +8,9 @@ from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read
 from handlers.core.fields import Cursor, PageSize, Payload
-from storage import coaching
 from storage.accounts.users import COACHES
-from storage.coaching import Someone
+from storage.coaching import coaching
+from storage.coaching.coaching import Someone
 from storage.records import Record
 from storage.training import workouts
 from storage.training.workouts import Workout

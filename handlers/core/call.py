@@ -9,12 +9,15 @@ from uuid import UUID
 import msgspec
 
 from handlers.core.declare import EventType, Job
+from handlers.core.facts import REACTIONS, Fact
 from handlers.core.services import Services
 from rooms.messages import EXPULSION, Expulsion, Message, Signal
 from storage import jobs, remembered, room_log
+from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.records import Record, to_json
 from storage.room_log import Announcement, lock_rank
+from storage.schema import formats
 
 R = TypeVar("R", bound=Record)
 S = TypeVar("S", bound=msgspec.Struct)
@@ -87,6 +90,17 @@ class Work:
 
     def publish_on_commit(self, message: Message) -> None:
         self._passing.append(message)
+
+    async def happened(self, fact: Fact) -> None:
+        """Lets higher features react, now and in this transaction."""
+        for react in REACTIONS[type(fact)]:
+            await react(self, fact)
+
+    async def require_finished_upgrade(self, what: str) -> None:
+        """For what the previous release's nodes could not honour. `what` starts the message."""
+        if not await formats.is_current(self.db):
+            advice = "The server's operator turns it on with `spotter migrate --finish`."
+            raise Refusal("forbidden", f"{what} is off until an upgrade is finished. {advice}")
 
     async def enqueue(
         self, job: Job[S], payload: S, *, delay: timedelta = timedelta(0), once: str | None = None

@@ -6,7 +6,11 @@ import msgspec
 
 from handlers.core.call import Call, Work
 from handlers.core.declare import event
+from handlers.core.facts import LeavingTenant, Withdrawn, reaction
 from handlers.core.joining import room_state
+from handlers.partners.swipes import Matched
+from handlers.profiles.news import ProfileChanged
+from handlers.safety.blocks import BlockLifted, Parted
 from rooms.names import gym_room, user_room
 from storage.gyms import check_ins
 from storage.gyms.check_ins import Appearance, FloorMember
@@ -45,11 +49,20 @@ async def floor_state(call: Call, gym_id: UUID) -> Floor:
     return Floor([view for view in views if view])
 
 
-async def part(work: Work, a: UUID, b: UUID) -> None:
-    """Call after a block, an unblock, a match or an unmatch between these two."""
-    await work.lock([user_room(a), user_room(b)])
-    await refresh(work, a)
-    await refresh(work, b)
+@reaction
+async def refresh_both(work: Work, fact: Matched | Parted | BlockLifted) -> None:
+    await refresh(work, fact.user_id)
+    await refresh(work, fact.other_id)
+
+
+@reaction
+async def refresh_member(work: Work, fact: ProfileChanged) -> None:
+    await refresh(work, fact.user_id)
+
+
+@reaction
+async def see_out(work: Work, fact: Withdrawn | LeavingTenant) -> None:
+    await check_out(work, fact.user_id, fact.reason if isinstance(fact, Withdrawn) else "moved")
 
 
 async def check_out(work: Work, user_id: UUID, reason: str = "checked_out") -> None:

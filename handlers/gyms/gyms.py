@@ -18,7 +18,7 @@ from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.gyms import check_ins, gyms
 from storage.gyms.gyms import Gym, GymSummary, NearbyGym, Polygon
-from storage.partners import profiles
+from storage.profiles import profiles
 from storage.records import Record
 
 MAX_GYMS_PER_TENANT = 50_000

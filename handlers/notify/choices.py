@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 from msgspec import UNSET, UnsetType
 from msgspec.structs import asdict
 
-from handlers.accounts.account_news import set_time_zone
 from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
+from handlers.core.facts import Fact
 from handlers.core.fields import Payload, WritePayload, check_time_zone, matching
 from rooms.names import user_room
 from storage.errors import Refusal
@@ -68,6 +68,12 @@ class SetQuietHours(Payload):
     end: ClockTime
 
 
+class ZoneGiven(Fact, frozen=True):
+    """The caller has said in which time zone their quiet hours are."""
+
+    tz: str
+
+
 class SetNotifications(WritePayload):
     push: SetPushSwitches | None = None
     mail: SetMailSwitches | None = None
@@ -100,7 +106,7 @@ async def set_notifications(call: Call, request: SetNotifications) -> Notificati
     hours = request.quiet_hours
     quiet = QuietHours(hours.start, hours.end) if isinstance(hours, SetQuietHours) else hours
     if request.tz:
-        await set_time_zone(call, request.tz)
+        await call.happened(ZoneGiven(request.tz))
     return await change(call, call.user_id, switches, quiet)
 
 

@@ -8,8 +8,9 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from handlers.core import cursors
-from handlers.core.call import Call
+from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
+from handlers.core.facts import Moved, reaction
 from handlers.core.fields import (
     ONE_LINE,
     Cursor,
@@ -23,7 +24,7 @@ from handlers.core.fields import (
     plausible_time,
 )
 from handlers.nutrition import diary
-from handlers.safety.words import check_text
+from handlers.rules.words import check_text
 from handlers.training.athletes import local_date, today
 from handlers.training.fields import Calories, DateRange, with_changes
 from handlers.training.sharing import passes
@@ -238,3 +239,8 @@ async def _check_shared_text(call: Call, meal: Meal) -> None:
         await check_text(call, "name", meal.name)
         await check_text(call, "notes", meal.notes)
         await check_text(call, "items", "\n".join(f"{i.name} {i.unit or ''}" for i in meal.items))
+
+
+@reaction
+async def move_along(work: Work, moved: Moved) -> None:
+    await meals.move(work.db, moved.user_id, moved.tenant_id)

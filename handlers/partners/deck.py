@@ -11,9 +11,9 @@ from handlers.core.declare import read
 from handlers.core.fields import Payload
 from handlers.core.limits import Limit
 from handlers.partners.deck_token import LIFETIME, Deal
-from storage.partners import onboarding
-from storage.partners.onboarding import Step
-from storage.partners.profiles import SkillLevel
+from storage.profiles import onboarding
+from storage.profiles.onboarding import Step
+from storage.profiles.profiles import SkillLevel
 from storage.records import Record
 
 MAX_CARDS = 100

@@ -10,11 +10,11 @@ from handlers.core.declare import event, read, write
 from handlers.core.fields import Empty, Payload, Title, WritePayload
 from handlers.partners import places
 from handlers.partners.fields import Accuracy, Latitude, Longitude
-from handlers.partners.onboarding import announcing_steps
+from handlers.profiles.onboarding import announcing_steps
 from rooms.names import user_room
 from storage.errors import Refusal
-from storage.partners import onboarding, profiles
-from storage.partners.profiles import Location
+from storage.profiles import onboarding, profiles
+from storage.profiles.profiles import Location
 from storage.records import Record
 from storage.tombstones import erase_copies
 

@@ -7,10 +7,10 @@ from msgspec import Meta
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Empty, Payload, WritePayload, matching
-from handlers.partners.onboarding import announcing_steps
+from handlers.profiles.onboarding import announcing_steps
 from rooms.names import user_room
-from storage.partners import onboarding, profiles
-from storage.partners.profiles import PartnerGender, Preferences, SessionType
+from storage.profiles import onboarding, profiles
+from storage.profiles.profiles import PartnerGender, Preferences, SessionType
 from storage.records import Record
 
 Activity = Annotated[str, matching(r"^[a-z][a-z0-9_-]{0,29}$", "a lower-case word such as gym")]

@@ -10,17 +10,18 @@ from msgspec import Meta
 
 from handlers.core.call import Call, canonical_json, fingerprint
 from handlers.core.declare import event, write
+from handlers.core.facts import Fact
 from handlers.core.fields import ClientId, Payload, WritePayload
-from handlers.gyms import floor
 from handlers.notify.push import push_user
 from handlers.partners.deck import MAX_CARDS
 from handlers.partners.deck_token import Deal
 from rooms.names import user_room
 from storage.chat import conversations
 from storage.errors import Refusal
-from storage.partners import matches, profiles, swipes
-from storage.partners.profiles import Person
+from storage.partners import matches, swipes
 from storage.partners.swipes import Decision
+from storage.profiles import profiles
+from storage.profiles.profiles import Person
 from storage.records import Record
 
 
@@ -35,6 +36,14 @@ class NewMatch(Record):
 
 
 MATCH_NEW = event("match:new", NewMatch, "Two people said yes, and their conversation is open.")
+
+
+class Matched(Fact, frozen=True):
+    """Both users' rooms are held."""
+
+    user_id: UUID
+    other_id: UUID
+    match_id: UUID
 
 
 class Swipe(Payload):
@@ -109,7 +118,7 @@ async def _open(call: Call, match_id: UUID, partner_id: UUID) -> Match:
     call.quote(partner_id)
     call.announce([user_room(partner_id)], MATCH_NEW, NewMatch(theirs))
     call.announce([user_room(call.user_id)], MATCH_NEW, NewMatch(mine))
-    await floor.part(call, call.user_id, partner_id)
+    await call.happened(Matched(call.user_id, partner_id, match_id))
     body = f"You and {theirs.partner.name or 'someone'} want to train together. Say hello!"
     data = {"matchId": match_id, "conversationId": conversation_id}
     await push_user(call, partner_id, "match", "It's a match", body, data=data)

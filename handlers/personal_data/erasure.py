@@ -7,9 +7,9 @@ import structlog
 from handlers.accounts import apple
 from handlers.core.call import Work
 from handlers.core.declare import event, job, schedule
+from handlers.core.facts import Erasing
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.pictures import files
 from rooms.names import user_room
 from storage.accounts import users
 from storage.personal_data import deletions, erasure
@@ -57,13 +57,12 @@ async def erase(services: Services, user: ErasedUser) -> None:
         if not deletion or not deletion.is_due:
             return
         email = (await users.credentials_of(work.db, user_id)).email
-        await erasure.hand_on_exercises(work.db, user_id)
-        await erasure.delete_training(work.db, user_id)
+        await erasure.delete_bulk(work.db, user_id)
         await erasure.delete_jobs(work.db, user_id, email, [erase.name, apple.revoke.name])
-        await files.remove_all(work, user_id)
+        await work.happened(Erasing(user_id))
         # Only now, so that other people wait for none of the above.
         await work.lock(audience)
-        await erasure.delete_user(work.db, user_id, email)
+        await erasure.delete_user(work.db, user_id)
         work.announce(audience, ERASED, user)
         await work.enqueue(erase_copies, user)
         log.info("erasing account", user_id=str(user_id))

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from handlers.core.call import Work
 from handlers.core.declare import job, schedule
+from handlers.core.facts import Erasing, reaction
 from handlers.core.services import Services
 from handlers.core.settings import Settings
 from storage.blobs import ledger
@@ -105,3 +106,8 @@ def _bucket(settings: Settings) -> Store:
         settings.s3_secret_access_key,
         settings.s3_public_url,
     )
+
+
+@reaction
+async def remove_with_user(work: Work, erasing: Erasing) -> None:
+    await remove_all(work, erasing.user_id)

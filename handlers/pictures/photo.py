@@ -6,7 +6,6 @@ from uuid import UUID
 
 from handlers.core.call import Work
 from handlers.core.settings import Settings
-from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.files import Removal, remove_files
 from rooms.names import user_room
 from storage.blobs import ledger, photos
@@ -52,15 +51,6 @@ async def replace_photo(work: Work, user_id: UUID, url: str | None) -> None:
     """Files are removed by their owner, never by a URL, which anyone could copy."""
     if await photos.set_url(work.db, user_id, url):
         await work.enqueue(remove_files, Removal(user_id))
-
-
-async def delete_photo(work: Work, user_id: UUID, path: str | None) -> None:
-    await work.lock([user_room(user_id)])
-    current = await get_photo(work, user_id)
-    if path and not (current and is_named(current, path)):
-        raise Refusal("not_found", "path is not your current picture.", "path")
-    async with announcing_profile(work, user_id):
-        await replace_photo(work, user_id, None)
 
 
 def is_named(photo: Photo, name: str) -> bool:

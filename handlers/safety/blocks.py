@@ -5,8 +5,8 @@ from uuid import UUID
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
+from handlers.core.facts import Fact
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
-from handlers.gyms import floor
 from handlers.safety.ties import ACCESS_ENDED, announce_ties
 from rooms.names import user_room
 from storage.errors import Refusal
@@ -33,6 +33,21 @@ BLOCKED = event("user:blocked", Blocked, "The user has blocked someone. Only the
 UNBLOCKED = event("user:unblocked", Unblocked, "The user has lifted a block. Only they hear it.")
 
 
+class Parted(Fact, frozen=True):
+    """The first user has unmatched or blocked the other. Both their rooms are held."""
+
+    user_id: UUID
+    other_id: UUID
+    is_block: bool
+
+
+class BlockLifted(Fact, frozen=True):
+    """By the first user. The other's block of them may still stand. Both their rooms are held."""
+
+    user_id: UUID
+    other_id: UUID
+
+
 @write("user:unmatch")
 async def unmatch(call: Call, request: AboutUser) -> Empty:
     """End the match with this partner for good. The conversation is gone for both."""
@@ -41,7 +56,7 @@ async def unmatch(call: Call, request: AboutUser) -> Empty:
     if not ended:
         raise Refusal("not_found", "No such partner.", "userId")
     announce_ties(call, ended)
-    await floor.part(call, call.user_id, request.user_id)
+    await call.happened(Parted(call.user_id, request.user_id, is_block=False))
     await call.review_access(ACCESS_ENDED, users=[call.user_id, request.user_id])
     return Empty()
 
@@ -63,7 +78,7 @@ async def block(call: Call, request: AboutUser) -> Empty:
         raise Refusal("not_found", "No such user.", "userId")
     call.quote(other)
     call.announce([user_room(call.user_id)], BLOCKED, Blocked(stored))
-    await floor.part(call, call.user_id, other)
+    await call.happened(Parted(call.user_id, other, is_block=True))
     await call.review_access(ACCESS_ENDED, users=[call.user_id, other])
     return Empty()
 
@@ -76,7 +91,7 @@ async def unblock(call: Call, request: AboutUser) -> Empty:
         await call.lock([user_room(other)])
         announce_ties(call, await ties.unblock(call.db, other), restored=True)
         call.announce([user_room(call.user_id)], UNBLOCKED, Unblocked(other))
-        await floor.part(call, call.user_id, other)
+        await call.happened(BlockLifted(call.user_id, other))
     return Empty()
 
 

@@ -8,8 +8,8 @@ from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
-from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.photo import set_photo_url
+from handlers.profiles.news import announcing_profile
 from handlers.safety.reports import Remark
 from rooms.names import user_room
 from storage import audit

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from uuid import UUID
 
+from handlers.chat.conversations import ConversationChange
 from handlers.core.call import Work
 from handlers.core.declare import event
 from rooms.names import user_room
@@ -17,10 +18,6 @@ class MatchChange(Record):
     match_id: UUID
     # None if the conversation has been purged.
     conversation_id: UUID | None
-
-
-class ConversationChange(Record):
-    conversation_id: UUID
 
 
 # None of these says why, so that a block looks like any other end.

@@ -3,8 +3,8 @@
 from uuid import UUID
 
 from handlers.core.call import Work
-from handlers.gyms import floor
-from handlers.safety.ties import ACCESS_ENDED, announce_ties
+from handlers.core.facts import LeavingTenant, Withdrawn
+from handlers.safety.ties import announce_ties
 from rooms.names import user_room
 from storage.safety import ties
 
@@ -12,13 +12,9 @@ from storage.safety import ties
 async def withdraw_user(work: Work, user_id: UUID, reason: str) -> None:
     """Needs the owner's rights. Change the user's status first, in the same transaction."""
     await _hold_everyone(work, user_id)
-    hosted = await ties.hosted_rooms(work.db, user_id)
-    await work.lock(hosted)
     announce_ties(work, await ties.withdraw(work.db, user_id))
-    await floor.check_out(work, user_id, reason)
+    await work.happened(Withdrawn(user_id, reason))
     await work.review_access(reason, users=[user_id])
-    # Other people are not told why.
-    await work.review_access(ACCESS_ENDED, rooms=hosted)
 
 
 async def restore_user(work: Work, user_id: UUID) -> None:
@@ -31,7 +27,7 @@ async def part_from_tenant(work: Work, user_id: UUID) -> None:
     """Ends for good what joins a user to the tenant that they are leaving."""
     await _hold_everyone(work, user_id)
     announce_ties(work, await ties.end_for_move(work.db, user_id))
-    await floor.check_out(work, user_id, "moved")
+    await work.happened(LeavingTenant(user_id))
 
 
 async def _hold_everyone(work: Work, user_id: UUID) -> None:

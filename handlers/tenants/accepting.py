@@ -20,8 +20,8 @@ from storage.accounts import users
 from storage.accounts.users import Credentials, Role
 from storage.authority import owner_rights, rank
 from storage.errors import Refusal
-from storage.partners.profiles import Gender
 from storage.postgres import Connection
+from storage.profiles.profiles import Gender
 from storage.records import Record
 from storage.tenants import directory, invitations, moving
 from storage.tenants.invitations import OpenInvitation

@@ -6,17 +6,18 @@ from handlers.accounts.logins import end_logins
 from handlers.coaching import pairs
 from handlers.core.call import Work
 from handlers.core.declare import event
+from handlers.core.facts import Moved
 from handlers.safety.ties import ACCESS_ENDED
 from handlers.safety.withdraw import part_from_tenant, restore_user, withdraw_user
 from handlers.tenants.ranks import require_fitting
 from rooms.names import user_room
-from storage import audit, authority, coaching
+from storage import audit, authority
 from storage.accounts import users
 from storage.accounts.users import COACHES, Role
 from storage.authority import Standing
+from storage.coaching import coaching
 from storage.errors import Refusal
 from storage.records import Record
-from storage.safety import ties
 from storage.tenants import directory, members, moving
 from storage.tenants.directory import Tenant
 
@@ -78,12 +79,11 @@ async def move(work: Work, user_id: UUID, tenant: Tenant, role: Role) -> Members
     require_fitting(tenant, role)
     await pairs.end(work, await coaching.pairs_of(work.db, user_id))
     await part_from_tenant(work, user_id)
-    hosted = await ties.hosted_rooms(work.db, user_id)
-    await work.lock(hosted)
     await _audit(work, "member:leave", member, {})
     await moving.move(work.db, user_id, tenant.id)
     await members.set_role(work.db, user_id, role)
-    await work.review_access(ACCESS_ENDED, users=[user_id], rooms=hosted)
+    await work.happened(Moved(user_id, tenant.id))
+    await work.review_access(ACCESS_ENDED, users=[user_id])
     moved = Membership(user_id, tenant.id, role)
     work.announce([user_room(user_id)], MOVED, moved)
     return moved

@@ -21,7 +21,7 @@ from handlers.core.fields import (
 )
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
-from handlers.safety.words import check_text
+from handlers.rules.words import check_text
 from handlers.training.athletes import on_behalf_of
 from handlers.training.exercise_names import same_name, search
 from handlers.training.history import history_changed

@@ -9,7 +9,7 @@ from typing import Protocol
 from uuid import UUID
 
 from handlers.core.call import Call
-from handlers.safety.words import check_text
+from handlers.rules.words import check_text
 from storage.errors import Refusal
 from storage.training import exercises
 from storage.training.plans import PlannedExercise

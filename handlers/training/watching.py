@@ -10,7 +10,7 @@ from handlers.core.declare import event, read, write
 from handlers.core.fields import ONE_LINE, Payload, WritePayload
 from handlers.core.joining import room_state
 from handlers.core.limits import Limit
-from handlers.safety.words import check_text
+from handlers.rules.words import check_text
 from handlers.training.changes import MAX_PARTNERS, LiveWorkout, own_name
 from rooms.names import user_room
 from storage.errors import Refusal

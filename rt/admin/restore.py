@@ -43,6 +43,7 @@ def after_restore() -> None:
             user_ids = await aftermath.user_ids(db)
         await forget_cached(services.keys, user_ids)
         async with services.database.transaction(None, timeout=TIMEOUT) as db:
+            await aftermath.run_declared(db)
             rooms, logins = await aftermath.move_rooms_ahead(db), await aftermath.end_all_logins(db)
             await audit.record(db, "backup:restore")
         return f"Rooms moved ahead: {rooms}. Logins ended: {logins}. Caches are cleared."

@@ -16,7 +16,7 @@ from storage import audit, authority
 from storage.accounts import users
 from storage.accounts.users import ROLES, Role
 from storage.errors import Refusal
-from storage.partners.profiles import Gender
+from storage.profiles.profiles import Gender
 from storage.records import Record
 from storage.tenants import directory, members
 from storage.tenants.members import Member

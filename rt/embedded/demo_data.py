@@ -12,10 +12,10 @@ from handlers.core.call import Work
 from handlers.personal_data import deletion
 from rt.embedded.demo_history import add_history
 from storage.accounts import tenants, users
-from storage.partners import profiles
-from storage.partners.profiles import Gender, PartnerGender, Preferences
 from storage.personal_data import deletions
 from storage.postgres import Connection, Database
+from storage.profiles import profiles
+from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from storage.records import Record
 
 TENANT = "demo"

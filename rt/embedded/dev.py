@@ -29,7 +29,7 @@ def run(ports: Sequence[int], data: Path) -> None:
         _require_free(ports)
         env = _environment(stack, ports)
         settings.load(env, stack.folder)
-        uvloop.run(migrate(stack.database_url))
+        uvloop.run(migrate(stack.database_url, finish=True))
         uvloop.run(add_demo_data(stack.database_url))
 
         children = [_spotter(stack, "worker", env)]

@@ -5,7 +5,7 @@ from typing import Any
 
 from handlers.imports.parsing.options import Options
 from handlers.notify import unsubscribe
-from handlers.pictures import uploads
+from handlers.profiles import uploads
 from rt.http.routes.pictures import PhotoLink
 from storage.records import Record
 

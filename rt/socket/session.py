@@ -2,7 +2,8 @@
 
 import asyncio
 from collections import deque
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Coroutine
+from typing import Annotated, Protocol
 from uuid import UUID, uuid4
 
 from msgspec import Meta
@@ -12,6 +13,7 @@ from handlers.core.joining import Membership, Seq
 from rooms.messages import Push
 from rt import load
 from rt.dispatch.committer import Answer
+from rt.dispatch.dispatcher import Dispatcher
 from rt.dispatch.failures import as_refusal
 from rt.dispatch.lane import BURST, Lane
 from rt.dispatch.validation import validate
@@ -25,7 +27,7 @@ from rt.socket.codecs import (
     MalformedPacket,
     Packet,
 )
-from rt.socket.engine import EngineSocket
+from rt.socket.engine import EngineSocket, Flusher
 from rt.socket.transport import (
     GOING_AWAY,
     MAX_FRAME_BYTES,
@@ -38,9 +40,6 @@ from rt.socket.transport import (
 from storage.errors import Refusal
 from storage.records import Record, to_json
 
-if TYPE_CHECKING:
-    from rt.socket.sessions import Sessions
-
 SIGN_IN_DEADLINE = 10
 MAX_STRANGER_BYTES = 16 * 1024
 # Past either of these, reading pauses until the calls that are waiting have been served.
@@ -51,6 +50,20 @@ MAX_WAITING_BYTES = MAX_FRAME_BYTES
 class Auth(Record):
     ticket: Annotated[str, Meta(max_length=200)] | None = None
     since: Seq | None = None
+
+
+class Host(Protocol):
+    """What a session needs of its node."""
+
+    dispatcher: Dispatcher
+    flusher: Flusher
+    paced: bool
+
+    async def admit(self, session: "Session") -> None: ...
+
+    def remove(self, session: "Session") -> None: ...
+
+    def spawn(self, session: "Session", work: Coroutine[object, object, None]) -> None: ...
 
 
 class Session(EngineSocket):
@@ -70,7 +83,7 @@ class Session(EngineSocket):
     user_id: UUID
     login_id: UUID
 
-    def __init__(self, sessions: "Sessions", transport: Transport, codec: Codec) -> None:
+    def __init__(self, sessions: Host, transport: Transport, codec: Codec) -> None:
         super().__init__(transport, sessions.flusher)
         self.id = uuid4()
         self._sessions = sessions

@@ -7,11 +7,11 @@ from contextlib import asynccontextmanager
 from handlers.accounts.logins import LOGIN_ENDED
 from handlers.core.declare import signal
 from handlers.core.fields import Empty
+from handlers.presence.reporting import Presence
 from rooms.background import every, in_background
 from rooms.hub import CHECK_INTERVAL
 from rooms.messages import Dismissal, Push
 from rooms.names import user_room
-from rooms.presence import Presence
 from rooms.roster import Roster
 from rt.dispatch.dispatcher import Dispatcher
 from rt.socket.codecs import Codec

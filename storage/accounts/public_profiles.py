@@ -2,8 +2,8 @@
 
 from uuid import UUID
 
-from storage.partners.profiles import SkillLevel
 from storage.postgres import Connection
+from storage.profiles.profiles import SkillLevel
 from storage.records import Record, fetch_optional
 
 

@@ -10,8 +10,8 @@ import asyncpg
 
 from storage.accounts import tenants
 from storage.errors import Refusal
-from storage.partners.profiles import Gender
 from storage.postgres import Connection
+from storage.profiles.profiles import Gender
 from storage.records import Record, fetch_one, fetch_optional
 
 Role = Literal["athlete", "coach", "tenant_admin", "org_admin", "system_admin"]

@@ -10,8 +10,10 @@ import asyncpg
 from storage.backups import dump_file
 from storage.backups.dump_file import Table
 from storage.errors import StartupError
-from storage.migrate import Migration, bundled, migrate
+from storage.migrate import migrate, migrate_to
 from storage.postgres import connect
+from storage.schema import ledger
+from storage.schema.migrations import Migration, bundled
 
 ROWS_AT_ONCE = 1000
 
@@ -38,7 +40,7 @@ async def restore(url: str, file: Path) -> int:
     db = await connect(url)
     try:
         await _require_empty(db, migrations)
-        await migrate(url, migrations)
+        await migrate_to(url, migrations)
         async with db.transaction():
             await db.execute("SET LOCAL statement_timeout = 0")
             loaded = await _load(db, file, migrations)
@@ -47,7 +49,7 @@ async def restore(url: str, file: Path) -> int:
         raise StartupError(f"{file} did not load, and nothing was kept: {error.args[0]}") from None
     finally:
         await db.close()
-    await migrate(url)
+    await migrate(url, finish=True)
     return loaded
 
 
@@ -73,7 +75,8 @@ async def _require_empty(db: asyncpg.Connection, migrations: list[Migration]) ->
 
 
 async def _load(db: asyncpg.Connection, file: Path, migrations: list[Migration]) -> int:
-    tables = await db.fetch(_OWN_TABLES)
+    # The ledger says which definitions this database has, whichever the backup's had.
+    tables = [table for table in await db.fetch(_OWN_TABLES) if table[0] != ledger.TABLE]
     names, everything = {t["relname"] for t in tables}, ", ".join(t["quoted"] for t in tables)
     await db.execute(f"LOCK {everything}")
     await _require_empty(db, migrations)
@@ -88,7 +91,7 @@ async def _load(db: asyncpg.Connection, file: Path, migrations: list[Migration])
                 source = _chunks(item.rows)
                 status = await db.copy_to_table(item.name, columns=item.columns, source=source)
                 loaded += int(status.removeprefix("COPY "))
-            elif item.name != "spatial_ref_sys":  # PostGIS brings its own.
+            elif item.name not in (ledger.TABLE, "spatial_ref_sys"):  # PostGIS brings its own.
                 raise StartupError(f"{file} has a table that Spotter does not: {item.name}.")
     await db.execute(f"ANALYZE {everything}")
     return loaded

@@ -10,7 +10,7 @@ import msgspec
 from storage.errors import Error, Refusal
 
 TIMEOUT = 60
-COMMAND = (sys.executable, "-P", "-m", "storage.blobs.decoder")
+COMMAND = (sys.executable, "-P", "-m", "storage.blobs.images")
 
 
 def damaged() -> Refusal:
@@ -44,17 +44,3 @@ async def render_apart(upload: bytes) -> tuple[bytes, bytes]:
     if isinstance(answer, Error):
         raise Refusal(answer.code, answer.message, answer.field)
     return answer
-
-
-def _be_the_child() -> None:
-    from storage.blobs.images import render  # Only the child loads Pillow.
-
-    try:
-        answer: object = render(sys.stdin.buffer.read())
-    except Refusal as refusal:
-        answer = refusal.error
-    sys.stdout.buffer.write(msgspec.msgpack.encode(answer))
-
-
-if __name__ == "__main__":
-    _be_the_child()

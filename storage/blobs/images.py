@@ -1,10 +1,12 @@
-"""Turns an upload into JPEGs that hold nothing but pixels. Slow to import, and slow to run."""
+"""Turns an upload into JPEGs that hold nothing but pixels. It is the decoder's own process."""
 
+import sys
 import warnings
 from contextlib import suppress
 from io import BytesIO
 from typing import NamedTuple
 
+import msgspec
 import pi_heif  # type: ignore[import-untyped]
 from PIL import ExifTags, Image, ImageCms
 
@@ -98,3 +100,15 @@ def _jpeg(image: Image.Image) -> bytes:
 
 def _too_many_pixels() -> Refusal:
     return Refusal("too_large", f"file is {MAX_PIXELS // 10**6} megapixels at most.", "file")
+
+
+def _serve_the_decoder() -> None:
+    try:
+        answer: object = render(sys.stdin.buffer.read())
+    except Refusal as refusal:
+        answer = refusal.error
+    sys.stdout.buffer.write(msgspec.msgpack.encode(answer))
+
+
+if __name__ == "__main__":
+    _serve_the_decoder()

@@ -5,8 +5,8 @@ from typing import Literal
 from uuid import UUID
 
 from storage.errors import Refusal
-from storage.partners.profiles import Person, person_json
 from storage.postgres import Connection
+from storage.profiles.profiles import Person, person_json
 from storage.records import Record, fetch_all, fetch_optional
 
 SNIPPET_LENGTH = 100

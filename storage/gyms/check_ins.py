@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from storage.partners.profiles import SkillLevel
 from storage.postgres import Connection
+from storage.profiles.profiles import SkillLevel
 from storage.records import Record, fetch_all, fetch_one, fetch_optional
 
 

@@ -131,3 +131,12 @@ async def totals(db: Connection, first: date, last: date) -> list[DayTotals]:
 async def count_on(db: Connection, day: date) -> int:
     sql = "SELECT count(*) FROM meals WHERE user_id = caller() AND local_date = $1"
     return int(await db.fetchval(sql, day))
+
+
+async def move(db: Connection, user_id: UUID, tenant_id: UUID) -> None:
+    """What was shared with the old tenant turns private. It needs the owner's rights."""
+    sql = """
+        UPDATE meals SET tenant_id = $2, visibility = replace(visibility, 'tenant', 'private')
+        WHERE user_id = $1
+    """
+    await db.execute(sql, user_id, tenant_id)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
-from storage.partners.profiles import PERSON_COLUMNS, Gender, Person, SkillLevel
 from storage.postgres import Connection
+from storage.profiles.profiles import PERSON_COLUMNS, Gender, Person, SkillLevel
 from storage.records import Record, fetch_all, fetch_one
 
 # The pools that a search visits are not known when it is planned, so the planner could only guess.

@@ -3,8 +3,8 @@
 from datetime import datetime
 from uuid import UUID
 
-from storage.partners.profiles import Person, person_json
 from storage.postgres import Connection
+from storage.profiles.profiles import Person, person_json
 from storage.records import Record, fetch_all
 
 _MINE = """

@@ -86,16 +86,3 @@ async def end_for_move(db: Connection, user_id: UUID) -> list[Tie]:
 
 async def restore(db: Connection, user_id: UUID) -> list[Tie]:
     return await fetch_all(db, Tie, "SELECT * FROM restore_ties($1, NULL)", user_id)
-
-
-async def hosted_rooms(db: Connection, user_id: UUID) -> list[str]:
-    """The rooms of the user's workouts that are live or have guests."""
-    rows = await db.fetch(
-        """
-        SELECT r.name FROM workouts w JOIN rooms r ON r.name = 'workout:' || w.id
-        WHERE w.user_id = $1
-            AND (w.finished_at IS NULL OR EXISTS (SELECT FROM room_guests WHERE room = r.name))
-        """,
-        user_id,
-    )
-    return [row["name"] for row in rows]

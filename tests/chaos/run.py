@@ -22,8 +22,8 @@ from handlers.accounts import dpop, tokens
 from handlers.core.services import open_services
 from rt.embedded.stack import running_stack
 from storage.accounts import logins, users
-from storage.partners import profiles
-from storage.partners.profiles import Gender, PartnerGender, Preferences
+from storage.profiles import profiles
+from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from tests.chaos.checker import check
 from tests.chaos.faults import Faults
 from tests.chaos.phone import ChaosPhone

@@ -9,13 +9,14 @@ import pytest
 
 from rt.embedded.stack import running_stack
 from storage.backups import loading
-from storage.migrate import Migration, bundled, migrate
+from storage.migrate import migrate
+from storage.schema.migrations import Migration, bundled
 from tests.support.deployment import REPOSITORY, Deployment, create_database, database_url, execute
 from tests.support.personal_data import TABLES, admin_command, download, full_life
 from tests.support.world import PASSWORD, World, refused
 
 DEBIAN = Path("/usr/lib/postgresql/15/bin")
-PRESENCE = {"attendance", "node_leases", "online_users"}
+PRESENCE = {"attendance", "node_leases", "node_formats", "online_users"}
 GUARDS = """
     SELECT relname::text, (relrowsecurity, relforcerowsecurity)::text FROM pg_class
     WHERE relnamespace = 'public'::regnamespace AND relrowsecurity

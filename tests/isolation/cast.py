@@ -8,7 +8,7 @@ from uuid import UUID
 
 from handlers.accounts.passwords import hash_password
 from storage.accounts import tenants, users
-from storage.partners.profiles import Gender
+from storage.profiles.profiles import Gender
 from tests.support.gyms import check_in, square
 from tests.support.world import PASSWORD
 

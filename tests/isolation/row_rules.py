@@ -11,11 +11,11 @@ from tests.isolation.cast import ADMINISTERED, AROUND_ANN, COACHED, COUPLE, PEOP
 SEALED = """
     passwords identities logins links sign_in_codes room_events pgqueuer pgqueuer_log deck_entries
     push_tokens pushes push_tickets node_leases attendance online_users unread_push_sweep
-    pushed_messages digests training_reminders coaching_offers deck_sources deletions
+    pushed_messages digests training_reminders coaching_offers deck_sources deletions node_formats
 """
 # These hold nothing of any user, so they alone may go without row-level security.
 IMPERSONAL = """
-    schema_migrations pgqueuer_schedules pgqueuer_statistics
+    schema_migrations schema_definitions pgqueuer_schedules pgqueuer_statistics
 """
 
 

@@ -8,8 +8,8 @@ from geo import fences
 from geo.grid import EARTH_RADIUS_KM
 from handlers.core.fields import CLOCK_SLACK
 from handlers.nutrition.meals import MAX_TOTALS_DAYS
-from handlers.partners.profile import MAX_AGE
 from handlers.pictures.photo import MAX_URL_LENGTH
+from handlers.profiles.profile import MAX_AGE
 from handlers.tenants.fields import MAX_SETTINGS_BYTES
 from rt.dispatch.validation import MAX_VALUES
 from rt.http.credentials import MAX_DEVICE_NAME

@@ -12,7 +12,7 @@ from handlers.core.declare import JOBS, Job
 from handlers.core.services import open_services
 from handlers.imports import admission
 from handlers.personal_data import export
-from handlers.pictures import uploads
+from handlers.profiles import uploads
 from rooms import link
 from rooms.room import MAX_EARLY_EVENTS, Room
 from rt import load, worker

@@ -16,7 +16,7 @@ from handlers.gyms import check_ins
 from handlers.imports import importing
 from handlers.partners import deck
 from handlers.personal_data import export
-from handlers.pictures import uploads
+from handlers.profiles import uploads
 from handlers.safety import reports
 from handlers.tenants import inviting
 from handlers.training import watching

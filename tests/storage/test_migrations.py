@@ -3,7 +3,8 @@ import asyncio
 import pytest
 
 from storage.errors import StartupError
-from storage.migrate import Migration, bundled, migrate, require_current
+from storage.migrate import migrate, migrate_to, require_current
+from storage.schema.migrations import Migration, bundled
 from tests.support.deployment import create_database, database_url, execute
 
 
@@ -16,18 +17,21 @@ async def test_two_at_once_apply_each_migration_once(url):
     with pytest.raises(StartupError, match="spotter migrate"):
         await require_current(url)
     first, second = await asyncio.gather(migrate(url), migrate(url))
-    assert sorted(first + second) == [migration.name for migration in bundled()]
+    assert [] in (first, second)
+    assert sorted(name for name in first + second if name.endswith(".sql")) == [
+        migration.name for migration in bundled()
+    ]
     await require_current(url)
 
 
 async def test_a_failing_migration_leaves_nothing_and_an_edited_one_is_refused(url):
     good = Migration("1.sql", "CREATE TABLE one ()")
     with pytest.raises(StartupError, match=r"2\.sql failed"):
-        await migrate(url, [good, Migration("2.sql", "CREATE TABLE two (); SELECT 1 / 0")])
+        await migrate_to(url, [good, Migration("2.sql", "CREATE TABLE two (); SELECT 1 / 0")])
     [row] = await execute(url, "SELECT to_regclass('one')::text, to_regclass('two')::text")
     assert tuple(row) == ("one", None)
     with pytest.raises(StartupError, match=r"1\.sql has changed"):
-        await migrate(url, [Migration("1.sql", "CREATE TABLE other ()")])
+        await migrate_to(url, [Migration("1.sql", "CREATE TABLE other ()")])
 
 
 def test_each_migration_opens_by_saying_how_to_undo_it():

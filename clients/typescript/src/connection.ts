@@ -1,9 +1,11 @@
 /** Keeps one login connected: a fresh ticket and the latest `since` for each attempt. */
 
-import type { Account } from "./account.js";
 import { intercepted, type Refusal, SpotterError, unavailable } from "./errors.js";
 import { Link, type SocketOptions } from "./link.js";
+import type { Outbox } from "./outbox.js";
+import type { Rooms } from "./rooms.js";
 import type { Login, Session } from "./session.js";
+import type { Shelf } from "./storage.js";
 import type { Fields, RouteResult } from "./types.js";
 import { Alarm, backoff } from "./waiting.js";
 
@@ -20,7 +22,7 @@ export interface ConnectionOptions {
   socket: SocketOptions;
   session: Session;
   login: Login;
-  account: Account;
+  account: { readonly outbox: Outbox; readonly rooms: Rooms; readonly shelf: Shelf };
   changed(): void;
   failed(error: unknown): void;
 }

@@ -7,9 +7,10 @@ from aiohttp import BodyPartReader, web
 from handlers.core.call import Call, Caller
 from handlers.core.services import Services
 from handlers.core.transactions import read_as, write_as
-from handlers.partners.profile_news import announcing_profile
-from handlers.pictures import photo, uploads
+from handlers.pictures import photo
 from handlers.pictures.photo import Photo
+from handlers.profiles import uploads
+from handlers.profiles.news import announcing_profile
 from rt.dispatch.validation import validate
 from rt.http.bodies import read_json
 from rt.http.forms import copy_part, open_form
@@ -64,7 +65,9 @@ async def get_picture(services: Services, caller: Caller) -> Photo | web.Respons
 @route("DELETE", "/api/users/deleteprofilepic")
 async def delete_picture(services: Services, caller: Caller, body: PhotoPath) -> None:
     """Remove the caller's photo. With `path`, only if that is the current one."""
-    await write_as(services, caller, lambda call: photo.delete_photo(call, call.user_id, body.path))
+    await write_as(
+        services, caller, lambda call: uploads.delete_photo(call, call.user_id, body.path)
+    )
 
 
 @route("GET", "/api/pictures/{name}")

@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from rooms import presence
+from handlers.presence import reporting as presence
 from rt.socket import engine
 from tests.support.chat import check, mirrors
 from tests.support.world import eventually

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from PIL import Image
 
-from handlers.pictures import uploads
+from handlers.profiles import uploads
 from tests.support.pictures import encode, snapshot, upload
 from tests.support.world import eventually, refused
 

@@ -12,8 +12,8 @@ from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.records import Record
-from storage.safety import rules
-from storage.safety.rules import Terms
+from storage.rules import rules
+from storage.rules.rules import Terms
 
 
 class CurrentTerms(Record):

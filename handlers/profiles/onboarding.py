@@ -9,8 +9,8 @@ from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Payload, WritePayload
 from rooms.names import user_room
-from storage.partners import onboarding
-from storage.partners.onboarding import Step
+from storage.profiles import onboarding
+from storage.profiles.onboarding import Step
 from storage.records import Record
 
 STEPS: tuple[Step, ...] = get_args(Step)

@@ -8,6 +8,7 @@ import asyncpg
 
 from storage.postgres import Connection
 from storage.records import Record, fetch_all
+from storage.schema.migrations import FORMAT
 
 
 class Change(Record):
@@ -20,11 +21,13 @@ class Change(Record):
 async def set_lease(db: Connection, node: UUID, lease: timedelta) -> None:
     await db.execute(
         """
+        WITH noted AS (INSERT INTO node_formats VALUES ($1, $3) ON CONFLICT DO NOTHING)
         INSERT INTO node_leases VALUES ($1, now() + $2::interval)
         ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at
         """,
         node,
         lease,
+        FORMAT,
     )
 
 

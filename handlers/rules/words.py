@@ -11,7 +11,7 @@ from storage import audit
 from storage.accounts.users import ADMINISTRATORS
 from storage.errors import Refusal
 from storage.records import Record
-from storage.safety import rules
+from storage.rules import rules
 
 MAX_WORDS = 5000
 

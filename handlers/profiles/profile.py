@@ -10,16 +10,15 @@ from msgspec import Meta
 from handlers.core.call import Call
 from handlers.core.declare import read, write
 from handlers.core.fields import Payload, PersonName, WritePayload
-from handlers.gyms import floor
-from handlers.partners.profile_news import announcing_profile
 from handlers.pictures.photo import set_photo_url
-from handlers.safety.words import check_text
+from handlers.profiles.news import announcing_profile
+from handlers.rules.words import check_text
 from storage import cache
 from storage.accounts.users import PLACEHOLDER_NAME
 from storage.errors import Refusal
-from storage.partners import onboarding, profiles
-from storage.partners.onboarding import Step
-from storage.partners.profiles import Gender, Profile, SkillLevel
+from storage.profiles import onboarding, profiles
+from storage.profiles.onboarding import Step
+from storage.profiles.profiles import Gender, Profile, SkillLevel
 
 MIN_AGE, MAX_AGE = 18, 120
 CACHE_LIFETIME = timedelta(minutes=10)
@@ -67,9 +66,7 @@ async def update_profile(call: Call, request: UpdateProfile) -> Profile:
         if request.photo_url is not None:
             await set_photo_url(call, call.user_id, request.photo_url)
         await onboarding.complete(call.db, [STEP_OF_FIELD[k] for k in given if k in STEP_OF_FIELD])
-        profile = await profiles.update(call.db, given)
-    await floor.refresh(call, call.user_id)
-    return profile
+        return await profiles.update(call.db, given)
 
 
 async def _without_placeholders(call: Call, request: UpdateProfile) -> UpdateProfile:

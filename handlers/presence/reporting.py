@@ -18,9 +18,9 @@ from rooms.background import in_background
 from rooms.hub import Hub
 from rooms.messages import Signal
 from rooms.names import user_room
-from storage.chat import presence
 from storage.errors import Refusal
 from storage.postgres import Database
+from storage.presence import presence
 from storage.records import Record, to_json
 
 log = structlog.get_logger()

@@ -1,4 +1,4 @@
-"""Taking in a profile picture, and handing it out."""
+"""Taking in a profile picture, handing it out, and removing it."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -9,9 +9,9 @@ from handlers.core.call import Work
 from handlers.core.limits import Limit
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.partners.profile_news import announcing_profile
 from handlers.pictures import files
-from handlers.pictures.photo import Photo, replace_photo, url_of
+from handlers.pictures.photo import Photo, get_photo, is_named, replace_photo, url_of
+from handlers.profiles.news import announcing_profile
 from rooms.names import user_room
 from storage.blobs import ledger
 from storage.blobs.decoder import render_apart
@@ -61,6 +61,15 @@ async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo
 
     await write_as_system(services, put_to_use, rooms=[user_room(user_id)])
     return photo
+
+
+async def delete_photo(work: Work, user_id: UUID, path: str | None) -> None:
+    await work.lock([user_room(user_id)])
+    current = await get_photo(work, user_id)
+    if path and not (current and is_named(current, path)):
+        raise Refusal("not_found", "path is not your current picture.", "path")
+    async with announcing_profile(work, user_id):
+        await replace_photo(work, user_id, None)
 
 
 async def read_picture(services: Services, name: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Asking which partners are online, and hiding from them. Nodes report in rooms/presence.py."""
+"""Asking which partners are online, and hiding from them. Nodes report in reporting.py."""
 
 from typing import Annotated
 from uuid import UUID
@@ -8,9 +8,9 @@ from msgspec import Meta
 from handlers.core.call import Call
 from handlers.core.declare import event, read, signal, write
 from handlers.core.fields import Payload, WritePayload
+from handlers.presence.reporting import PRESENCE_CHANGED, PresenceChange, signals
 from rooms.names import user_room
-from rooms.presence import PRESENCE_CHANGED, PresenceChange, signals
-from storage.chat import presence
+from storage.presence import presence
 from storage.records import Record
 
 signal(PRESENCE_CHANGED, PresenceChange, "A partner has come or gone. The latest `at` counts.")

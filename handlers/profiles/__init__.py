@@ -1,0 +1,1 @@
+"""What a user says about themselves, their picture, and onboarding."""

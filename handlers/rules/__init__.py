@@ -1,0 +1,1 @@
+"""A tenant's terms and refused words, which all posted text must pass."""

@@ -1,0 +1,1 @@
+"""SQL for coaches and their athletes."""

@@ -1,0 +1,1 @@
+"""SQL for profiles, preferences, locations and onboarding."""

@@ -1,0 +1,6 @@
+"""Profiles, preferences and locations."""
+
+from storage.declare import BOOKKEEPING, export, leave_out
+
+export("profiles", "preferences", "locations")
+leave_out(BOOKKEEPING, "location_changes")

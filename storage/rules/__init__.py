@@ -1,0 +1,1 @@
+"""SQL for terms and refused words."""

@@ -1,0 +1,1 @@
+"""What the database should hold, and how it gets there while nodes serve."""

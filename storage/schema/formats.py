@@ -1,0 +1,9 @@
+"""How far an upgrade has come."""
+
+from storage.postgres import Connection
+from storage.schema.migrations import FORMAT
+
+
+async def is_current(db: Connection) -> bool:
+    """False while nodes of the previous release may still be serving."""
+    return bool(await db.fetchval("SELECT format_version() >= $1", FORMAT))

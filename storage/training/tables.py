@@ -1,0 +1,92 @@
+"""Exercises, plans, workouts, and what follows from them."""
+
+from storage.declare import (
+    BOOKKEEPING,
+    MEMBERS,
+    ONE_PERSON,
+    Section,
+    after_restore,
+    erase,
+    export,
+    export_with_tenant,
+    leave_out,
+)
+
+
+def _sections(whose: str, templates: str) -> list[Section]:
+    own = f"user_id {whose}"
+    return [
+        Section("workouts", f"{own} ORDER BY user_id, started_at, id"),
+        Section("sets", f"workout_id IN (SELECT id FROM workouts WHERE {own})"),
+        Section(
+            "exercises",
+            f"""
+            owner_id {whose} OR id IN (
+                SELECT exercise_id FROM sets JOIN workouts w ON w.id = workout_id WHERE w.{own}
+                UNION SELECT exercise_id FROM plan_entries WHERE {own}
+                UNION SELECT unnest(exercise_ids) FROM templates WHERE {templates}
+            )
+            """,
+        ),
+        *(Section(table, own) for table in ("personal_records", "plans", "splits")),
+        *(Section(table, own) for table in ("plan_entries", "programs", "program_assignments")),
+        Section("program_days", f"program_id IN (SELECT id FROM programs WHERE {own})"),
+        Section("templates", templates),
+    ]
+
+
+export(*_sections(ONE_PERSON, "user_id = $1 OR created_by = $1"), "cheers")
+export_with_tenant(*_sections(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"))
+leave_out(BOOKKEEPING, "training_versions", "training_reminders")
+
+# A personal exercise that others train with passes to one of them, and out of all lists.
+_HAND_ON_EXERCISES = """
+    WITH own AS (
+        SELECT id FROM exercises WHERE owner_id = $1
+    ), listing AS (
+        SELECT own.id AS exercise_id, t.*
+        FROM own JOIN templates t ON own.id = ANY (exercise_ids)
+    ), uses (rank, exercise_id, user_id) AS (
+        SELECT 1, exercise_id, user_id FROM sets WHERE exercise_id IN (TABLE own)
+        UNION SELECT 2, exercise_id, user_id FROM plan_entries WHERE exercise_id IN (TABLE own)
+        UNION SELECT 3, exercise_id, user_id FROM listing
+        UNION SELECT 4, exercise_id, w.user_id
+        FROM listing JOIN workouts w ON w.template_id = listing.id
+        UNION SELECT 5, exercise_id, (
+            SELECT u.id FROM users u
+            WHERE u.id <> $1 AND u.tenant_id = coalesce(listing.tenant_id, u.tenant_id)
+            ORDER BY u.role = 'athlete', u.created_at LIMIT 1
+        ) FROM listing WHERE scope <> 'user'
+    )
+    UPDATE exercises e
+    SET owner_id = heir.user_id, deleted_at = coalesce(deleted_at, now()), aliases = '{}',
+        description = NULL, instructions = NULL, video_url = NULL, thumbnail_url = NULL
+    FROM (
+        SELECT DISTINCT ON (exercise_id) * FROM uses WHERE user_id <> $1
+        ORDER BY exercise_id, rank
+    ) heir WHERE e.id = heir.exercise_id
+"""
+_CHEERS = "cheers c JOIN workouts w ON w.id = c.workout_id"
+
+erase(
+    tell=[
+        "SELECT 'user:' || user_id FROM program_assignments WHERE assigned_by = $1",
+        f"SELECT 'user:' || w.user_id FROM {_CHEERS} WHERE c.user_id = $1",
+        f"SELECT 'user:' || c.user_id FROM {_CHEERS} WHERE w.user_id = $1",
+        "SELECT 'workout:' || workout_id FROM cheers WHERE user_id = $1",
+    ],
+    rooms=[
+        "SELECT 'workout:' || id FROM workouts WHERE user_id = $1",
+        """
+        SELECT 'workout:' || id FROM deleted_training d
+        WHERE user_id = $1 AND NOT EXISTS (SELECT FROM workouts w WHERE w.id = d.id)
+        """,
+    ],
+    first=[_HAND_ON_EXERCISES, "DELETE FROM workouts WHERE user_id = $1"],
+)
+
+# A phone may know a position in a room that had no row yet.
+after_restore("""
+    INSERT INTO rooms (name) SELECT 'workout:' || id FROM workouts WHERE finished_at IS NULL
+    ON CONFLICT DO NOTHING
+""")
