@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -15,8 +15,11 @@ from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 from uuid import UUID
 
+import asyncpg
 import psutil
+from yarl import URL
 
+from bench import release
 from bench.client import Client
 from handlers.accounts import dpop, tickets
 from handlers.core.call import Caller
@@ -27,15 +30,21 @@ from rt.embedded.processes import Child, free_port, is_listening
 from rt.embedded.stack import Stack, running_stack
 from storage.accounts import logins, users
 from storage.accounts.logins import Login
-from storage.migrate import migrate
+from storage.migrate import migrate, migrate_to
+from storage.postgres import connect
 from storage.profiles.profiles import Gender
+from storage.schema.migrations import LAST_OF_FORMAT_1, bundled
 
-Server = Literal["Spotter", "Node", "python-socketio"]
+# Release is the last release of Spotter, on a database of its own format with the same people.
+Server = Literal["Spotter", "Release", "Node", "Node, batching", "python-socketio"]
 
 ROOT = Path(__file__).parents[1]
+_SPOTTER = [sys.executable, "-m", "rt"]
 COMMANDS: dict[Server, list[str]] = {
-    "Spotter": [sys.executable, "-m", "rt", "serve"],
+    "Spotter": [*_SPOTTER, "serve"],
+    "Release": [*_SPOTTER, "serve"],
     "Node": ["node", "bench/peers/node.js"],
+    "Node, batching": ["node", "bench/peers/node.js", "--batch"],
     "python-socketio": [sys.executable, "-m", "bench.peers.stock"],
 }
 PEOPLE = 10_000
@@ -49,6 +58,20 @@ class Person(NamedTuple):
     conversation_id: UUID
 
 
+class Nodes(NamedTuple):
+    ports: list[int]
+    # The nodes, and then Spotter's worker.
+    processes: list[psutil.Process]
+
+    def pause(self) -> None:
+        for process in self.processes:
+            process.suspend()
+
+    def resume(self) -> None:
+        for process in self.processes:
+            process.resume()
+
+
 @dataclass
 class Arena:
     stack: Stack
@@ -57,29 +80,44 @@ class Arena:
     # Neighbours are partners: 0 and 1, 2 and 3.
     people: list[Person]
 
+    def database_url(self, server: Server) -> str:
+        return _release_url(self.stack) if server == "Release" else self.stack.database_url
+
     @contextmanager
-    def nodes(self, server: Server, count: int = 1) -> Iterator[dict[int, psutil.Process]]:
-        """Fresh processes, by port."""
-        children = {}
-        for port in (free_port() for _ in range(count)):
-            address = {"PORT": str(port), "PUBLIC_BASE_URL": f"http://127.0.0.1:{port}"}
-            children[port] = Child(
-                server,
-                COMMANDS[server],
-                is_ready=partial(is_listening, port),
-                log=self.stack.folder / f"{server}.log",
-                stop_signal=signal.SIGKILL,
-                popen_options={"env": os.environ | self.env | address, "cwd": ROOT},
+    def nodes(self, server: Server, count: int = 1, **env: str) -> Iterator[Nodes]:
+        """Fresh processes."""
+        folder = self.stack.folder / "release" if server == "Release" else ROOT
+        env = os.environ | self.env | env | {"DATABASE_URL": self.database_url(server)}
+        log = self.stack.folder / f"{server}.log"
+
+        def child(command: list[str], is_ready: Callable[[], bool], **own: str) -> Child:
+            options = {"env": env | own, "cwd": folder}
+            return Child(
+                server, command, is_ready, log, None, signal.SIGKILL, popen_options=options
             )
+
+        ports = [free_port() for _ in range(count)]
+        children = [
+            child(
+                COMMANDS[server],
+                partial(is_listening, port),
+                PORT=str(port),
+                PUBLIC_BASE_URL=f"http://127.0.0.1:{port}",
+            )
+            for port in ports
+        ]
+        log.write_text("")
+        if server in ("Spotter", "Release"):
+            children.append(child([*_SPOTTER, "worker"], lambda: "working" in log.read_text()))
         try:
-            for child in children.values():
-                child.start()
-            for child in children.values():
-                child.wait_until_ready()
-            yield {port: _process(child) for port, child in children.items()}
+            for each in children:
+                each.start()
+            for each in children:
+                each.wait_until_ready()
+            yield Nodes(ports, [_process(each) for each in children])
         finally:
-            for child in children.values():
-                child.stop()
+            for each in children:
+                each.stop()
 
     async def connect(self, people: Sequence[Person], ports: Sequence[int]) -> list[Client]:
         """Spreads them over the ports in turn."""
@@ -90,18 +128,34 @@ class Arena:
                 ticket = await tickets.issue(self.services, Caller(login.user_id, login.id))
                 return await Client.connect(ports[index % len(ports)], {"ticket": ticket})
 
-        async with self.services.keys.client() as redis:
-            await redis.flushall()
         return await asyncio.gather(*(one(n, person.login) for n, person in enumerate(people)))
 
-    async def sql(self, query: str, *values: object) -> Any:
-        async with self.services.database.connection(timeout=1800) as db:
+    async def sql(self, query: str, *values: object, server: Server = "Spotter") -> Any:
+        db = await connect(self.database_url(server))
+        try:
             return await db.fetchval(query, *values)
+        finally:
+            await db.close()
 
-    def cpu_seconds(self, nodes: dict[int, psutil.Process]) -> dict[str, float]:
+    async def start_workouts(self, server: Server, people: Sequence[Person]) -> list[str]:
+        """One for each, shared with the tenant."""
+        sql = """
+            WITH workout AS (
+                INSERT INTO workouts (user_id, tenant_id, visibility, started_at, tz, local_date)
+                SELECT id, (SELECT tenant_id FROM users u WHERE u.id = given.id), 'tenant', now(),
+                    'UTC', current_date
+                FROM unnest($1::uuid[]) given (id) RETURNING id
+            ), room AS (
+                INSERT INTO rooms (name) SELECT 'workout:' || id FROM workout
+            )
+            SELECT array_agg(id::text) FROM workout
+        """
+        return list(await self.sql(sql, [p.login.user_id for p in people], server=server))
+
+    def cpu_seconds(self, nodes: Nodes) -> dict[str, float]:
         postgres = _process(self.stack.postgres)
         return {
-            "server": sum(map(_cpu, nodes.values())),
+            "server": sum(map(_cpu, nodes.processes)),
             "database": sum(map(_cpu, [postgres, *postgres.children()])),
             "redis": _cpu(_process(self.stack.valkey)),
             "generator": time.process_time(),
@@ -120,15 +174,16 @@ def _cpu(process: psutil.Process) -> float:
 
 
 @asynccontextmanager
-async def open_arena() -> AsyncIterator[Arena]:
+async def open_arena(postgres_bin: Path | None = None) -> AsyncIterator[Arena]:
     if not (ROOT / "bench/peers/node_modules").exists():
         install = ["npm", "install", "--no-audit", "--no-fund", "--no-package-lock"]
         subprocess.run(install, cwd=ROOT / "bench/peers", check=True)
     with (
         TemporaryDirectory() as folder,
-        running_stack(Path(folder), postgres_options=POSTGRES_OPTIONS) as stack,
+        running_stack(Path(folder), postgres_bin, postgres_options=POSTGRES_OPTIONS) as stack,
     ):
-        await migrate(stack.database_url)
+        release.unpack(stack.folder / "release")
+        people = await _make_databases(stack)
         env = {
             "DATABASE_URL": stack.database_url,
             "REDIS_URL": stack.redis_url,
@@ -136,14 +191,35 @@ async def open_arena() -> AsyncIterator[Arena]:
             "PUBLIC_BASE_URL": "http://127.0.0.1",
             "HOST": "127.0.0.1",
             "REQUIRE_VERIFIED_EMAIL": "false",
+            # The same people connect to one server after another, and are cut off without a word.
+            "MAX_SOCKETS_PER_USER": "100",
         }
         async with open_services(settings.load(env)) as services:
-            yield Arena(stack, services, env, await _make_people(services))
+            yield Arena(stack, services, env, people)
 
 
-async def _make_people(services: Services) -> list[Person]:
+def _release_url(stack: Stack) -> str:
+    return str(URL(stack.database_url).with_path("release"))
+
+
+async def _make_databases(stack: Stack) -> list[Person]:
+    """The release's, and an upgraded copy of it that also has the peers' tables."""
+    url = stack.database_url
+    await migrate_to(url, [m for m in bundled() if m.name <= LAST_OF_FORMAT_1])
+    db = await connect(url)
+    try:
+        people = await _make_people(db)
+        await db.execute(f"CREATE DATABASE release TEMPLATE {URL(url).name}")
+        await db.execute((ROOT / "bench/peers/tables.sql").read_text())
+    finally:
+        await db.close()
+    await migrate(url, finish=True)
+    return people
+
+
+async def _make_people(db: asyncpg.Connection) -> list[Person]:
     people = []
-    async with services.database.transaction(None, timeout=600) as db:
+    async with db.transaction():
         for n in range(0, PEOPLE, 2):
             if n in (200, 2000):  # Or the plans made for empty tables would serve to the end.
                 await db.execute("ANALYZE")
@@ -155,7 +231,8 @@ async def _make_people(services: Services) -> list[Person]:
             conversation_id = await db.fetchval(
                 """
                 WITH m AS (INSERT INTO matches (user_a, user_b) VALUES ($1, $2) RETURNING id)
-                INSERT INTO conversations (match_id, user_a, user_b) SELECT id, $1, $2 FROM m
+                INSERT INTO conversations (match_id, user_a, user_b, expires_at)
+                SELECT id, $1, $2, now() + interval '1 day' FROM m
                 RETURNING id
                 """,
                 *sorted(pair),
@@ -164,5 +241,8 @@ async def _make_people(services: Services) -> list[Person]:
                 key = Key()
                 login = await logins.insert(db, user_id, dpop.thumbprint(key.jwk))
                 people.append(Person(login, key, conversation_id))
-        await db.execute("ANALYZE")
+        await db.execute("""
+            INSERT INTO rooms (name) SELECT 'user:' || id FROM users ON CONFLICT DO NOTHING;
+            ANALYZE
+        """)
     return people

@@ -1,20 +1,17 @@
-"""Stored chat: as fast as it goes, and on a schedule."""
+"""Messages on a schedule, and how long they take to arrive."""
 
 import asyncio
 import itertools
 import secrets
 import time
 from collections.abc import Sequence
-from functools import partial
 
 from bench.arena import Arena, Person, Server
 from bench.client import Client, require_ok
-from bench.measuring import Figures, Meter, hang_up, until
+from bench.measuring import Figures, Meter, hang_up, until, warm_up
 
 CONVERSATIONS = 500
-# Node needs seconds of work before its compiler has caught up.
-WARM_UP: dict[Server, float] = {"Spotter": 2, "Node": 6, "python-socketio": 2}
-DURATION = 8.0
+DURATION = 6.0
 _EVENT = b'42["chat:message"'
 
 
@@ -23,13 +20,12 @@ class Chatter:
 
     def __init__(self, people: Sequence[Person], clients: Sequence[Client]) -> None:
         self.sent = self.acknowledged = self.delivered = 0
-        self.flat_out = False
         self.latencies: list[float] | None = None
         self._ids = (b"%s-%d" % (secrets.token_hex(4).encode(), n) for n in itertools.count())
         self._senders = clients[: 2 * CONVERSATIONS : 2]
         self._conversations = [str(p.conversation_id).encode() for p in people[::2]]
         for index, sender in enumerate(self._senders):
-            sender.on_ack = partial(self._on_ack, index)
+            sender.on_ack = self._on_ack
             sender.on_event = self._on_own_copy
             clients[2 * index + 1].on_event = self._on_partners_copy
 
@@ -50,7 +46,6 @@ class Chatter:
             self.send(n % CONVERSATIONS, due)
 
     async def finish(self) -> None:
-        self.flat_out = False
         await until(
             lambda: self.acknowledged == self.sent and self.delivered == 2 * self.sent, "messages"
         )
@@ -62,11 +57,9 @@ class Chatter:
         latencies.sort()
         return {f"p{p}": latencies[len(latencies) * p // 100] * 1000 for p in (50, 99)}
 
-    def _on_ack(self, index: int, packet: bytes) -> None:
+    def _on_ack(self, packet: bytes) -> None:
         require_ok(packet)
         self.acknowledged += 1
-        if self.flat_out:
-            self.send(index)
 
     def _on_own_copy(self, packet: bytes) -> None:
         self.delivered += packet.startswith(_EVENT)
@@ -79,29 +72,12 @@ class Chatter:
                 self.latencies.append(time.perf_counter() - float(due))
 
 
-async def throughput(arena: Arena, server: Server, sockets: int = 2 * CONVERSATIONS) -> Figures:
-    """Each conversation sends its next message as soon as the last is acknowledged."""
-    with arena.nodes(server) as nodes:
-        clients = await arena.connect(arena.people[:sockets], list(nodes))
-        chatter = Chatter(arena.people, clients)
-        chatter.flat_out = True
-        for index in range(CONVERSATIONS):
-            chatter.send(index)
-        await asyncio.sleep(WARM_UP[server])
-        meter, before = Meter(arena, nodes), chatter.acknowledged
-        await asyncio.sleep(DURATION)
-        figures = meter.figures(chatter.acknowledged - before)
-        await chatter.finish()
-        hang_up(clients)
-    return figures
-
-
 async def latency(arena: Arena, server: Server, rate: float) -> Figures:
     """From when a message was due to its arrival at the partner, who is on the other node."""
     with arena.nodes(server, 2) as nodes:
-        clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], list(nodes))
+        clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], nodes.ports)
         chatter = Chatter(arena.people, clients)
-        await chatter.time_at(rate, WARM_UP[server])
+        await chatter.time_at(rate, warm_up(server))
         meter, before = Meter(arena, nodes), chatter.sent
         figures = await chatter.time_at(rate, DURATION) | meter.figures(chatter.sent - before)
         hang_up(clients)

@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections.abc import Callable
-from typing import cast
+from typing import Any, cast
 
 _HANDSHAKE = (
     b"GET /socket.io/?EIO=4&transport=websocket HTTP/1.1\r\nHost: 127.0.0.1\r\n"
@@ -49,12 +49,13 @@ class Client(asyncio.Protocol):
             frames.append(_frame(b"42%d%s" % (self._calls, call)))
         self.transport.write(b"".join(frames))
 
-    async def ask(self, name: str, payload: object) -> None:
+    async def ask(self, name: str, payload: object) -> Any:
         answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
         self.on_ack = answer.set_result
         self.call(json.dumps([name, payload]).encode())
-        require_ok(await answer)
+        require_ok(ack := await answer)
         self.on_ack = _ignore
+        return json.loads(ack[ack.index(b"[") :])[0]["data"]
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)

@@ -21,7 +21,7 @@ _TICKET_PATH = "/api/ws/generateticket"
 async def memory(arena: Arena, server: Server) -> Figures:
     """Growth of the resident set from 100 sockets to 10,000, and CPU for each socket-second."""
     with arena.nodes(server) as nodes:
-        [(port, process)] = nodes.items()
+        [port], process = nodes.ports, nodes.processes[0]
         clients = await arena.connect(arena.people[:100], [port])
         before = process.memory_info().rss
         clients += await arena.connect(arena.people[100:], [port])
@@ -42,16 +42,16 @@ async def reconnect(arena: Arena, server: Server) -> Figures:
     rooms = [f"user:{person.login.user_id}" for person in people]
     await arena.sql(
         """
-        SELECT count(*) FROM append_events(ARRAY(
+        SELECT close_write('{}', ARRAY(
             SELECT ROW(room, 'chat:message', $3, NULL, '{}', NULL)::announcement
-            FROM unnest($1::text[]) room, generate_series(1, $2)
-        ))
+            FROM unnest($1::text[]) room, generate_series(1, $2) ORDER BY room
+        ), array_fill($2::integer, ARRAY[cardinality($1)]))
         """,
         *(rooms, MISSED, json.dumps({"message": {"body": "x" * 250}})),
     )
     since = await arena.sql("SELECT seq FROM rooms WHERE name = $1", rooms[0]) - MISSED
     with arena.nodes(server) as nodes:
-        [port] = nodes
+        [port] = nodes.ports
         phones = [_Phone(arena, person, port) for person in people]
         meter = Meter(arena, nodes)
         clients = await asyncio.gather(*(phone.come_back(since) for phone in phones))

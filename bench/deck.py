@@ -1,59 +1,55 @@
-"""The deck's search at two sizes of population: python -m bench.deck [--help]
+"""deck:get over a socket, among made-up people who are clustered as in cities."""
 
-Both databases are on one server and are asked in turn, so that noise falls on both alike. A sample
-is what deck:get does in Postgres: its transaction, under row-level security, as a plain owner.
-"""
-
-import asyncio
 import dataclasses
 import itertools
 import statistics
-import tempfile
 import time
-from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
-from datetime import UTC, datetime, timedelta
-from pathlib import Path
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
-from uuid import UUID
-
-import asyncpg
-import click
-from yarl import URL
 
 from bench import deck_people
+from bench.arena import Arena, Server
 from bench.deck_people import Person, Population
+from bench.measuring import Figures, hang_up
+from bench.report import Runs
 from geo import grid
-from geo.nearby import NearbySearch
-from rt.embedded.stack import running_stack
-from storage.migrate import migrate
-from storage.postgres import Database
+from storage.postgres import connect
 
-CARDS = 20
-PAST_SWIPES = 5000
-MOST_GROWTH = 2
-SERVER_OPTIONS = [
-    *("shared_buffers=2GB", "maintenance_work_mem=512MB", "autovacuum=off"),
-    # These only make loading quicker.
-    *("fsync=off", "full_page_writes=off", "wal_level=minimal", "max_wal_senders=0"),
-    "max_wal_size=8GB",
-]
-SWIPER = f"{PAST_SWIPES:,} past swipes"
+SEEKERS, SAMPLES, PAST_SWIPES = 100, 200, 5000
+ANYONE, SWIPER = "Anyone", f"With {PAST_SWIPES:,} past swipes"
+SERVERS: Sequence[Server] = ("Spotter", "Release")
+
+# The worst past: each has swiped exactly the people whom the deck would deal first.
+_SWIPE_AWAY = f"""
+    INSERT INTO swipes SELECT me.user_id, first.user_id, 'no'
+    FROM locations me JOIN profiles my USING (user_id), LATERAL (
+        SELECT p.user_id FROM profiles p JOIN preferences w USING (user_id)
+            JOIN locations l USING (user_id) JOIN users u ON u.id = p.user_id,
+            sqrt((l.lat - me.lat) ^ 2 + ((l.lon - me.lon) * cosd(me.lat)) ^ 2) degrees
+        WHERE w.activities && '{{gym, running}}' AND w.session_type = 'match'
+            AND w.partner_gender IN ('any', my.gender)
+            AND u.last_active_at > now() - '30 days'::interval
+            AND degrees * 111.2 <= least(50, w.max_distance_km)
+        ORDER BY p.skill_level <> my.skill_level, degrees LIMIT {PAST_SWIPES}
+    ) first
+    WHERE me.user_id = ANY ($1)
+"""
 
 
-def make_seekers(count: int) -> dict[str, list[Person]]:
+def _make_seekers(arena: Arena) -> dict[str, list[Person]]:
+    """They are the arena's last people. Long inactive, they are not dealt to each other."""
     people = Population(seed=2)
-    largest = people.cities[0]
+    largest, ids = people.cities[0], (person.login.user_id for person in reversed(arena.people))
 
-    def some(**changes: Any) -> list[Person]:
-        return [dataclasses.replace(people.person(), **changes) for _ in range(count)]
+    def some(count: int = SEEKERS, **changes: Any) -> list[Person]:
+        return [
+            dataclasses.replace(people.person(), id=next(ids), days_away=90, **changes)
+            for _ in range(count)
+        ]
 
-    swipers = some(
-        activities=["gym", "running"],
-        partner_gender="any",
-        session_type="match",
-        max_distance_km=50,
-    )[: max(1, count // 10)]
+    tastes = {"activities": ["gym", "running"], "partner_gender": "any", "session_type": "match"}
+    swipers = some(SEEKERS // 10, max_distance_km=50, **tastes)
     for swiper in swipers:
         swiper.lat, swiper.lon = people.around(largest, 4)
     at_sea, outskirts = some(max_distance_km=500), some(max_distance_km=500)
@@ -61,130 +57,60 @@ def make_seekers(count: int) -> dict[str, list[Person]]:
         person.lat, person.lon = grid.snap(-45, people.random.uniform(-150, -100))
     for person in outskirts:
         person.lat, person.lon = people.around(largest, 200)
-    seekers = {
-        "anyone": some(),
+    return {
+        ANYONE: some(),
         SWIPER: swipers,
-        "rare activity": some(activities=["fencing"]),
-        "rare gender and session": some(partner_gender="other", session_type="private"),
-        "far from town, 500 km": outskirts,
-        "nobody nearby": at_sea,
+        "For a rare activity": some(activities=["fencing"]),
+        "For a rare gender and session type": some(partner_gender="other", session_type="private"),
+        "Far from town": outskirts,
+        "With nobody nearby": at_sea,
     }
-    # Last active long ago, so that seekers are not dealt to each other.
-    for person in itertools.chain(*seekers.values()):
-        person.days_away = 90
-    return seekers
 
 
-@dataclasses.dataclass
-class Subject:
-    database: Database
-    search: NearbySearch
-
-    async def deal(self, seeker: UUID, cards: int = CARDS) -> list[UUID]:
-        active_since = (datetime.now(UTC) - timedelta(days=30)).date()
-        async with self.database.transaction(seeker, snapshot=True, timeout=120) as db:
-            return [card.id for card in await self.search.candidates(db, active_since, cards)]
-
-
-@asynccontextmanager
-async def populated(server: URL, size: int, seekers: list[Person]) -> AsyncIterator[Subject]:
-    name = f"people_{size}"
-    async with _connected(server) as db:
-        await db.execute(f"CREATE DATABASE {name} OWNER owner")
-    url = str(server.with_user("owner").with_path(name))
-    async with _connected(server.with_path(name)) as db:
-        postgis = await db.fetch("SELECT FROM pg_available_extensions WHERE name = 'postgis'")
-        await db.execute(f"CREATE EXTENSION {'postgis' if postgis else 'earthdistance'} CASCADE")
-        await migrate(url)
-        population = Population(seed=1)
-        people = (population.person() for _ in range(size))
-        await deck_people.load(db, itertools.chain(people, seekers))
-        await db.execute("ANALYZE")
-        search = await NearbySearch.for_database(db)
-    database = await Database.open(url, 1)
+async def _populate(url: str, profiles: int, seekers: dict[str, list[Person]]) -> None:
+    population = Population(seed=1)
+    people = (population.person() for _ in range(profiles))
+    db = await connect(url)
     try:
-        yield Subject(database, search)
-    finally:
-        await database.close()
-
-
-@asynccontextmanager
-async def _connected(url: URL) -> AsyncIterator[asyncpg.Connection]:
-    db = await asyncpg.connect(str(url))
-    try:
-        yield db
+        await deck_people.load(db, itertools.chain(people, *seekers.values()))
+        await db.execute("TRUNCATE swipes; ANALYZE")
+        swiped = await db.execute(_SWIPE_AWAY, [swiper.id for swiper in seekers[SWIPER]])
+        if not swiped.endswith(f" {PAST_SWIPES * len(seekers[SWIPER])}"):
+            raise RuntimeError("There are too few people to swipe")
+        await db.execute("VACUUM ANALYZE")
     finally:
         await db.close()
 
 
-async def swipe_away(subject: Subject, swipers: Sequence[Person]) -> None:
-    """The worst past: each has swiped exactly the people whom the deck would deal first."""
-    for swiper in swipers:
-        targets = await subject.deal(swiper.id, PAST_SWIPES)
-        assert len(targets) == PAST_SWIPES, f"Only {len(targets)} to swipe: use more people"
-        async with subject.database.connection(120) as db:
-            sql = "INSERT INTO swipes SELECT $1, unnest($2::uuid[]), 'no'"
-            await db.execute(sql, swiper.id, targets)
+async def deck_times(arena: Arena, profiles: int) -> dict[str, Runs]:
+    """Milliseconds by seeker and server. The servers are asked in turn, and must deal alike."""
+    seekers = _make_seekers(arena)
+    by_id = {person.login.user_id: person for person in arena.people}
+    for server in SERVERS:
+        await _populate(arena.database_url(server), profiles, seekers)
+    results: dict[str, Runs] = {}
+    with ExitStack() as stack:
+        nodes = [stack.enter_context(arena.nodes(s, RATE_LIMITS="false")) for s in SERVERS]
+        for title, group in seekers.items():
+            people = [by_id[seeker.id] for seeker in group]
+            phones = [await arena.connect(people, each.ports) for each in nodes]
+            times: list[list[float]] = [[] for _ in SERVERS]
+            for turn in range(len(group) + SAMPLES):  # The first round warms the caches.
+                dealt = set()
+                for clients, taken in zip(phones, times, strict=True):
+                    began = time.perf_counter()
+                    deck = await clients[turn % len(group)].ask("deck:get", {})
+                    taken.append((time.perf_counter() - began) * 1000)
+                    dealt.add(tuple(card["targetId"] for card in deck["cards"]))
+                if len(dealt) > 1:
+                    raise RuntimeError("The release deals other cards")
+            hang_up(itertools.chain(*phones))
+            results[title] = {
+                str(server): [_percentiles(taken[len(group) :])]
+                for server, taken in zip(SERVERS, times, strict=True)
+            }
+    return results
 
 
-async def measure(subjects: Sequence[Subject], seekers: Sequence[Person], samples: int) -> str:
-    """One row of the table."""
-    times: list[list[float]] = [[] for _ in subjects]
-    cards = [0 for _ in subjects]
-    for seeker, subject in itertools.product(seekers, subjects):
-        await subject.deal(seeker.id)  # Warms the caches.
-    for seeker in itertools.islice(itertools.cycle(seekers), samples):
-        for n, subject in enumerate(subjects):
-            start = time.perf_counter()
-            cards[n] += len(await subject.deal(seeker.id))
-            times[n].append((time.perf_counter() - start) * 1000)
-    p95 = [statistics.quantiles(sample, n=20)[-1] for sample in times]
-    cells = [
-        f"{statistics.median(times[n]):.1f} / {p95[n]:.1f} ms, {cards[n] / samples:.0f} cards"
-        for n in range(len(subjects))
-    ]
-    growth = p95[-1] / p95[0]
-    return " | ".join([*cells, f"{growth:.2f}{' (over)' if growth > MOST_GROWTH else ''}"])
-
-
-async def run(server: URL, sizes: Sequence[int], samples: int) -> None:
-    seekers = make_seekers(samples)
-    async with _connected(server) as db:
-        await db.execute(f"CREATE ROLE owner LOGIN CREATEROLE PASSWORD '{server.password}'")
-        version = await db.fetchval("SHOW server_version")
-    async with AsyncExitStack() as stack:
-        subjects = []
-        for size in sizes:
-            start = time.perf_counter()
-            everyone = list(itertools.chain(*seekers.values()))
-            subject = await stack.enter_async_context(populated(server, size, everyone))
-            await swipe_away(subject, seekers[SWIPER])
-            async with subject.database.connection(600) as db:
-                await db.execute("VACUUM ANALYZE swipes")
-            subjects.append(subject)
-            click.echo(f"Loaded {size:,} in {time.perf_counter() - start:.0f} s", err=True)
-        click.echo(f"PostgreSQL {version}, {subjects[0].search.backend}; median / p95\n")
-        click.echo(f"| Seeker | {' | '.join(f'{size:,}' for size in sizes)} | Growth of p95 |")
-        click.echo("|---" * (len(sizes) + 2) + "|")
-        for name, group in seekers.items():
-            click.echo(f"| {name} | {await measure(subjects, group, samples)} |")
-
-
-@click.command(help=__doc__)
-@click.option("--size", "sizes", type=int, multiple=True, default=[100_000, 1_000_000])
-@click.option("--samples", type=click.IntRange(20), default=200, help="For each row and size.")
-@click.option(
-    "--postgres-bin",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="The bin folder of a server with PostGIS. Without it, the embedded server.",
-)
-def main(sizes: tuple[int, ...], samples: int, postgres_bin: Path | None) -> None:
-    with (
-        tempfile.TemporaryDirectory(prefix="spotter-bench-") as folder,
-        running_stack(Path(folder), postgres_bin, postgres_options=SERVER_OPTIONS) as stack,
-    ):
-        asyncio.run(run(URL(stack.database_url), sorted(set(sizes)), samples))
-
-
-if __name__ == "__main__":
-    main()
+def _percentiles(times: Sequence[float]) -> Figures:
+    return {"p50": statistics.median(times), "p95": statistics.quantiles(times, n=20)[-1]}

@@ -90,7 +90,9 @@ _FILL = """
     SELECT id, (SELECT id AS tenant FROM tenants WHERE subdomain = 'public'),
         left(id::text, 23),
         id || '@example.com', now() - days_away * interval '1 day'
-    FROM staged ORDER BY id;
+    FROM staged ORDER BY id
+    ON CONFLICT (id) DO UPDATE SET last_active_at = excluded.last_active_at;
+    DELETE FROM profiles WHERE user_id IN (SELECT id FROM staged);
     INSERT INTO profiles (user_id, name, birth_date, gender, skill_level)
     SELECT id, 'Made up', '1990-01-01', gender, skill_level FROM staged ORDER BY id;
     INSERT INTO preferences
@@ -102,7 +104,7 @@ _FILL = """
 
 
 async def load(db: asyncpg.Connection, people: Iterator[Person]) -> None:
-    """Fills an empty database, as a superuser and with triggers off.
+    """As a superuser and with triggers off. Those who are users already get a new profile.
 
     Entries go in by their random ids, so the index grows as it would from sign-ups.
     """

@@ -14,8 +14,8 @@ import aiohttp
 from PIL import Image
 
 from bench.arena import Arena
-from bench.chat import CONVERSATIONS, WARM_UP, Chatter
-from bench.measuring import Figures, Meter, hang_up
+from bench.chat import CONVERSATIONS, Chatter
+from bench.measuring import Figures, Meter, hang_up, warm_up
 from rt.demo.phone import Phone
 
 Chore = Literal["nothing", "logins", "pictures", "imports"]
@@ -29,15 +29,15 @@ async def chat_beside(arena: Arena, chore: Chore) -> Figures:
     _photo()  # Made now, so that making them is not measured.
     _history()
     with arena.nodes("Spotter") as nodes:
-        clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], list(nodes))
+        clients = await arena.connect(arena.people[: 2 * CONVERSATIONS], nodes.ports)
         chatter = Chatter(arena.people, clients)
-        await chatter.time_at(RATE, WARM_UP["Spotter"])
+        await chatter.time_at(RATE, warm_up("Spotter"))
         done = count()
         async with aiohttp.ClientSession() as http:
 
             async def work() -> None:
                 while chore != "nothing":
-                    phone, name = Phone(http, f"http://127.0.0.1:{next(iter(nodes))}"), uuid4().hex
+                    phone, name = Phone(http, f"http://127.0.0.1:{nodes.ports[0]}"), uuid4().hex
                     await phone.sign_up(name[:20], PASSWORD)
                     await phone.sign_in(name[:20], PASSWORD)
                     await _CHORES[chore](phone)

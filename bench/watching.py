@@ -34,11 +34,11 @@ async def deliveries(arena: Arena, server: Server, burst: int, rounds: int) -> F
     """Logs `burst` sets at once, waits until every watcher has them, and goes again."""
     if server == "python-socketio":
         rounds //= 4  # It has no compiler to warm up, and each round takes it far longer.
-    workout_id = await _start_workout(arena)
+    [workout_id] = await arena.start_workouts(server, arena.people[:1])
     exercise_id = await arena.sql("SELECT id::text FROM exercises WHERE name = 'Back Squat'")
     one_set = {"workoutId": workout_id, "exerciseId": exercise_id, "reps": 5, "weightKg": 100}
     with arena.nodes(server) as nodes:
-        athlete, *watchers = await arena.connect(arena.people[: WATCHERS + 1], list(nodes))
+        athlete, *watchers = await arena.connect(arena.people[: WATCHERS + 1], nodes.ports)
         for watcher in watchers:
             await watcher.ask("room:join", {"room": f"workout:{workout_id}"})
         audience, athlete.on_ack = Audience(watchers), require_ok
@@ -56,21 +56,4 @@ async def deliveries(arena: Arena, server: Server, burst: int, rounds: int) -> F
         await train(rounds)
         figures = meter.figures(rounds * burst * WATCHERS)
         hang_up([athlete, *watchers])
-    return figures | {"per_cpu_second": 1e6 / figures["server"]}
-
-
-async def _start_workout(arena: Arena) -> str:
-    workout_id: str = await arena.sql(
-        """
-        WITH workout AS (
-            INSERT INTO workouts (user_id, tenant_id, visibility, started_at, tz, local_date)
-            SELECT id, tenant_id, 'tenant', now(), 'UTC', current_date FROM users WHERE id = $1
-            RETURNING id
-        ), room AS (
-            INSERT INTO rooms (name) SELECT 'workout:' || id FROM workout
-        )
-        SELECT id::text FROM workout
-        """,
-        arena.people[0].login.user_id,
-    )
-    return workout_id
+    return figures

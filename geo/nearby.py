@@ -1,16 +1,23 @@
-"""The deck's search. The two back ends differ only in their index and distance expressions."""
+"""The deck's search. The two back ends differ only in how they work out a distance."""
 
 import importlib
+import math
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import Literal, get_args
 
+from geo import sphere
 from storage.partners import deck
-from storage.partners.deck import Candidate
-from storage.postgres import Connection, as_deck_reader
+from storage.partners.deck import Candidate, Ring, Seeker
+from storage.postgres import Connection
 from storage.profiles.profiles import SkillLevel
 
-Backend = Literal["postgis", "earthdistance"]
+Backend = Literal["postgis", "haversine"]
+
+# The search goes outwards by these steps. Larger ones would overshoot in a city, and smaller ones
+# would cost more look-ups in the country.
+RADII_M = (1500, 4500, 11_000, 25_000, 100_000, 220_000)
 
 
 @dataclass(frozen=True)
@@ -20,19 +27,33 @@ class NearbySearch:
 
     @classmethod
     async def for_database(cls, db: Connection) -> "NearbySearch":
-        backend: Backend = "postgis" if await deck.has_postgis_index(db) else "earthdistance"
+        backend: Backend = "postgis" if await deck.has_postgis(db) else "haversine"
         # Only the one in use is imported: SQLAlchemy takes a second to load.
-        return cls(backend, deck.search_sql(importlib.import_module(f"geo.{backend}").EXPRESSIONS))
+        return cls(backend, deck.search_sql(importlib.import_module(f"geo.{backend}").METRES))
 
-    async def candidates(self, db: Connection, active_since: date, limit: int) -> list[Candidate]:
-        """For the caller: same skill first, then by distance to the metre, then by id."""
-        me = await deck.seeker(db)
+    async def candidates(
+        self, db: Connection, active_since: date, limit: int
+    ) -> list[Candidate] | None:
+        """For the caller: same skill first, then by distance to the metre, then by id.
+
+        None if their profile is incomplete. Otherwise it is the last query of its transaction.
+        """
+        if (me := await deck.seeker(db)) is None:
+            return None
         other_skills = [skill for skill in get_args(SkillLevel) if skill != me.skill_level]
         found: list[Candidate] = []
-        await db.execute(deck.PLANNER_SETTINGS)
-        async with as_deck_reader(db):
-            for skills in ([me.skill_level], other_skills):
-                if room := limit - len(found):
-                    arguments = deck.search_arguments(me, skills, active_since, room)
-                    found += await deck.search(db, self.sql, arguments)
+        rings = _rings(me)
+        await deck.become_reader(db)
+        for skills in ([me.skill_level], other_skills):
+            if room := limit - len(found):
+                found += await deck.search(db, self.sql, me, rings, skills, active_since, room)
         return found
+
+
+def _rings(me: Seeker) -> list[Ring]:
+    reach = math.ceil(me.max_distance_km * 1000)
+    radii = -1, *(radius for radius in RADII_M if radius < reach), reach
+    return [
+        Ring(inner, outer, *sphere.box(me.lat, me.lon, (outer + 1) / 1000))
+        for inner, outer in pairwise(radii)
+    ]

@@ -12,13 +12,15 @@ import structlog
 from rooms import metrics
 from rooms.background import every, in_background
 from rooms.bus import Bus
-from rooms.messages import Listener, Message, Push, Signal
+from rooms.messages import Listener, Message, Push
 from rooms.room import Room, Subscription
+from rooms.visits import Visits
 from storage import room_log
 from storage.errors import Refusal
+from storage.guests import Visit
 from storage.postgres import Database
 from storage.redis import KeyStore
-from storage.room_log import Event, Position
+from storage.room_log import Event, Position, Signal
 
 log = structlog.get_logger()
 
@@ -37,6 +39,7 @@ class Hub:
     def __init__(self, database: Database, keys: KeyStore) -> None:
         self.rooms: dict[str, Room] = {}
         self.bus = Bus(keys, self._receive)
+        self.visits = Visits(database)
         self._database = database
         self._behind: set[Room] = set()
         self._fell_behind = asyncio.Event()
@@ -44,7 +47,11 @@ class Hub:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[Self]:
         checks = every(CHECK_INTERVAL, self.check_positions)
-        async with self.bus.running(), in_background(self._fill_gaps(), checks):
+        async with (
+            self.bus.running(),
+            self.visits.running(),
+            in_background(self._fill_gaps(), checks),
+        ):
             yield self
 
     def publish(self, messages: Sequence[Message]) -> None:
@@ -52,14 +59,16 @@ class Hub:
         self.bus.publish(messages)
         self._receive(messages)
 
-    async def subscribe(self, name: str, listener: Listener) -> Subscription:
+    async def subscribe(
+        self, name: str, listener: Listener, visit: Visit | None = None
+    ) -> Subscription:
         """Step one of joining. Read the room's position after this, then call `start`."""
         room = self.rooms.get(name)
         if room is None:
             room = self.rooms[name] = Room(name, self.unsubscribe)
         if earlier := room.subscriptions.get(listener):
-            _stop(earlier)
-        subscription = room.subscriptions[listener] = Subscription(room, listener)
+            self._stop(earlier)
+        subscription = room.subscriptions[listener] = Subscription(room, listener, visit)
         await self.bus.subscribe(name)
         return subscription
 
@@ -95,7 +104,7 @@ class Hub:
     def unsubscribe(self, subscription: Subscription) -> None:
         if not subscription.active:
             return
-        _stop(subscription)
+        self._stop(subscription)
         room = subscription.room
         del room.subscriptions[subscription.listener]
         if not room.subscriptions:
@@ -114,6 +123,14 @@ class Hub:
                 if (room := self.rooms.get(name)) and room.seq is not None:
                     room.learn_position(head)
                     self._note_gap(room)
+
+    def _stop(self, subscription: Subscription) -> None:
+        subscription.live = False
+        if subscription.catching_up:
+            subscription.catching_up.cancel()
+            subscription.catching_up = None
+        if subscription.visit:
+            self.visits.end(subscription.visit)
 
     def _receive(self, messages: Iterable[Message]) -> None:
         for message in messages:
@@ -212,10 +229,3 @@ def _go_live(subscription: Subscription, say_ready: bool) -> None:
     if say_ready:
         listener = subscription.listener
         listener.push(Push.of("ready", userId=listener.user_id, seq=subscription.seq))
-
-
-def _stop(subscription: Subscription) -> None:
-    subscription.live = False
-    if subscription.catching_up:
-        subscription.catching_up.cancel()
-        subscription.catching_up = None

@@ -8,9 +8,10 @@ from typing import Any
 import hiredis
 import structlog
 from redis.asyncio.connection import AbstractConnection
+from redis.exceptions import ResponseError
 
 from rooms.background import in_background
-from storage.redis import OUTAGES, TIMEOUT
+from storage.redis import OUTAGES, TIMEOUT, transport_of
 
 log = structlog.get_logger()
 
@@ -20,28 +21,34 @@ RECONNECT_PAUSE = 0.25
 MAX_UNSENT_BYTES = 32 * 1024 * 1024
 
 
-class Link:
+class Link(asyncio.Protocol):
+    """redis-py connects and signs in. Its reader costs more than a delivery, so we do the rest."""
+
     def __init__(
         self,
         new_connection: Callable[[], AbstractConnection],
         on_reply: Callable[[Any], None] = lambda reply: None,
         on_connect: Callable[[], None] = lambda: None,
     ) -> None:
-        self.connected = False
         self._new_connection = new_connection
         self._on_reply = on_reply
         self._on_connect = on_connect
-        self._unsent = bytearray()
-        self._has_unsent = asyncio.Event()
+        self._transport: asyncio.Transport | None = None
+        self._unsent: list[bytes] = []
         self._attempted = asyncio.Event()
         self._heard = False
 
+    @property
+    def connected(self) -> bool:
+        return self._transport is not None
+
     def send(self, *command: str | bytes) -> bool:
         """What one turn of the loop sends leaves in one write. False if it was dropped."""
-        if not self.connected or len(self._unsent) > MAX_UNSENT_BYTES:
-            return False
-        self._unsent += hiredis.pack_command(command)  # type: ignore[arg-type]
-        self._has_unsent.set()
+        if not self._unsent:
+            if not self._transport or self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
+                return False
+            self._loop.call_soon(self._flush)
+        self._unsent.append(hiredis.pack_command(command))  # type: ignore[arg-type]
         return True
 
     @asynccontextmanager
@@ -52,52 +59,60 @@ class Link:
             yield
             await asyncio.sleep(0)  # Lets the last commands leave.
 
+    def data_received(self, data: bytes) -> None:
+        self._heard = True
+        try:
+            self._reader.feed(data)
+            while (reply := self._reader.gets()) is not False:
+                if isinstance(reply, hiredis.ReplyError):
+                    raise ResponseError(str(reply))
+                self._on_reply(reply)
+        except Exception as error:
+            self.connection_lost(error)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if not self._lost.done():
+            self._lost.set_result(exc or ConnectionResetError())
+
+    def _flush(self) -> None:
+        unsent, self._unsent = self._unsent, []
+        if self._transport and not self._transport.is_closing():
+            self._transport.write(b"".join(unsent))
+
     async def _keep_connected(self) -> None:
+        self._loop = asyncio.get_running_loop()
         while True:
             connection = self._new_connection()
             try:
                 await self._serve(connection)
-            except* OUTAGES as errors:
+            except OUTAGES as error:
                 if self.connected:
-                    log.warning("bus connection lost", cause=type(errors.exceptions[0]).__name__)
-            except* Exception:
+                    log.warning("bus connection lost", cause=type(error).__name__)
+            except Exception:
                 log.exception("bus connection failed")
             finally:
-                self.connected = False
+                if self._transport:
+                    self._transport.abort()
+                self._transport, self._unsent = None, []
                 self._attempted.set()
-                self._unsent.clear()
                 await connection.disconnect(nowait=True)
             await asyncio.sleep(RECONNECT_PAUSE)
 
     async def _serve(self, connection: AbstractConnection) -> None:
         await asyncio.wait_for(connection.connect(), TIMEOUT)  # type: ignore[no-untyped-call]
-        self.connected = True
+        self._reader = hiredis.Reader()
+        self._lost: asyncio.Future[Exception] = self._loop.create_future()
+        self._transport = transport_of(connection)
+        self._transport.set_protocol(self)
         self._attempted.set()
         self._on_connect()
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._read(connection))
-            tasks.create_task(self._write(connection))
-            tasks.create_task(self._watch())
-
-    async def _read(self, connection: AbstractConnection) -> None:
-        while True:
-            reply = await connection.read_response()
-            self._heard = True
-            self._on_reply(reply)
-
-    async def _write(self, connection: AbstractConnection) -> None:
-        while await self._has_unsent.wait():
-            self._has_unsent.clear()
-            unsent = bytes(self._unsent)
-            self._unsent.clear()
-            await connection.send_packed_command(unsent, check_health=False)
-
-    async def _watch(self) -> None:
         while True:
             self._heard = False
             self.send("PING")
-            # Two sleeps, so that a pause of our own loop is not taken for Redis's silence.
-            await asyncio.sleep(PING_INTERVAL / 2)
-            await asyncio.sleep(PING_INTERVAL / 2)
+            # Two waits, so that a pause of our own loop is not taken for Redis's silence.
+            for _ in range(2):
+                await asyncio.wait([self._lost], timeout=PING_INTERVAL / 2)
+                if self._lost.done():
+                    raise self._lost.result()
             if not self._heard:
                 raise TimeoutError

@@ -5,7 +5,7 @@ from uuid import UUID
 
 import msgspec
 
-from storage.room_log import Event
+from storage.room_log import Event, Signal
 
 # Logged when someone's access ends. They hear room:closed, and everyone else room:skip.
 EXPULSION = "room:expelled"
@@ -14,14 +14,6 @@ EXPULSION = "room:expelled"
 class Expulsion(msgspec.Struct):
     users: list[UUID]
     reason: str
-
-
-class Signal(msgspec.Struct, array_like=True, tag=1, gc=False):
-    """An event without a seq: never stored, never replayed."""
-
-    room: str
-    name: str
-    data: str
 
 
 class Dismissal(msgspec.Struct, array_like=True, tag=2, gc=False):

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import msgspec
 
-from rooms.messages import EXPULSION, Dismissal, Expulsion, Listener, Push, Signal
-from storage.room_log import Event
+from rooms.messages import EXPULSION, Dismissal, Expulsion, Listener, Push
+from storage.guests import Visit
+from storage.room_log import Event, Signal
 
 # Events kept while an earlier one is missing. Any more are read from the log later.
 MAX_EARLY_EVENTS = 256
@@ -15,11 +16,13 @@ MAX_EARLY_EVENTS = 256
 class Subscription:
     """One socket's place in one room. `seq` is the last event that it was sent."""
 
-    __slots__ = ("catching_up", "listener", "live", "room", "seq", "since")
+    __slots__ = ("catching_up", "listener", "live", "room", "seq", "since", "visit")
 
-    def __init__(self, room: "Room", listener: Listener) -> None:
+    def __init__(self, room: "Room", listener: Listener, visit: Visit | None = None) -> None:
         self.room = room
         self.listener = listener
+        # None in the user's own room.
+        self.visit = visit
         self.seq = 0
         # What the join asked for.
         self.since: int | None = None

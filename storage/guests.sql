@@ -11,16 +11,22 @@ BEGIN
 END $$;
 
 -- Notes the caller as a guest, if they may be one. The caller holds the room and their own.
-CREATE FUNCTION enter_room(room text) RETURNS timestamptz LANGUAGE plpgsql AS $$
+CREATE FUNCTION visit_room(wanted text, visit uuid) RETURNS timestamptz LANGUAGE plpgsql AS $$
 DECLARE
-    since timestamptz := room_access(room);
+    since timestamptz := room_access(wanted);
 BEGIN
     IF since IS NOT NULL THEN
-        INSERT INTO room_guests VALUES (enter_room.room, caller()) ON CONFLICT DO NOTHING;
+        INSERT INTO room_guests AS g (room, user_id, visits) VALUES (wanted, caller(), ARRAY[visit])
+        ON CONFLICT (user_id, room) DO UPDATE
+        SET visits = array_remove(g.visits, visit) || visit, seen_at = now();
     END IF;
     RETURN since;
 END $$;
-CALL entrust('enter_room(text)');
+CALL entrust('visit_room(text, uuid)');
+
+-- What nodes of format 1 call. Their visit must count even where another socket came first.
+CREATE FUNCTION enter_room(room text) RETURNS timestamptz LANGUAGE sql
+RETURN visit_room(room, '00000000-0000-0000-0000-000000000000');
 
 -- Removes and returns the guests, among these users or in these rooms, whose access has ended.
 -- Entrusted, because it has to look at each room as its guest would.

@@ -117,3 +117,9 @@ class KeyStore:
 
     async def close(self) -> None:
         await self._client.aclose()
+
+
+def transport_of(connection: AbstractConnection) -> asyncio.Transport:
+    """Of an open connection. This is the one place that reaches into redis-py."""
+    assert connection._writer
+    return cast(asyncio.Transport, connection._writer.transport)

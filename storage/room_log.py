@@ -34,6 +34,14 @@ class Event(msgspec.Struct, array_like=True, tag=0, gc=False):
     hidden_from: list[UUID] | None = None
 
 
+class Signal(msgspec.Struct, array_like=True, tag=1, gc=False):
+    """An event without a seq: never stored, never replayed."""
+
+    room: str
+    name: str
+    data: str
+
+
 class Position(NamedTuple):
     room: str
     seq: int
@@ -46,10 +54,6 @@ def lock_rank(room: str) -> tuple[bool, str]:
 
 async def lock(db: Connection, rooms: Collection[str], *, wait: bool) -> bool:
     return bool(await db.fetchval("SELECT lock_rooms($1, $2)", rooms, wait))
-
-
-async def append(db: Connection, announcements: Sequence[Announcement]) -> list[Event]:
-    return [Event(*row) for row in await db.fetch("SELECT * FROM append_events($1)", announcements)]
 
 
 async def position(db: Connection, room: str) -> int | None:
@@ -77,7 +81,7 @@ async def pages_after(db: Connection, positions: Sequence[Position]) -> list[lis
         """
         SELECT known.ordinality, e.*
         FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS known (room, seq), LATERAL (
-            SELECT room, seq, name, data, hidden_from FROM room_events
+            SELECT room, seq, name, event_data(name, subject, data), hidden_from FROM room_events
             WHERE room = known.room AND seq > known.seq AND seq <= known.seq + $3
             ORDER BY seq LIMIT $3
         ) e
@@ -108,21 +112,3 @@ async def next_event_times(db: Connection, positions: Sequence[Position]) -> lis
         RETENTION,
     )
     return [row[0] for row in rows]
-
-
-async def enter(db: Connection, room: str) -> datetime | None:
-    """Notes the caller as a guest. Returns since when they have had access, or None."""
-    since: datetime | None = await db.fetchval(
-        "SELECT CASE WHEN at < 'epoch' THEN 'epoch' ELSE at END FROM enter_room($1) at", room
-    )
-    return since
-
-
-async def expel_guests(
-    db: Connection, users: Collection[UUID], rooms: Collection[str]
-) -> dict[str, list[UUID]]:
-    """Returns who has lost which room."""
-    rows = await db.fetch(
-        "SELECT room, array_agg(user_id) FROM expel_guests($1, $2) GROUP BY room", users, rooms
-    )
-    return {row[0]: row[1] for row in rows}

@@ -9,6 +9,12 @@ CREATE FUNCTION lock_rooms(names text[], wait boolean) RETURNS boolean LANGUAGE 
 DECLARE
     locked integer;
 BEGIN
+    IF wait AND cardinality(names) = 1 THEN
+        PERFORM FROM rooms WHERE name = names[1] FOR NO KEY UPDATE;
+        IF FOUND THEN
+            RETURN true;
+        END IF;
+    END IF;
     INSERT INTO rooms (name)
     SELECT wanted FROM unnest(names) wanted WHERE NOT EXISTS (SELECT FROM rooms WHERE name = wanted)
     ON CONFLICT DO NOTHING;
@@ -23,28 +29,44 @@ BEGIN
 END $$;
 CALL entrust('lock_rooms(text[], boolean)');
 
--- Numbers the announcements and logs them, in the order given. The caller holds their rooms.
-CREATE FUNCTION append_events(announcements announcement[])
-RETURNS TABLE (room text, seq bigint, name text, data text, hidden_from uuid[])
-LANGUAGE plpgsql AS $$
-#variable_conflict use_column
+-- Takes the caller's room. Returns a row if they have used this clientId.
+CREATE FUNCTION open_write(new_id text) RETURNS SETOF boolean LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN QUERY
-    WITH given AS (
-        SELECT a.*, row_number() OVER (PARTITION BY a.room ORDER BY a.ordinality DESC) AS from_end
-        FROM unnest(announcements) WITH ORDINALITY a
-    ), counted AS (
-        INSERT INTO rooms AS r (name, seq) SELECT room, count(*) FROM given GROUP BY room
-        ON CONFLICT (name) DO UPDATE SET seq = r.seq + excluded.seq
-        RETURNING r.name, r.seq
-    )
-    INSERT INTO room_events AS e (room, seq, name, data, hidden_from, quotes, subject)
-    SELECT g.room, c.seq - g.from_end + 1, g.name, g.data, g.hidden_from, g.quotes, g.subject
-    FROM given g JOIN counted c ON c.name = g.room
-    ORDER BY g.ordinality
-    RETURNING e.room COLLATE "default", e.seq, e.name, e.data, e.hidden_from;
+    PERFORM FROM rooms WHERE name = 'user:' || caller()::text FOR NO KEY UPDATE;
+    IF NOT FOUND THEN
+        PERFORM lock_rooms(ARRAY['user:' || caller()], true);
+    END IF;
+    RETURN QUERY SELECT true FROM remembered_results WHERE user_id = caller() AND client_id = new_id;
 END $$;
-CALL entrust('append_events(announcement[])');
+CALL entrust('open_write(text)');
+
+-- Remembers the results, and numbers and logs the announcements. Those come room by room, with a
+-- count for each room. Returns their numbers. It waits for a room that is not held yet.
+CREATE FUNCTION close_write(results first_result[], announcements announcement[], counts integer[])
+RETURNS bigint[] LANGUAGE plpgsql AS $$
+DECLARE
+    count integer;
+    head bigint;
+    seqs bigint[] := '{}';
+BEGIN
+    IF results <> '{}' THEN
+        INSERT INTO remembered_results (user_id, client_id, fingerprint, result, quotes, subject)
+        SELECT caller(), * FROM unnest(results);
+    END IF;
+    FOREACH count IN ARRAY counts LOOP
+        INSERT INTO rooms AS r VALUES ((announcements[cardinality(seqs) + 1]).room, count)
+        ON CONFLICT (name) DO UPDATE SET seq = r.seq + count RETURNING seq INTO head;
+        FOR behind IN REVERSE count - 1 .. 0 LOOP
+            seqs := seqs || (head - behind);
+        END LOOP;
+    END LOOP;
+    IF head IS NOT NULL THEN
+        INSERT INTO room_events (room, name, data, hidden_from, quotes, subject, seq)
+        SELECT * FROM unnest(announcements, seqs);
+    END IF;
+    RETURN seqs;
+END $$;
+CALL entrust('close_write(first_result[], announcement[], integer[])');
 
 -- Blanks the copies of what the caller has deleted, in these rooms' logs and in their remembered
 -- results. Entrusted, because operations cannot change either.

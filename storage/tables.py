@@ -11,6 +11,7 @@ from storage.declare import (
     export,
     leave_out,
 )
+from storage.guests import LAPSE
 from storage.room_log import RETENTION
 
 export(Section("audit_log", "$1 IN (actor_id, target_id)", "id, action, actor_role, created_at"))
@@ -27,6 +28,8 @@ erase(
 
 expire("room_events", f"created_at < now() - interval '{RETENTION.total_seconds()} seconds'")
 expire("remembered_results", "created_at < now() - interval '30 days'")
+# Nodes of format 1 renew nobody.
+expire("room_guests", f"format_version() > 1 AND seen_at < now() - interval '{LAPSE.days} days'")
 expire("pgqueuer", "status = 'failed' AND updated < now() - interval '30 days'")
 expire(
     "pgqueuer_log",

@@ -1,5 +1,6 @@
-// The Node peer: Socket.IO, its Redis adapter, and pg with prepared statements.
-import { createHash, createHmac, createPublicKey, randomBytes, verify } from "node:crypto";
+// The Node peer: Socket.IO, its Redis adapter, and one prepared statement for each write.
+// With --batch, the writes that arrive while one statement is out share the next.
+import { createHash, createHmac, createPublicKey, randomBytes, randomUUID, verify } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createAdapter } from "@socket.io/redis-adapter";
@@ -19,12 +20,36 @@ const binary = redis.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer });
 
 const prepared = (name, text) => async (...values) => (await pool.query({ name, text, values })).rows;
 const fromFile = (name) => prepared(name, readFileSync(new URL(`${name}.sql`, import.meta.url), "utf8"));
-const [send, log] = [fromFile("send"), fromFile("log")];
+
+function batched(statement) {
+  let [waiting, isOut] = [[], false];
+  async function send() {
+    while (waiting.length) {
+      const batch = waiting.splice(0, 100);
+      const rows = await statement(...batch[0].values.map((_, n) => batch.map(({ values }) => values[n])));
+      batch.forEach(({ resolve }, n) => resolve([rows[n]]));
+    }
+    isOut = false;
+  }
+  return (...values) =>
+    new Promise((resolve) => {
+      waiting.push({ values, resolve });
+      if (!isOut) setImmediate(send);
+      isOut = true;
+    });
+}
+
+const isBatching = process.argv.includes("--batch");
+const write = (name) => (isBatching ? batched(fromFile(`${name}_many`)) : fromFile(name));
+const [append, swipe] = [write("append"), write("swipe")];
+const owns = prepared("owns", "SELECT FROM workouts WHERE id = $1 AND user_id = $2");
 const position = prepared(
   "position",
-  `SELECT name AS room, seq::int FROM logins JOIN rooms ON name = 'user:' || user_id
+  `SELECT name AS room, seq::int, ARRAY(SELECT id::text FROM conversations WHERE user_id IN (user_a, user_b)) AS chats
+   FROM logins JOIN rooms ON name = 'user:' || user_id
    WHERE id = $1 AND ended_at IS NULL AND expires_at > now()`,
 );
+const alive = prepared("alive", "SELECT FROM logins WHERE id = $1 AND ended_at IS NULL AND expires_at > now()");
 const missed = prepared("missed", "SELECT seq::int, name, data FROM room_events WHERE room = $1 AND seq > $2 ORDER BY seq");
 
 const sha256 = (text, encoding = "base64url") => createHash("sha256").update(text).digest(encoding);
@@ -48,7 +73,7 @@ async function issueTicket({ headers, method, url }) {
     proof.ath === sha256(token) &&
     Math.abs(proof.iat - Date.now() / 1000) <= 60 &&
     (await redis.set(`proof:${proof.jti}`, "", { NX: true, EX: 121 })) &&
-    (await position(access.sid)).length;
+    (await alive(access.sid)).length;
   if (!valid) throw new Error("unauthenticated");
   const ticket = randomBytes(24).toString("base64url");
   const ids = Buffer.from((access.sub + access.sid).replaceAll("-", ""), "hex");
@@ -62,7 +87,9 @@ const http = createServer((request, response) =>
     () => response.writeHead(401, { "Content-Length": 0 }).end(),
   ),
 );
-const io = new Server(http, { adapter: createAdapter(redis, subscriber), serveClient: false });
+// The two kinds of this peer share a Redis, and must not hear each other.
+const adapter = createAdapter(redis, subscriber, { key: isBatching ? "batching" : "plain" });
+const io = new Server(http, { adapter, serveClient: false });
 // Socket.IO's advice for memory: let go of the first request.
 io.engine.on("connection", (raw) => (raw.request = null));
 
@@ -73,22 +100,46 @@ io.use(async (socket, next) => {
   next(own ? undefined : new Error("invalid ticket"));
 });
 
-function announce(rows, name, field, ack) {
-  const data = JSON.parse(rows[0].json);
-  for (const { room, seq } of rows) if (room) io.to(room).emit(name, { room, seq, [field]: data });
-  ack({ ok: true, data });
-}
+const NOT_FOUND = { ok: false, error: { code: "not_found" } };
 
 io.on("connection", async (socket) => {
-  const { room, seq: head } = socket.data;
+  const { room, seq: head, chats } = socket.data;
   const userId = room.slice("user:".length);
-  socket.join(room);
-  socket.on("chat:send", async ({ conversationId, body, clientId }, ack) =>
-    announce(await send(userId, conversationId, body, clientId), "chat:message", "message", ack),
-  );
-  socket.on("workout:log", async ({ workoutId, exerciseId, reps, weightKg, clientId }, ack) =>
-    announce(await log(userId, workoutId, exerciseId, reps, weightKg, clientId), "workout:set", "set", ack),
-  );
+  socket.join([room, ...chats.map((id) => `chat:${id}`)]);
+
+  async function log(room, clientId, name, event, data, ack) {
+    const [{ seq }] = await append(room, userId, clientId, name, JSON.stringify(event));
+    io.to(room).emit(name, { room, seq, ...event });
+    ack({ ok: true, data: { number: seq, ...data } });
+  }
+  // Membership is checked in memory.
+  const inChat = (name, handle) =>
+    socket.on(name, (request, ack) => {
+      const chat = `chat:${request.conversationId}`;
+      return socket.rooms.has(chat) ? handle(chat, request, ack) : ack(NOT_FOUND);
+    });
+
+  inChat("chat:send", (chat, request, ack) => {
+    const message = { id: randomUUID(), senderId: userId, ...request, sentAt: new Date().toISOString() };
+    return log(chat, request.clientId, "chat:message", { message }, message, ack);
+  });
+  inChat("chat:read", (chat, { clientId, ...request }, ack) => {
+    const receipt = { userId, ...request };
+    return log(chat, clientId, "chat:read", receipt, receipt, ack);
+  });
+  inChat("chat:typing", (chat, request, ack) => {
+    socket.to(chat).emit("chat:typing", { userId, ...request, ttlMs: 6000 });
+    ack({ ok: true, data: {} });
+  });
+  socket.on("deck:swipe", async ({ items: [{ cardId, decision, clientId }] }, ack) => {
+    const [{ mutual }] = await swipe(userId, cardId, decision, clientId);
+    ack({ ok: true, data: { results: [{ cardId, match: mutual ? {} : null }] } });
+  });
+  socket.on("workout:log", async ({ clientId, ...set }, ack) => {
+    if (socket.data.workout !== set.workoutId && !(await owns(set.workoutId, userId)).length) return ack(NOT_FOUND);
+    socket.data.workout = set.workoutId;
+    return log(`workout:${set.workoutId}`, clientId, "workout:set", { set }, set, ack);
+  });
   socket.on("room:join", (request, ack) => {
     socket.join(request.room);
     ack({ ok: true, data: {} });

@@ -1,4 +1,4 @@
-"""The Python peer: python-socketio as it comes, with its Redis manager, on aiohttp and uvloop."""
+"""The Python peer, for fan-out and memory: python-socketio's own server and Redis manager."""
 
 import asyncio
 import hashlib
@@ -14,7 +14,7 @@ import uvloop
 from aiohttp import web
 from redis.asyncio import BlockingConnectionPool, Redis
 
-SEND, LOG = (Path(__file__).with_name(name).read_text() for name in ("send.sql", "log.sql"))
+APPEND = Path(__file__).with_name("append.sql").read_text()
 
 # The settings that Spotter's hot writes have.
 PLANNER = {"plan_cache_mode": "force_generic_plan", "enable_seqscan": "off", "jit": "off"}
@@ -38,29 +38,18 @@ async def serve() -> None:
         await server.enter_room(sid, f"user:{users[sid]}")
         await server.emit("ready", {"userId": str(users[sid])}, to=sid, ignore_queue=True)
 
-    async def announce(rows: list[asyncpg.Record], name: str, field: str) -> dict[str, object]:
-        data = json.loads(rows[0]["json"])
-        for room, seq, _ in rows:
-            if room:
-                await server.emit(name, {"room": room, "seq": seq, field: data}, to=room)
-        return {"ok": True, "data": data}
-
-    async def send(sid: str, request: dict[str, Any]) -> dict[str, object]:
-        values = (request[name] for name in ("conversationId", "body", "clientId"))
-        return await announce(
-            await pool.fetch(SEND, users[sid], *values), "chat:message", "message"
-        )
-
     async def log(sid: str, request: dict[str, Any]) -> dict[str, object]:
-        names = ("workoutId", "exerciseId", "reps", "weightKg", "clientId")
-        rows = await pool.fetch(LOG, users[sid], *(request[name] for name in names))
-        return await announce(rows, "workout:set", "set")
+        room, client_id = f"workout:{request['workoutId']}", request.pop("clientId")
+        event = json.dumps({"set": request})
+        seq = await pool.fetchval(APPEND, room, users[sid], client_id, "workout:set", event)
+        await server.emit("workout:set", {"room": room, "seq": seq, "set": request}, to=room)
+        return {"ok": True, "data": request}
 
     async def join(sid: str, request: dict[str, str]) -> dict[str, object]:
         await server.enter_room(sid, request["room"])
         return {"ok": True, "data": {}}
 
-    handlers = {"connect": connect, "chat:send": send, "workout:log": log, "room:join": join}
+    handlers = {"connect": connect, "workout:log": log, "room:join": join}
     for name, handler in handlers.items():
         server.on(name, handler)
     app = web.Application()

@@ -8,9 +8,9 @@ from msgspec import Meta
 
 from handlers.chat.conversations import hold_conversation
 from handlers.core.call import Call
-from handlers.core.declare import event, hot_write, read, signal, write
+from handlers.core.declare import event, hot_option, hot_read, hot_write, read, signal, write
 from handlers.core.fields import NOT_BLANK, ClientId, Empty, PageSize, Payload, WritePayload
-from rooms.names import user_room
+from handlers.core.settings import Settings
 from storage.chat import conversations, messages
 from storage.chat.messages import Message
 from storage.errors import Refusal
@@ -31,7 +31,7 @@ class NewMessage(Record):
 event("chat:message", NewMessage, "A message, to both members.")
 
 
-@hot_write("chat:send", Message)
+@hot_write("chat:send", Message, rooms_by="conversation_id")
 class SendMessage(WritePayload, kw_only=True):
     """Send a message. `number` counts within the conversation."""
 
@@ -40,7 +40,15 @@ class SendMessage(WritePayload, kw_only=True):
     client_id: ClientId
 
 
+@hot_option("chatTtl")
+def chat_ttl(settings: Settings) -> float | None:
+    return settings.chat_ttl.total_seconds() if settings.chat_ttl else None
+
+
+@hot_read("chat:typing", Empty)
 class SetTyping(Payload):
+    """Tell the partner that the caller has started or stopped typing."""
+
     conversation_id: UUID
     typing: bool
 
@@ -52,21 +60,12 @@ class Typing(Record):
     ttl_ms: int
 
 
-TYPING = signal("chat:typing", Typing, "The partner is typing. It lapses after `ttlMs`.")
+signal("chat:typing", Typing, "The partner is typing. It lapses after `ttlMs`.")
 
 
-@read("chat:typing")
-async def set_typing(call: Call, request: SetTyping) -> Empty:
-    """Tell the partner that the caller has started or stopped typing."""
-    conversation = await conversations.get(call.db, request.conversation_id)
-    typing = Typing(conversation.id, call.user_id, request.typing, TYPING_TTL_MS)
-    call.signal([user_room(conversation.partner_id)], TYPING, typing)
-    return Empty()
-
-
-class MarkRead(WritePayload):
-    conversation_id: UUID
-    number: MessageNumber
+@hot_option("typingTtlMs")
+def typing_ttl(settings: Settings) -> int:
+    return TYPING_TTL_MS
 
 
 class Receipt(Record):
@@ -75,20 +74,15 @@ class Receipt(Record):
     number: int
 
 
-READ = event("chat:read", Receipt, "A member has read up to this message.")
+event("chat:read", Receipt, "A member has read up to this message.")
 
 
-@write("chat:read")
-async def mark_read(call: Call, request: MarkRead) -> Receipt:
+@hot_write("chat:read", Receipt, rooms_by="conversation_id")
+class MarkRead(WritePayload):
     """Move the caller's read position forward. It never moves back."""
-    conversation, rooms = await hold_conversation(call, request.conversation_id)
-    if request.number > conversation.last_number:
-        raise Refusal("invalid", "number is past the conversation's last message.", "number")
-    receipt = Receipt(conversation.id, call.user_id, max(request.number, conversation.read_number))
-    if receipt.number > conversation.read_number:
-        await conversations.set_read(call.db, conversation.id, receipt.number)
-        call.announce(rooms, READ, receipt)
-    return receipt
+
+    conversation_id: UUID
+    number: MessageNumber
 
 
 class GetHistory(Payload):

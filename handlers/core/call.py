@@ -11,12 +11,14 @@ import msgspec
 from handlers.core.declare import EventType, Job
 from handlers.core.facts import REACTIONS, Fact
 from handlers.core.services import Services
-from rooms.messages import EXPULSION, Expulsion, Message, Signal
-from storage import jobs, remembered, room_log
+from rooms.messages import EXPULSION, Expulsion, Message
+from rooms.names import user_room
+from storage import frame, guests, jobs, remembered, room_log
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.records import Record, to_json
-from storage.room_log import Announcement, lock_rank
+from storage.remembered import FirstResult
+from storage.room_log import Announcement, Signal, lock_rank
 from storage.schema import formats
 
 R = TypeVar("R", bound=Record)
@@ -53,17 +55,17 @@ class Work:
         self._quoted: set[UUID] = set()
         self._announcements: list[Announcement] = []
         self._passing: list[Message] = []
+        self._results: dict[str, FirstResult] = {}
 
     async def lock(self, rooms: Iterable[str]) -> None:
         """Holds rooms until the commit. Lock before checking access and before changing rows."""
         new = set(rooms) - self._locked
-        if not new:
-            return
-        ranks = [lock_rank(room) for room in self._locked]
-        in_order = not ranks or max(ranks) < min(map(lock_rank, new))
-        if not await room_log.lock(self.db, new, wait=in_order):
+        if new and not await room_log.lock(self.db, new, wait=self._may_wait_for(new)):
             raise RoomsBusy(self._locked | new)
         self._locked |= new
+
+    def _may_wait_for(self, rooms: set[str]) -> bool:
+        return not self._locked or max(map(lock_rank, self._locked)) < min(map(lock_rank, rooms))
 
     def quote(self, *user_ids: UUID) -> None:
         """Notes whose content this work's events and result repeat, so erasure finds them."""
@@ -115,20 +117,22 @@ class Work:
 
         Hold those users' rooms, or those rooms, first: joining takes the same locks.
         """
-        for room, expelled in (await room_log.expel_guests(self.db, users, rooms)).items():
+        for room, expelled in (await guests.expel(self.db, users, rooms)).items():
             data = to_json(Expulsion(expelled, reason))
             self._announcements.append(Announcement(room, EXPULSION, data, None, [], None))
 
     async def log_events(self) -> list[Message]:
         """The last step before the commit. Returns what to publish after it."""
-        if not self._announcements:
+        if not self._announcements and not self._results:
             return self._passing
-        await self.lock(announcement.room for announcement in self._announcements)
+        new = {announcement.room for announcement in self._announcements} - self._locked
+        if new and not self._may_wait_for(new):
+            await self.lock(new)
         quotes = list(self._quoted)
         quoting = [
             a if a.name == EXPULSION else a._replace(quotes=quotes) for a in self._announcements
         ]
-        return [*await room_log.append(self.db, quoting), *self._passing]
+        return [*await frame.close(self.db, self._results.values(), quoting), *self._passing]
 
 
 class Call(Work):
@@ -140,14 +144,23 @@ class Call(Work):
         self.quote(self.user_id)
         # The content that the result is a copy of, for erasure. By default the result's `id`.
         self.subject: UUID | None = None
+        self._unused_id: str | None = None
+
+    def opened(self, unused_id: str | None) -> None:
+        """Its transaction began by taking the caller's room, and found this clientId unused."""
+        self._locked.add(user_room(self.user_id))
+        self._unused_id = unused_id
 
     async def once(
         self, client_id: str, digest: bytes, effect: Callable[[], Awaitable[Record]]
     ) -> str:
         """Runs `effect` unless this clientId has run before. Returns the first result as JSON."""
-        if first := await remembered.recall(self.db, client_id, digest):
+        if earlier := self._results.get(client_id):
+            return earlier.repeat(digest)
+        may_be_used = client_id != self._unused_id
+        if may_be_used and (first := await remembered.recall(self.db, client_id, digest)):
             return first
         result = await effect()
         text, subject = to_json(result), self.subject or getattr(result, "id", None)
-        await remembered.remember(self.db, client_id, digest, text, self._quoted, subject)
+        self._results[client_id] = FirstResult(client_id, digest, text, list(self._quoted), subject)
         return text

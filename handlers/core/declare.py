@@ -4,14 +4,20 @@ import inspect
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar, get_type_hints
+from uuid import UUID
 
 import msgspec
 
 from handlers.core.fields import Payload, WritePayload
+from handlers.core.services import Services
+from handlers.core.settings import Settings
 from storage.accounts.users import Role
 from storage.records import Record
 
-Kind = Literal["read", "write", "hot_write", "socket"]
+Kind = Literal["read", "write", "socket"]
+# From a valid payload to what its SQL function takes, or to None if the handler must run.
+Shortcut = Callable[[Services, UUID, Any], object]
+Option = TypeVar("Option", bound=Callable[[Settings], object])
 Handler = TypeVar("Handler", bound=Callable[[Any, Any], Awaitable[Record]])
 Step = TypeVar("Step", bound=Callable[[Any], Awaitable[None]])
 P = TypeVar("P", bound=Payload)
@@ -27,14 +33,17 @@ class Operation:
     payload: type[Payload]
     result: type[Record]
     description: str
-    # None for a hot write, whose body is a SQL function.
+    # None for a hot call, whose body is a SQL function.
     handler: Callable[[Any, Any], Awaitable[Record]] | None = None
     # Who may call it. None means anyone who is signed in.
     roles: Collection[Role] | None = None
+    shortcut: Shortcut | None = None
+    # The field of a hot write's payload that settles its rooms for good, if one does.
+    rooms_by: str | None = None
 
     @property
     def writes(self) -> bool:
-        return self.kind in ("write", "hot_write")
+        return self.kind == "write"
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,7 @@ OPERATIONS: dict[str, Operation] = {}
 EVENTS: dict[str, EventType[Any]] = {}
 JOBS: dict[str, Job[Any]] = {}
 SCHEDULES: dict[str, Schedule] = {}
+HOT_OPTIONS: dict[str, Callable[[Settings], object]] = {}
 
 
 def read(name: str, *, roles: Collection[Role] | None = None) -> Callable[[Handler], Handler]:
@@ -71,12 +81,17 @@ def read(name: str, *, roles: Collection[Role] | None = None) -> Callable[[Handl
     return _operation(name, "read", roles)
 
 
-def write(name: str, *, roles: Collection[Role] | None = None) -> Callable[[Handler], Handler]:
+def write(
+    name: str, *, roles: Collection[Role] | None = None, shortcut: Shortcut | None = None
+) -> Callable[[Handler], Handler]:
     """Runs in a transaction that holds the caller's room, at most once for each clientId.
 
-    It may be rolled back and run again, so it changes nothing outside the database.
+    It may be rolled back and run again, so it changes nothing outside the database. With a
+    `shortcut`, the SQL function marked `@hot_call NAME` is tried first, in a shared commit.
     """
-    return _operation(name, "write", roles)
+    if roles and shortcut:
+        raise TypeError(f"The shortcut of {name} would not check its roles")
+    return _operation(name, "write", roles, shortcut)
 
 
 def socket_only(name: str) -> Callable[[Handler], Handler]:
@@ -84,16 +99,25 @@ def socket_only(name: str) -> Callable[[Handler], Handler]:
     return _operation(name, "socket", None)
 
 
-def hot_write(name: str, result: type[Record]) -> Callable[[type[P]], type[P]]:
-    """Declares a payload whose write is a SQL function, run by run_hot_writes()."""
+def hot_write(
+    name: str, result: type[Record], *, rooms_by: str | None = None
+) -> Callable[[type[P]], type[P]]:
+    """Declares a payload whose write is the SQL function marked `@hot_call NAME`.
 
-    def declare(payload: type[P]) -> type[P]:
-        if "client_id" not in payload.__struct_fields__:
-            raise TypeError(f"The payload of {name} must have a client_id")
-        _add(OPERATIONS, name, Operation(name, "hot_write", payload, result, _doc(payload)))
-        return payload
+    `rooms_by` names a field whose value always leads to the same rooms. A socket's next call with
+    that value then saves looking them up.
+    """
+    return _hot(name, "write", result, rooms_by)
 
-    return declare
+
+def hot_read(name: str, result: type[Record]) -> Callable[[type[P]], type[P]]:
+    """As `hot_write`, for a function that holds no room and stores nothing. It may send signals."""
+    return _hot(name, "read", result)
+
+
+def hot_option(name: str) -> Callable[[Option], Option]:
+    """A value that the functions of hot calls find in `options`, given the settings."""
+    return lambda from_settings: _add(HOT_OPTIONS, name, from_settings)
 
 
 def event(name: str, data: type[R], description: str) -> EventType[R]:
@@ -125,16 +149,28 @@ def schedule(name: str, cron: str) -> Callable[[Step], Step]:
     return declare
 
 
+def _hot(
+    name: str, kind: Kind, result: type[Record], rooms_by: str | None = None
+) -> Callable[[type[P]], type[P]]:
+    def declare(payload: type[P]) -> type[P]:
+        if kind == "write" and "client_id" not in payload.__struct_fields__:
+            raise TypeError(f"The payload of {name} must have a client_id")
+        operation = Operation(name, kind, payload, result, _doc(payload), rooms_by=rooms_by)
+        _add(OPERATIONS, name, operation)
+        return payload
+
+    return declare
+
+
 def _operation(
-    name: str, kind: Kind, roles: Collection[Role] | None
+    name: str, kind: Kind, roles: Collection[Role] | None, shortcut: Shortcut | None = None
 ) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
         payload, result = _signature(handler)
         if kind == "write" and not issubclass(payload, WritePayload):
             raise TypeError(f"The payload of {name} must be a WritePayload")
-        _add(
-            OPERATIONS, name, Operation(name, kind, payload, result, _doc(handler), handler, roles)
-        )
+        operation = Operation(name, kind, payload, result, _doc(handler), handler, roles, shortcut)
+        _add(OPERATIONS, name, operation)
         return handler
 
     return declare

@@ -15,9 +15,10 @@ from handlers.core.transactions import read_as, write_as
 from rooms.messages import Listener
 from rooms.names import user_room
 from rooms.room import Subscription
-from storage import room_log
+from storage import guests, room_log
 from storage.accounts import logins
 from storage.errors import Refusal
+from storage.guests import Visit
 from storage.records import Record
 
 MAX_ROOMS_PER_SOCKET = 128
@@ -34,7 +35,7 @@ ROOM_KINDS: dict[str, tuple[StateReader, type[Record]]] = {}
 
 
 def room_state(kind: str) -> Callable[[Reader], Reader]:
-    """Declares a kind of room by its snapshot. The SQL function room_access() says who may join."""
+    """Declares a kind of room by its snapshot. SQL marked `@room_access KIND` says who may join."""
 
     def declare(reader: Reader) -> Reader:
         ROOM_KINDS[kind] = reader, get_type_hints(reader)["return"]
@@ -105,7 +106,7 @@ class Membership:
             return Joined(earlier.room.head)  # A retry: the first join is replaying these events.
 
         async def enter(call: Call) -> datetime:
-            if access_since := await room_log.enter(call.db, room):
+            if access_since := await guests.enter(call.db, visit):
                 return access_since
             raise _no_such_room()
 
@@ -118,8 +119,13 @@ class Membership:
             return Joined(head, await read_state(call, UUID(subject)) if since is None else None)
 
         caller = Caller(self._listener.user_id, self._listener.login_id)
-        access_since = await write_as(self._services, caller, enter, rooms=[room])
-        subscription = await self._subscribe(room)
+        visit = self._services.hub.visits.begin(caller.user_id, room)
+        try:
+            access_since = await write_as(self._services, caller, enter, rooms=[room])
+        except BaseException:
+            self._services.hub.visits.end(visit)
+            raise
+        subscription = await self._subscribe(room, visit)
         try:
             joined = await read_as(self._services, caller, snapshot)
             after = await self._services.hub.starting_point(room, since, joined.seq, access_since)
@@ -146,8 +152,8 @@ class Membership:
         for room in list(self._subscriptions):
             self.leave(room)
 
-    async def _subscribe(self, room: str) -> Subscription:
-        subscription = await self._services.hub.subscribe(room, self._listener)
+    async def _subscribe(self, room: str, visit: Visit | None = None) -> Subscription:
+        subscription = await self._services.hub.subscribe(room, self._listener, visit)
         self._subscriptions[room] = subscription
         if self._left:
             self.leave(room)

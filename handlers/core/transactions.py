@@ -5,8 +5,10 @@ from typing import TypeVar
 
 from handlers.core.call import Call, Caller, RoomsBusy, Work
 from handlers.core.services import Services
+from rooms.messages import Message
 from rooms.names import user_room
-from storage.postgres import WORK_TIMEOUT, Connection
+from storage import frame
+from storage.postgres import WORK_TIMEOUT
 
 T = TypeVar("T")
 W = TypeVar("W", bound=Work)
@@ -27,12 +29,27 @@ async def write_as(
     *,
     rooms: Iterable[str] = (),
     timeout: float = WORK_TIMEOUT,
+    client_id: str | None = None,
 ) -> T:
-    """Holds the caller's room throughout, so one user's writes never overlap on any node."""
-    first = {user_room(caller.user_id), *rooms}
-    return await _write(
-        services, caller, lambda db: Call(services, db, caller), body, first, timeout
-    )
+    """Holds the caller's room throughout, so one user's writes never overlap on any node.
+
+    A `client_id` that the body will give to `call.once` is looked up on the way in.
+    """
+    own = {user_room(caller.user_id)}
+
+    async def attempt(rooms: set[str]) -> tuple[T, list[Message]]:
+        # Among other rooms, the caller's may not be the first in the order of locking.
+        opening = frame.opening(client_id or "") if rooms == own else ""
+        transaction = services.database.transaction(
+            caller.user_id, timeout=timeout, opening=opening
+        )
+        async with transaction as db:
+            call = Call(services, db, caller)
+            if opening:
+                call.opened(None if transaction.opening_found else client_id)
+            return await _run(call, rooms, body)
+
+    return await _until_unhindered(services, attempt, own.union(rooms))
 
 
 async def write_as_system(
@@ -42,26 +59,29 @@ async def write_as_system(
     rooms: Iterable[str] = (),
     timeout: float = WORK_TIMEOUT,
 ) -> T:
-    return await _write(services, None, lambda db: Work(services, db), body, set(rooms), timeout)
+    async def attempt(rooms: set[str]) -> tuple[T, list[Message]]:
+        async with services.database.transaction(None, timeout=timeout) as db:
+            return await _run(Work(services, db), rooms, body)
+
+    return await _until_unhindered(services, attempt, set(rooms))
 
 
-async def _write(
+async def _run(
+    work: W, rooms: set[str], body: Callable[[W], Awaitable[T]]
+) -> tuple[T, list[Message]]:
+    await work.lock(rooms)
+    return await body(work), await work.log_events()
+
+
+async def _until_unhindered(
     services: Services,
-    caller: Caller | None,
-    begin: Callable[[Connection], W],
-    body: Callable[[W], Awaitable[T]],
+    attempt: Callable[[set[str]], Awaitable[tuple[T, list[Message]]]],
     rooms: set[str],
-    timeout: float,
 ) -> T:
-    user_id = caller.user_id if caller else None
     # Each round starts with more rooms than the last, so this ends.
     while True:
         try:
-            async with services.database.transaction(user_id, timeout=timeout) as db:
-                work = begin(db)
-                await work.lock(rooms)
-                result = await body(work)
-                messages = await work.log_events()
+            result, messages = await attempt(rooms)
         except RoomsBusy as busy:
             rooms = busy.rooms
         else:

@@ -6,9 +6,9 @@ from uuid import UUID, uuid4
 
 from handlers.core.declare import signal
 from handlers.core.services import Services
-from rooms.messages import Signal
 from rooms.names import user_room
 from storage.records import Record, to_json
+from storage.room_log import Signal
 
 Stage = Literal["waiting", "reading", "saving", "done", "failed"]
 

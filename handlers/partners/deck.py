@@ -49,16 +49,17 @@ class Deck(Record):
 async def get_deck(call: Call, request: GetDeck) -> Deck:
     """People nearby who suit the caller, and the reverse: same skill first, then nearest."""
     await DEALS.spend(call.services, call.user_id)
-    _, filled = await onboarding.status(call.db, call.user_id)
-    missing = [step for step in NEEDED if step not in filled]
     away = call.settings.deck_inactive_after
     since = (datetime.now(UTC) - away).date() if away else date.min
-    people = [] if missing else await call.services.nearby.candidates(call.db, since, request.size)
+    found = await call.services.nearby.candidates(call.db, since, request.size)
+    people = found or []
     deal = Deal.new(call.services.secret("deck"), call.user_id, (p.id for p in people))
     cards = [
         Card(deal.card_id(p.id), p.id, p.name, p.age, p.skill_level, p.distance_km, p.photo, p.bio)
         for p in people
     ]
-    if missing:
+    if found is None:
+        _, filled = await onboarding.status(call.db, call.user_id)
+        missing = [step for step in NEEDED if step not in filled]
         return Deck(deal.token, LIFETIME * 1000, [], "profile_incomplete", missing)
     return Deck(deal.token, LIFETIME * 1000, cards, None if cards else "nobody_in_range", [])

@@ -1,7 +1,7 @@
 """Swiping, and the match that two yeses make."""
 
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Annotated
 from uuid import UUID
 
@@ -12,6 +12,7 @@ from handlers.core.call import Call, canonical_json, fingerprint
 from handlers.core.declare import event, write
 from handlers.core.facts import Fact
 from handlers.core.fields import ClientId, Payload, WritePayload
+from handlers.core.services import Services
 from handlers.notify.push import push_user
 from handlers.partners.deck import MAX_CARDS
 from handlers.partners.deck_token import Deal
@@ -22,7 +23,7 @@ from storage.partners import matches, swipes
 from storage.partners.swipes import Decision
 from storage.profiles import profiles
 from storage.profiles.profiles import Person
-from storage.records import Record
+from storage.records import Record, to_json
 
 
 class Match(Record):
@@ -70,11 +71,40 @@ class SwipeResults(Record):
     results: list[SwipeResult]
 
 
-@write("deck:swipe")
+class _Decided(Record):
+    target_id: UUID
+    decision: Decision
+    client_id: str
+    fingerprint: bytes
+    result: str
+
+
+def _without_match(services: Services, user_id: UUID, request: SwipeCards) -> object:
+    """For store_swipes(): each swipe as it is to be stored, and the result if none is a match."""
+    try:
+        deal = Deal.reopen(services.secret("deck"), user_id, request.deck_token)
+    except Refusal:
+        return None
+    results = [SwipeResult(item.card_id, None) for item in request.items]
+    decided = [
+        _Decided(target_id, item.decision, item.client_id, _fingerprint(item), to_json(result))
+        for item, result in zip(request.items, results, strict=True)
+        if (target_id := deal.target_id(item.card_id))
+    ]
+    if len({each.client_id for each in decided}) < len(results):
+        return None
+    return {"swipes": decided, "result": to_json(SwipeResults(results))}
+
+
+def _fingerprint(item: Swipe) -> bytes:
+    return fingerprint("deck:swipe", canonical_json(item))
+
+
+@write("deck:swipe", shortcut=_without_match)
 async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
     """Decide on cards, all of them or none. The first decision about a person is final."""
     secret = call.services.secret("deck")
-    open_deal = cache(partial(Deal.reopen, secret, call.user_id, request.deck_token))
+    open_deal = partial(Deal.reopen, secret, call.user_id, request.deck_token)
     # Holding both people's rooms is what makes two simultaneous yeses one match. A dead token
     # matters only below, since a repeat needs none.
     with suppress(Refusal):
@@ -90,8 +120,7 @@ async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
 
     results = []
     for index, item in enumerate(request.items):
-        digest = fingerprint("deck:swipe", canonical_json(item))
-        result = await call.once(item.client_id, digest, partial(apply, index, item))
+        result = await call.once(item.client_id, _fingerprint(item), partial(apply, index, item))
         results.append(msgspec.json.decode(result, type=SwipeResult))
     call.quote(*(result.match.partner.id for result in results if result.match))
     return SwipeResults(results)

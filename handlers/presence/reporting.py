@@ -16,12 +16,12 @@ import structlog
 
 from rooms.background import in_background
 from rooms.hub import Hub
-from rooms.messages import Signal
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.postgres import Database
 from storage.presence import presence
 from storage.records import Record, to_json
+from storage.room_log import Signal
 
 log = structlog.get_logger()
 

@@ -12,7 +12,7 @@ MAX_LOAD = 1_000_000
 MAX_SUPERSET_GROUP = 10_000
 MAX_SET_NOTES = 2000
 MAX_WORKOUT_NOTES = 10_000
-# log_set() in SQL has the same.
+# store_set() in SQL has the same.
 MAX_SETS_PER_WORKOUT = 10_000
 
 

@@ -22,7 +22,7 @@ CHANGED = event(
 async def history_changed(
     call: Call, exercise_ids: Collection[UUID], among: Collection[UUID] | None = None
 ) -> None:
-    """Call after inserting, changing or deleting the caller's sets other than by log_set().
+    """Call after inserting, changing or deleting the caller's sets other than by store_set().
 
     It rebuilds their records of these exercises, and outdates their cached answers.
     `among` names their best sets, if those are known already.

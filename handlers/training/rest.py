@@ -3,8 +3,6 @@
 from datetime import timedelta
 from uuid import UUID
 
-import msgspec
-
 from handlers.core.call import Call
 from handlers.core.declare import event, write
 from handlers.core.fields import Time, WritePayload, plausible_time
@@ -43,6 +41,6 @@ async def start_rest(call: Call, request: StartRest) -> RestNews:
         rest = Rest(started_at, started_at + timedelta(seconds=request.duration_s))
     news = RestNews(workout.id, rest)
     if rest != workout.rest:
-        await workouts.update(call.db, msgspec.structs.replace(workout, rest=rest))
+        await workouts.set_rest(call.db, workout.id, rest)
         call.announce([workout.room], RESTING, news, subject=workout.id)
     return news

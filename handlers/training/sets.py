@@ -77,7 +77,7 @@ class NewSet(Payload):
     completed_at: Time | None = None
 
 
-@hot_write("workout:log", Set)
+@hot_write("workout:log", Set, rooms_by="workout_id")
 class LogSet(NewSet, kw_only=True):
     """Log a set. A `setId` that is already stored returns that set."""
 

@@ -1,7 +1,7 @@
 """What others read of a shared workout follows the tenant's rules for text.
 
 A write that may have been queued offline is not refused, which would lose it. It is stored, and
-the workout becomes private. log_set() in SQL does the same for a single set.
+the workout becomes private. store_set() in SQL does the same for a single set.
 """
 
 from collections.abc import Awaitable, Iterable, Sequence

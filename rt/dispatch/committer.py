@@ -1,133 +1,126 @@
-"""Shared commits: the hot writes that arrive while a batch is out leave together in the next."""
+"""Shared commits: the hot calls that arrive while a batch is out leave together in the next."""
 
 import asyncio
-import random
 from collections import deque
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from typing import Protocol
 
-from handlers.core.hot_options import hot_options
+from handlers.core.declare import HOT_OPTIONS
 from handlers.core.services import Services
 from rooms.background import in_background
 from rt.dispatch.failures import as_refusal
-from rt.load import shed
-from storage import hot_writes
-from storage.errors import Refusal, unavailable
-from storage.hot_writes import HotWrite
+from storage import hot_calls, remembered
+from storage.errors import Refusal
+from storage.hot_calls import HotCall, Outcome, Unanswered
 from storage.postgres import Database
-
-Answer = str | Refusal
+from storage.records import to_json
+from storage.remembered import Repeat
 
 # Large enough to make the commit's cost vanish, small enough to hold its rooms only briefly.
 BATCH_SIZE = 100
 MAX_WAITING_GROUPS = 20_000
-# Longer than a frozen node can keep its locks.
-PATIENCE = 8.0
-FIRST_PAUSE, LONGEST_PAUSE = 0.001, 0.1
+# A commit costs as much as three writes. After a batch from this many sockets, more are about to
+# write, and a short pause lets them share the next. Fewer gain nothing, and more already share.
+GATHERING, GATHER_PAUSE = range(3, 16), 0.001
 
 
-class _Group:
-    """One socket's consecutive writes. They are answered in order, and never overtake."""
+class Group(Protocol):
+    """One socket's calls."""
 
-    __slots__ = ("answers", "deadline", "done", "pause", "writes")
+    def take(self) -> Sequence[HotCall]:
+        """Those that are to run now, in order. It is asked once each time that it is submitted."""
 
-    def __init__(self, writes: list[HotWrite], loop: asyncio.AbstractEventLoop) -> None:
-        self.writes = writes
-        self.answers: list[Answer] = []
-        self.done: asyncio.Future[list[Answer]] = loop.create_future()
-        self.deadline = loop.time() + PATIENCE
-        self.pause = FIRST_PAUSE
+    def settle(self, outcomes: Sequence[Outcome], rooms: Sequence[str | None]) -> None: ...
 
 
 class Committer:
     def __init__(self, services: Services) -> None:
         self._services = services
-        self._options = hot_options(services.settings)
-        self._loop = asyncio.get_running_loop()
-        self._waiting: deque[_Group] = deque()
+        self._options = to_json({name: of(services.settings) for name, of in HOT_OPTIONS.items()})
+        self._waiting: deque[Group] = deque()
         self._has_work = asyncio.Event()
+        self._has_surplus = asyncio.Event()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         # Connections of its own, so that chat goes on while sign-ins or reports fill the pool.
         settings = self._services.settings
         self._database = await Database.open(settings.database_url, 2, pgbouncer=settings.pgbouncer)
+        # The second only takes full batches: small ones cost more and arrive no sooner.
+        runs = self._run(self._has_work, at_least=1), self._run(self._has_surplus, BATCH_SIZE)
         try:
-            # The second only takes full batches: small ones cost more and arrive no sooner.
-            async with in_background(self._run(at_least=1), self._run(at_least=BATCH_SIZE)):
+            async with in_background(*runs):
                 yield
         finally:
             await self._database.close()
 
-    def submit(self, writes: list[HotWrite]) -> asyncio.Future[list[Answer]]:
-        group = _Group(writes, self._loop)
+    def submit(self, group: Group) -> bool:
+        """False if too many are waiting."""
         if len(self._waiting) >= MAX_WAITING_GROUPS:
-            self._give_up(group, shed("This node has too many writes waiting."))
-        else:
-            self._enqueue(group)
-        return group.done
-
-    async def _run(self, at_least: int) -> None:
-        while await self._has_work.wait():
-            self._has_work.clear()
-            while len(self._waiting) >= at_least and (batch := self._next_batch()):
-                answers = await self._commit([write for group in batch for write in group.writes])
-                start = 0
-                for group in batch:
-                    end = start + len(group.writes)
-                    self._settle(group, answers[start:end])
-                    start = end
-
-    def _enqueue(self, group: _Group) -> None:
+            return False
         self._waiting.append(group)
         self._has_work.set()
+        if len(self._waiting) >= BATCH_SIZE:
+            self._has_surplus.set()
+        return True
 
-    def _next_batch(self) -> list[_Group]:
-        batch, size, now = [], 0, self._loop.time()
-        while self._waiting and size < BATCH_SIZE:
+    async def _run(self, is_due: asyncio.Event, at_least: int) -> None:
+        while await is_due.wait():
+            while len(self._waiting) >= at_least:
+                if await self._run_batch() in GATHERING:
+                    await asyncio.sleep(GATHER_PAUSE)
+            is_due.clear()
+
+    async def _run_batch(self) -> int:
+        """Returns how many sockets shared it."""
+        calls: list[HotCall] = []
+        ends: list[tuple[Group, int]] = []
+        while self._waiting and len(calls) < BATCH_SIZE:
             group = self._waiting.popleft()
-            if now > group.deadline:
-                self._give_up(group, unavailable("The database is busy."))
-            else:
-                batch.append(group)
-                size += len(group.writes)
-        return batch
+            calls += group.take()
+            ends.append((group, len(calls)))
+        outcomes, rooms = await self._commit(calls) if calls else ([], [])
+        start = 0
+        for group, end in ends:
+            group.settle(outcomes[start:end], rooms[start:end])
+            start = end
+        return len(ends)
 
-    async def _commit(self, writes: list[HotWrite]) -> list[Answer | None]:
+    async def _commit(self, calls: list[HotCall]) -> tuple[list[Outcome], list[str | None]]:
         try:
             async with self._database.connection() as db:
-                answers, events = await hot_writes.run(db, writes, self._options)
+                outcomes, rooms, news = await hot_calls.run(db, calls, self._options)
+                self._services.hub.publish(news)
         except Exception as error:
-            if isinstance(error, Refusal) or len(writes) == 1:
-                return [as_refusal(error, writes[0].operation)] * len(writes)
-            return await self._commit_singly(writes)
-        self._services.hub.publish(events)
-        return answers
+            rooms = [None] * len(calls)
+            if isinstance(error, Refusal) or len(calls) == 1:
+                return [as_refusal(error, calls[0].operation)] * len(calls), rooms
+            return await self._commit_singly(calls), rooms
+        if Unanswered.REPEAT in outcomes:
+            await self._answer_repeats(calls, outcomes)
+        return outcomes, rooms
 
-    async def _commit_singly(self, writes: list[HotWrite]) -> list[Answer | None]:
-        """One write broke its batch. Only that one may fail."""
-        answers: list[Answer | None] = []
-        stalled: dict[object, Answer | None] = {}
-        for write in writes:
-            if write.caller in stalled:
-                answers.append(stalled[write.caller])
-                continue
-            [answer] = await self._commit([write])
-            if answer is None or (isinstance(answer, Refusal) and answer.code == "unavailable"):
-                stalled[write.caller] = answer
-            answers.append(answer)
-        return answers
+    async def _commit_singly(self, calls: list[HotCall]) -> list[Outcome]:
+        """One call broke its batch. Only that one may fail."""
+        outcomes: list[Outcome] = []
+        stalled = set()
+        for call in calls:
+            outcome: Outcome = Unanswered.BUSY
+            if call.caller not in stalled:
+                [outcome], _ = await self._commit([call])
+            if isinstance(outcome, Unanswered) or getattr(outcome, "code", "") == "unavailable":
+                stalled.add(call.caller)
+            outcomes.append(outcome)
+        return outcomes
 
-    def _settle(self, group: _Group, answers: list[Answer | None]) -> None:
-        # None means that a room was busy. It is only ever followed by more of the same.
-        given = [answer for answer in answers if answer is not None]
-        group.answers += given
-        group.writes = group.writes[len(given) :]
-        if group.writes:
-            self._loop.call_later(group.pause * random.uniform(0.5, 1.5), self._enqueue, group)
-            group.pause = min(group.pause * 2, LONGEST_PAUSE)
-        elif not group.done.cancelled():
-            group.done.set_result(group.answers)
-
-    def _give_up(self, group: _Group, refusal: Refusal) -> None:
-        self._settle(group, [refusal] * len(group.writes))
+    async def _answer_repeats(self, calls: list[HotCall], outcomes: list[Outcome]) -> None:
+        places = [place for place, outcome in enumerate(outcomes) if outcome is Unanswered.REPEAT]
+        repeats = [Repeat(*calls[place][:4]) for place in places]
+        try:
+            async with self._database.connection() as db:
+                answers = await remembered.first_results(db, repeats)
+        except Exception as error:
+            answers = [as_refusal(error, "repeats")] * len(places)
+        for place, answer in zip(places, answers, strict=True):
+            outcomes[place] = answer

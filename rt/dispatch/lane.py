@@ -1,98 +1,172 @@
-"""One socket's calls, taking effect in the order in which they were sent."""
+"""One socket's calls, taking effect in the order in which they were sent.
+
+A hot call costs no task: the committer takes it from here, and brings its answer.
+"""
 
 import asyncio
+import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from handlers.core.call import Caller
 from handlers.core.joining import Membership
-from rt.dispatch.committer import Answer
-from rt.dispatch.dispatcher import Dispatcher, Request, find_operation, prepare
-from rt.dispatch.failures import as_refusal
+from rt.dispatch.dispatcher import Dispatcher
+from rt.dispatch.requests import Answer, Request
+from rt.load import shed
 from storage.errors import Refusal, unavailable
+from storage.hot_calls import HotCall, Outcome, Unanswered
 
-# An offline outbox is taken whole. After that a sender is paced, never refused.
-BURST = 1000
-CALLS_PER_SECOND = 100
-# Consecutive hot writes share a commit, this many at a time.
+# Consecutive hot calls share a commit, this many at a time.
 GROUP_SIZE = 50
 # How long a write that got `unavailable` keeps later ones from overtaking it.
 HOLD = 10.0
+# For rooms that are held. Longer than a frozen node can keep its locks.
+PATIENCE = 8.0
+# A phone is busy with one or two things at a time.
+KNOWN_ROOMS = 8
+FIRST_PAUSE, LONGEST_PAUSE = 0.001, 0.1
 
 
 class Lane:
+    """`reply` gets each answer with its call's id. `on_progress` follows, when there is room."""
+
     __slots__ = (
-        "_allowance",
-        "_allowance_at",
         "_caller",
+        "_calls",
         "_dispatcher",
-        "_group",
         "_held_for",
         "_held_until",
+        "_known_rooms",
         "_membership",
+        "_on_progress",
+        "_pause",
         "_reply",
+        "_task",
+        "_waiting_since",
+        "is_busy",
     )
 
     def __init__(
         self,
         dispatcher: Dispatcher,
         caller: Caller,
-        membership: Membership,
+        membership: Membership | None,
         reply: Callable[[int | None, Answer], None],
+        on_progress: Callable[[], None] = lambda: None,
     ) -> None:
+        self.is_busy = False
         self._dispatcher = dispatcher
         self._caller = caller
         self._membership = membership
         self._reply = reply
-        self._group: list[tuple[int | None, Request]] = []
-        self._allowance: float = BURST
-        self._allowance_at = time.monotonic()
-        self._held_for = b""
-        self._held_until = 0.0
+        self._on_progress = on_progress
+        self._calls: list[tuple[int | None, Request]] = []
+        self._task: asyncio.Task[None] | None = None
+        self._held_for: bytes | None = None
+        self._held_until = self._waiting_since = 0.0
+        self._pause = FIRST_PAUSE
+        self._known_rooms: dict[object, str | None] = {}
 
-    async def call(self, ack_id: int | None, name: str, raw: object) -> None:
-        """A hot write may be left waiting for company: follow the last call with `flush`."""
-        try:
-            request = prepare(find_operation(name), raw)
-        except Exception as error:
-            self._reply(ack_id, as_refusal(error, "validation"))
+    @property
+    def has_room(self) -> bool:
+        """A handler's answer may be large, so nothing is taken on behind its call."""
+        calls = self._calls
+        return not calls or (len(calls) < GROUP_SIZE and calls[-1][1].hot is not None)
+
+    def add(self, ack_id: int | None, request: Request) -> None:
+        self._calls.append((ack_id, request))
+        if not self.is_busy:
+            self._advance()
+
+    def take(self) -> list[HotCall]:
+        if time.monotonic() > self._waiting_since + PATIENCE:
+            return []
+        group = []
+        for _, request in self._calls:
+            if request.hot is None:
+                break
+            rooms = self._known_rooms.get(request.rooms_key)
+            group.append(HotCall(*request.hot[:-1], rooms) if rooms else request.hot)
+            if self._held_for:  # The next may be a write that has to be held back.
+                break
+        return group
+
+    def settle(self, outcomes: Sequence[Outcome], rooms: Sequence[str | None]) -> None:
+        if not outcomes:
+            self._give_up(unavailable("The database is busy."))
+        elif outcomes[0] is Unanswered.BUSY:
+            self._known_rooms.clear()  # One of them may be gone.
+            pause, self._pause = self._pause, min(self._pause * 2, LONGEST_PAUSE)
+            asyncio.get_running_loop().call_later(pause * random.uniform(0.5, 1.5), self._submit)
             return
-        is_hot = request.operation.kind == "hot_write"
-        if self._group and (not is_hot or len(self._group) >= GROUP_SIZE):
-            await self.flush()
-        if self._held_for and request.operation.writes and self._is_held_back(request):
-            self._reply(
-                ack_id, unavailable("An earlier write failed and must be sent again first.")
-            )
-        elif is_hot:
-            self._group.append((ack_id, request))
+        for outcome, held in zip(outcomes, rooms, strict=True):
+            if isinstance(outcome, Unanswered):  # Only more of the kind follow it.
+                if outcome is Unanswered.HANDED_OVER:
+                    self._calls[0][1].hot = None
+                break
+            if (key := self._calls[0][1].rooms_key) and isinstance(outcome, str):
+                self._note_rooms(key, held)
+            self._answer(outcome)
+        self._advance()
+        self._on_progress()
+
+    def _note_rooms(self, key: object, rooms: str | None) -> None:
+        if len(self._known_rooms) >= KNOWN_ROOMS:
+            self._known_rooms.clear()
+        self._known_rooms[key] = rooms
+
+    def _advance(self) -> None:
+        """Starts the first call that is waiting."""
+        calls = self._calls
+        while self._held_for and calls and self._is_held_back(calls[0][1]):
+            self._answer(unavailable("An earlier write failed and must be sent again first."))
+        self.is_busy = bool(calls)
+        if not calls:
+            return
+        if calls[0][1].hot is None:
+            self._task = asyncio.create_task(self._run_handler())
         else:
-            answer = await self._dispatcher.run(self._caller, request, self._membership)
-            self._answer(ack_id, request, answer)
+            self._waiting_since, self._pause = time.monotonic(), FIRST_PAUSE
+            self._submit()
+
+    def _submit(self) -> None:
+        if not self._dispatcher.committer.submit(self):
+            self._give_up(shed("This node has too many writes waiting."))
+            self._advance()
+            asyncio.get_running_loop().call_soon(self._on_progress)
+
+    async def _run_handler(self) -> None:
+        request = self._calls[0][1]
+        self._answer(await self._dispatcher.run_handler(self._caller, request, self._membership))
+        if self._membership:
             self._membership.start_delivery()
+        self._task = None
+        self._advance()
+        self._on_progress()
 
-    async def flush(self) -> None:
-        if group := self._group:
-            self._group = []
-            answers = await self._dispatcher.commit_together(self._caller, [r for _, r in group])
-            for (ack_id, request), answer in zip(group, answers, strict=True):
-                self._answer(ack_id, request, answer)
-
-    async def pace(self) -> None:
-        """Call before each packet."""
-        now = time.monotonic()
-        earned = (now - self._allowance_at) * CALLS_PER_SECOND
-        self._allowance, self._allowance_at = min(BURST, self._allowance + earned) - 1, now
-        if self._allowance < 0:
-            await self.flush()
-            await asyncio.sleep(-self._allowance / CALLS_PER_SECOND)
+    def _give_up(self, refusal: Refusal) -> None:
+        while self._calls and self._calls[0][1].hot:
+            self._answer(refusal)
 
     def _is_held_back(self, request: Request) -> bool:
         if request.fingerprint == self._held_for or time.monotonic() > self._held_until:
-            self._held_for = b""
-        return bool(self._held_for)
+            self._held_for = None
+        return bool(self._held_for and request.fingerprint)
 
-    def _answer(self, ack_id: int | None, request: Request, answer: Answer) -> None:
+    def _answer(self, answer: Answer) -> None:
+        ack_id, request = self._calls.pop(0)
         if isinstance(answer, Refusal) and answer.code == "unavailable" and not self._held_for:
             self._held_for, self._held_until = request.fingerprint, time.monotonic() + HOLD
+        request.count(answer)
         self._reply(ack_id, answer)
+
+
+async def run_alone(dispatcher: Dispatcher, caller: Caller, request: Request) -> Answer:
+    """For a call that came without a socket."""
+    if request.hot is None:
+        request.count(answer := await dispatcher.run_handler(caller, request))
+        return answer
+    answered: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+    lane = Lane(dispatcher, caller, None, lambda _, answer: answered.set_result(answer))
+    lane.add(None, request)
+    return await asyncio.shield(answered)

@@ -64,7 +64,7 @@ def build(catalogue: Catalogue, info: Json) -> Json:
             "action": "receive",
             "title": name,
             "description": operation.description,
-            "x-kind": "write" if operation.writes else operation.kind,
+            "x-kind": operation.kind,
             **({} if operation.roles is None else {"x-roles": sorted(operation.roles)}),
             **add(name, "call", catalogue.refer(operation.payload)),
             "reply": add(name, "answer", _answer(operation, catalogue)),

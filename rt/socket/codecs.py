@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import msgpack
 import msgspec
+import socketio
 
 from rt.dispatch.validation import MAX_PAYLOAD_BYTES, Budget, parse_json, too_deep, too_large
 from rt.socket.frames import BINARY, frame
@@ -38,40 +39,67 @@ class Codec(Protocol):
         """The whole WebSocket frame."""
 
 
+class _Verbatim:
+    """Stands in for the json module: outgoing data is JSON already, and we parse the rest."""
+
+    @staticmethod
+    def dumps(data: str, separators: object) -> str:
+        return data
+
+    @staticmethod
+    def loads(text: str) -> str:
+        return text
+
+
+class _TextPacket(socketio.packet.Packet):  # type: ignore[misc]
+    json = _Verbatim
+    uses_binary_events = False
+    # A call with attachments is read, so that it can be refused.
+    max_binary_attachment_count = 9999
+
+
 class JsonCodec:
+    """python-socketio builds and parses the packets."""
+
     binary = False
-    _ENVELOPE = re.compile(rb"([0-6])(?:\d{1,4}-)?(?:(/[!-+\--~]{0,200})(?:,|\Z))?(\d{1,15})?")
+    _NAMESPACE = re.compile(r"/[!-~]{0,200}")
 
     def decode(self, message: bytes) -> Packet:
-        envelope = self._ENVELOPE.match(message)
-        if envelope is None:
+        is_too_large = len(message) > MAX_PAYLOAD_BYTES
+        text = (message[:256] if is_too_large else message).decode(errors="surrogateescape")
+        try:
+            packet = _TextPacket(None, encoded_packet=text)
+        except ValueError:
+            raise MalformedPacket from None
+        type, namespace = packet.packet_type, packet.namespace
+        if type not in range(7) or (namespace and not self._NAMESPACE.fullmatch(namespace)):
             raise MalformedPacket
-        type, namespace, ack_id = envelope.groups()
         data: Any
         try:
-            if len(message) > MAX_PAYLOAD_BYTES:
+            if is_too_large:
                 raise too_large()
-            if int(type) == BINARY_EVENT:
+            if type == BINARY_EVENT:
                 type = EVENT
                 raise Refusal("invalid", "Binary data is not accepted.")
-            data = parse_json(message[envelope.end() :] or b"null")
+            data = parse_json((packet.data or "null").encode(errors="surrogateescape"))
         except Refusal as refusal:
             data = refusal
-        name = namespace.decode() if namespace else "/"
-        return Packet(int(type), name, int(ack_id) if ack_id else None, data)
+        return Packet(type, namespace or "/", packet.id, data)
 
     def encode(
         self, type: int, data: str = "", ack_id: int | None = None, namespace: str = "/"
     ) -> bytes:
-        address = "" if namespace == "/" else f"{namespace},"
-        return frame(f"4{type}{address}{'' if ack_id is None else ack_id}{data}".encode())
+        return frame(f"4{_TextPacket(type, data, namespace, ack_id).encode()}".encode())
 
 
 _UNDEFINED = object()
 
 
 class MsgpackCodec:
-    """The format of socket.io-msgpack-parser. `undefined` and `Date` mean what they do in JSON."""
+    """The format of socket.io-msgpack-parser. `undefined` and `Date` mean what they do in JSON.
+
+    python-socketio's class for it sets no bound on a payload's values, and writes `data: null`.
+    """
 
     binary = True
 

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Coroutine
-from typing import Annotated, Protocol
+from typing import Annotated, Any, Protocol
 from uuid import UUID, uuid4
 
 from msgspec import Meta
@@ -12,10 +12,11 @@ from handlers.accounts import tickets
 from handlers.core.joining import Membership, Seq
 from rooms.messages import Push
 from rt import load
-from rt.dispatch.committer import Answer
 from rt.dispatch.dispatcher import Dispatcher
 from rt.dispatch.failures import as_refusal
-from rt.dispatch.lane import BURST, Lane
+from rt.dispatch.lane import Lane
+from rt.dispatch.pace import BURST, Pace
+from rt.dispatch.requests import Answer, Request, find_operation
 from rt.dispatch.validation import validate
 from rt.socket.codecs import (
     ACK,
@@ -63,7 +64,7 @@ class Host(Protocol):
 
     def remove(self, session: "Session") -> None: ...
 
-    def spawn(self, session: "Session", work: Coroutine[object, object, None]) -> None: ...
+    def on_idle(self, session: "Session") -> None: ...
 
 
 class Session(EngineSocket):
@@ -74,7 +75,9 @@ class Session(EngineSocket):
         "_lane",
         "_leaving",
         "_membership",
+        "_pace",
         "_sessions",
+        "_step",
         "id",
         "login_id",
         "user_id",
@@ -88,16 +91,25 @@ class Session(EngineSocket):
         self.id = uuid4()
         self._sessions = sessions
         self._codec = codec
-        # Exists only while there is work, as does the task that empties it.
+        # Exists only while packets are waiting.
         self._inbox: deque[bytes] | None = None
         self._inbox_bytes = 0
         self._membership: Membership | None = None
         self._lane: Lane | None = None
-        self._leaving = False
+        self._pace = Pace() if sessions.paced else None
+        # What must end before the next packet is taken. Most packets need no task.
+        self._step: asyncio.Task[None] | None = None
+        # The code and reason to close with, once no call is waiting.
+        self._leaving: tuple[int, str] | None = None
 
     @property
     def signed_in(self) -> bool:
         return self._lane is not None
+
+    @property
+    def is_busy(self) -> bool:
+        """It may be after the transport has closed: a write that arrived is never dropped."""
+        return bool(self._inbox or self._step or (self._lane and self._lane.is_busy))
 
     def push(self, push: Push) -> None:
         codec = self._codec
@@ -115,9 +127,9 @@ class Session(EngineSocket):
 
     def close_when_idle(self) -> None:
         """Finishes the calls that have arrived. Later ones get no answer, and are sent again."""
-        self._leaving = True
-        if self._inbox is None:
-            self.close(GOING_AWAY, "shutting down")
+        self._leaving = self._leaving or (GOING_AWAY, "shutting down")
+        if not self.is_busy:
+            self.close(*self._leaving)
 
     def tick(self) -> None:
         super().tick()
@@ -136,8 +148,10 @@ class Session(EngineSocket):
                 self.close(PROTOCOL_ERROR, "invalid: this path speaks msgpack")
             return
         if self._inbox is None:
+            if self._may_take():
+                self._handle(message)
+                return
             self._inbox = deque()
-            self._sessions.spawn(self, self._serve(self._inbox))
         self._inbox.append(message)
         is_full = self._count_waiting(len(message))
         if is_full or len(self._inbox) > MAX_WAITING_CALLS:
@@ -147,27 +161,45 @@ class Session(EngineSocket):
         self._leave_rooms()
         self._sessions.remove(self)
 
-    async def _serve(self, inbox: deque[bytes]) -> None:
-        """Goes on after the transport has closed, so that a write that arrived is never dropped."""
-        try:
-            while inbox:
-                message = inbox.popleft()
-                self._count_waiting(-len(message))
-                await self._handle(message)
-                if not inbox:
-                    self.set_paused(False)
-                if not inbox or self.is_congested():
-                    if self._lane:
-                        await self._lane.flush()
-                    # Answers must not pile up for a client that asks faster than it reads.
-                    await self.drained()
-        except Exception as error:
-            self.close(PROTOCOL_ERROR, as_refusal(error, "socket").code)
-        finally:
-            self._drop_waiting()
+    def _may_take(self) -> bool:
+        """If not, _serve() is called when it is time to ask again."""
+        lane = self._lane
+        if self._step or (lane and not lane.has_room):
+            return False
+        # Answers must not pile up for a client that asks faster than it reads.
+        if self.is_congested():
+            self._wait_for(self.drained())
+        elif lane and self._pace and (delay := self._pace.delay()):
+            self._wait_for(asyncio.sleep(delay))
+        return self._step is None
+
+    def _serve(self) -> None:
+        while self._inbox and self._may_take():
+            message = self._inbox.popleft()
+            self._count_waiting(-len(message))
+            self._handle(message)
+        if self._inbox is not None and not self._inbox:
             self._inbox = None
-            if self._leaving:
-                self.close_when_idle()
+            self.set_paused(False)
+        if self._leaving:
+            self.close_when_idle()
+        if self.closed and not self.is_busy:
+            self._sessions.on_idle(self)
+
+    def _wait_for(self, step: Coroutine[object, object, None]) -> None:
+        def go_on(task: asyncio.Task[None]) -> None:
+            self._step = None
+            if not task.cancelled():
+                if isinstance(error := task.exception(), Exception):
+                    self._break_off(error)
+                self._serve()
+
+        self._step = asyncio.create_task(step)
+        self._step.add_done_callback(go_on)
+
+    def _break_off(self, error: Exception) -> None:
+        self._drop_waiting()
+        self.close(PROTOCOL_ERROR, as_refusal(error, "socket").code)
 
     def _count_waiting(self, size: int) -> bool:
         """True if this socket, or the whole node, has too many bytes waiting."""
@@ -181,32 +213,32 @@ class Session(EngineSocket):
             self._inbox.clear()
             self._count_waiting(-self._inbox_bytes)
 
-    async def _handle(self, message: bytes) -> None:
-        if self._lane is None:
-            if len(message) > MAX_STRANGER_BYTES:
-                await self._hang_up(TOO_BIG, "too_large: connect with a ticket first")
-                return
-            await asyncio.sleep(0)  # Strangers get one packet a turn.
-        elif self._sessions.paced:
-            await self._lane.pace()
-        try:
-            packet = self._codec.decode(message)
-        except MalformedPacket:
-            await self._hang_up(PROTOCOL_ERROR, "invalid: not a Socket.IO v5 packet")
+    def _handle(self, message: bytes) -> None:
+        if self._lane is None and len(message) > MAX_STRANGER_BYTES:
+            self._hang_up(TOO_BIG, "too_large: connect with a ticket first")
             return
+        try:
+            self._on_packet(self._codec.decode(message))
+        except MalformedPacket:
+            self._hang_up(PROTOCOL_ERROR, "invalid: not a Socket.IO v5 packet")
+        except Exception as error:
+            self._break_off(error)
+        if self._lane is None and not self._step:
+            self._wait_for(asyncio.sleep(0))  # Strangers get one packet a turn.
+
+    def _on_packet(self, packet: Packet) -> None:
         if packet.namespace != "/":
             if packet.type == CONNECT:
                 refusal = Refusal("not_found", "Invalid namespace: only / exists.")
                 self._refuse_connect(refusal, packet.namespace)
         elif packet.type == EVENT:
-            await self._call(packet)
+            self._call(packet.ack_id, packet.data)
         elif packet.type == CONNECT and not self.signed_in:
-            await self._connect(packet.data)
+            self._wait_for(self._connect(packet.data))
         elif packet.type == DISCONNECT:
-            await self._hang_up(NORMAL, "")
+            self._hang_up(NORMAL, "")
 
-    async def _call(self, packet: Packet) -> None:
-        ack_id, data = packet.ack_id, packet.data
+    def _call(self, ack_id: int | None, data: Any) -> None:
         if self._lane is None:
             self._reply(ack_id, Refusal("unauthenticated", "Connect with a ticket first."))
         elif isinstance(data, Refusal):
@@ -218,7 +250,13 @@ class Session(EngineSocket):
         elif len(data) > 2:
             self._reply(ack_id, Refusal("invalid", "An operation takes one payload."))
         else:
-            await self._lane.call(ack_id, data[0], data[1] if len(data) > 1 else None)
+            services, raw = self._sessions.dispatcher.services, data[1] if data[1:] else None
+            try:
+                request = Request(services, self.user_id, find_operation(data[0]), raw)
+            except Exception as error:
+                self._reply(ack_id, as_refusal(error, "validation"))
+            else:
+                self._lane.add(ack_id, request)
 
     async def _connect(self, data: object) -> None:
         dispatcher = self._sessions.dispatcher
@@ -239,16 +277,16 @@ class Session(EngineSocket):
             membership.leave_all()
             self._drop_waiting()
             return
-        self._lane = Lane(dispatcher, caller, membership, self._reply)
+        self._lane = Lane(dispatcher, caller, membership, self._reply, self._serve)
         self.send(self._codec.encode(CONNECT, f'{{"sid":"{self.id.hex}"}}'))
         membership.start_delivery()
         await self._sessions.admit(self)
 
-    async def _hang_up(self, code: int, reason: str) -> None:
-        if self._lane:
-            await self._lane.flush()
+    def _hang_up(self, code: int, reason: str) -> None:
+        """The calls before this packet are still answered."""
         self._drop_waiting()
-        self.close(code, reason)
+        self._leaving = code, reason
+        self.close_when_idle()
 
     def _leave_rooms(self) -> None:
         if self._membership:

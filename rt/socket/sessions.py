@@ -1,7 +1,7 @@
 """All the sockets of this node, and what is done for them in bulk."""
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine, Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 
 from handlers.accounts.logins import LOGIN_ENDED
@@ -37,9 +37,8 @@ class Sessions:
         self.paced = self._services.settings.rate_limits
         self._roster = Roster(self._services.keys)
         self._presence = Presence(self._services.database, self._services.hub)
-        self._loop = asyncio.get_running_loop()
-        # Includes sockets that have closed with calls still waiting.
-        self._working: dict[asyncio.Task[None], Session] = {}
+        # Sockets that have closed with calls still waiting.
+        self._lingering: set[Session] = set()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -69,14 +68,14 @@ class Sessions:
 
     def remove(self, session: Session) -> None:
         self.open.discard(session)
+        if session.is_busy:
+            self._lingering.add(session)
         if session.signed_in:
             self._roster.remove(session)
             self._presence.remove(session.user_id)
 
-    def spawn(self, session: Session, work: Coroutine[object, object, None]) -> None:
-        task = self._loop.create_task(work)
-        self._working[task] = session
-        task.add_done_callback(self._working.pop)
+    def on_idle(self, session: Session) -> None:
+        self._lingering.discard(session)
 
     async def check_logins(self) -> None:
         """Closes the sockets whose login has ended, in case the bus lost the word."""
@@ -94,11 +93,11 @@ class Sessions:
 
     async def until_idle(self) -> None:
         """Returns once no call is waiting, also of sockets that have closed."""
-        while self._working:
-            await asyncio.wait(self._working)
+        while self._lingering or any(session.is_busy for session in self.open):
+            await asyncio.sleep(0.01)
 
     def _signed_in(self) -> Iterator[list[Session]]:
-        sessions = [s for s in self.open.union(self._working.values()) if s.signed_in]
+        sessions = [s for s in self.open | self._lingering if s.signed_in]
         for start in range(0, len(sessions), SOCKETS_PER_QUERY):
             yield sessions[start : start + SOCKETS_PER_QUERY]
 

@@ -44,7 +44,7 @@ _MINE = """
         CASE caller() WHEN user_a THEN read_b ELSE read_a END AS partner_read_number,
         CASE WHEN stage = 'active' AND expires_at <= clock_timestamp() THEN 'expired' ELSE stage
         END AS status
-    FROM conversations WHERE (user_a = caller() OR user_b = caller())
+    FROM conversations
 """
 
 
@@ -62,7 +62,7 @@ async def open_for_match(db: Connection, match_id: UUID, lifetime: timedelta | N
 
 
 async def get(db: Connection, conversation_id: UUID) -> Conversation:
-    conversation = await fetch_optional(db, Conversation, f"{_MINE} AND id = $1", conversation_id)
+    conversation = await fetch_optional(db, Conversation, f"{_MINE} WHERE id = $1", conversation_id)
     if conversation is None:
         raise _no_such_conversation()
     return conversation
@@ -83,21 +83,8 @@ async def reopen(
     return expires_at
 
 
-async def set_read(db: Connection, conversation_id: UUID, number: int) -> None:
-    await db.execute(
-        """
-        UPDATE conversations SET
-            read_a = CASE caller() WHEN user_a THEN $2 ELSE read_a END,
-            read_b = CASE caller() WHEN user_b THEN $2 ELSE read_b END
-        WHERE id = $1
-        """,
-        conversation_id,
-        number,
-    )
-
-
 async def summary(db: Connection, conversation_id: UUID) -> ConversationSummary:
-    sql = _summarised(f"{_MINE} AND id = $1")
+    sql = _summarised(f"{_MINE} WHERE id = $1")
     if found := await fetch_optional(db, ConversationSummary, sql, conversation_id):
         return found
     raise _no_such_conversation()
@@ -108,10 +95,11 @@ async def summaries(
 ) -> list[ConversationSummary]:
     """The most recently active first."""
     page = f"""
-        {_MINE} AND ($1::timestamptz IS NULL OR (active_at, id) < ($1, $2::uuid))
+        {_MINE} WHERE (user_a = caller() OR user_b = caller())
+            AND ($1::timestamptz IS NULL OR (active_at, id) < ($1, $2::uuid))
         ORDER BY active_at DESC, id DESC LIMIT $3
     """
-    sql = _summarised(page)
+    sql = f"{_summarised(page)} ORDER BY c.active_at DESC, c.id DESC"
     return await fetch_all(db, ConversationSummary, sql, *(before or (None, None)), limit)
 
 
@@ -122,12 +110,10 @@ def _summarised(conversations: str) -> str:
                 SELECT left(body, {SNIPPET_LENGTH}) FROM messages
                 WHERE conversation_id = c.id ORDER BY number DESC LIMIT 1
             ) AS last_message_snippet,
-            (
-                SELECT count(*) FROM messages
-                WHERE conversation_id = c.id AND number > c.read_number AND sender_id <> caller()
-            ) AS unread_count
+            CASE WHEN c.last_number > c.read_number
+                THEN count_messages(c.id, c.partner_id, c.read_number) ELSE 0
+            END AS unread_count
         FROM ({conversations}) c JOIN profiles p ON p.user_id = c.partner_id
-        ORDER BY c.active_at DESC, c.id DESC
     """
 
 

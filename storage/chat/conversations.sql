@@ -3,7 +3,7 @@
 CREATE POLICY member ON conversations FOR SELECT TO spotter_app
 USING (caller() IN (user_a, user_b) AND closed_at IS NULL);
 CREATE POLICY writer ON conversations FOR UPDATE TO spotter_app
-USING (caller() IN (user_a, user_b));
+USING (caller() = ANY (ARRAY[user_a, user_b]));
 CREATE POLICY matched ON conversations FOR INSERT TO spotter_app WITH CHECK (
     EXISTS (
         SELECT FROM matches m

@@ -1,4 +1,4 @@
-"""Reading and erasing messages. They are written by the SQL function send_message()."""
+"""Reading and erasing messages. They are written by store_message() in SQL."""
 
 from datetime import datetime
 from uuid import UUID

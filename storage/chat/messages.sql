@@ -1,4 +1,4 @@
--- Sending, reading and erasing messages.
+-- Reading and erasing messages.
 
 CREATE POLICY member ON messages FOR SELECT TO spotter_app
 USING (EXISTS (SELECT FROM conversations c WHERE c.id = conversation_id));
@@ -6,10 +6,12 @@ CREATE POLICY sender ON messages FOR INSERT TO spotter_app WITH CHECK (
     sender_id = caller() AND EXISTS (SELECT FROM conversations c WHERE c.id = conversation_id)
 );
 
-CREATE FUNCTION message_json(m messages) RETURNS json LANGUAGE sql STABLE
-RETURN json_build_object(
-    'id', m.id, 'conversationId', m.conversation_id, 'senderId', m.sender_id, 'number', m.number,
-    'body', m.body, 'clientId', m.client_id, 'sentAt', iso(m.sent_at)
+-- Spelled out, which is quicker and shorter than json_build_object().
+CREATE FUNCTION message_text(m messages) RETURNS text LANGUAGE sql STABLE
+RETURN concat(
+    '{"id":"', m.id, '","conversationId":"', m.conversation_id, '","senderId":"', m.sender_id,
+    '","number":', m.number, ',"body":', to_json(m.body), ',"clientId":', to_json(m.client_id),
+    ',"sentAt":"', iso(m.sent_at), '"}'
 );
 
 -- The newest first. The planner takes every conversation for a short one, and left to itself it
@@ -19,6 +21,15 @@ RETURNS SETOF messages LANGUAGE plpgsql STABLE SET enable_sort = off AS $$
 BEGIN
     RETURN QUERY SELECT * FROM messages WHERE conversation_id = conversation AND number < before
     ORDER BY number DESC LIMIT most;
+END $$;
+
+CREATE FUNCTION count_messages(conversation uuid, sender uuid, after integer) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT count(*) FROM messages
+        WHERE conversation_id = conversation AND number > after AND sender_id = sender
+    );
 END $$;
 
 -- Deletes a message and its copies, and returns it: for its sender, or for a moderator who has it
@@ -46,59 +57,9 @@ BEGIN
         SELECT 'user:' || unnest(ARRAY[user_a, user_b]) FROM conversations WHERE id = conversation
     ));
     UPDATE remembered_results SET result = NULL, fingerprint = NULL
-    WHERE user_id = erased.sender_id AND client_id = erased.client_id AND subject = erased.id;
+    WHERE user_id = erased.sender_id AND client_id = erased.client_id AND CASE subject
+        WHEN conversation THEN starts_with(result, '@' || wanted || ' ') ELSE subject = erased.id
+    END;
     RETURN NEXT erased;
 END $$;
 CALL entrust('erase_message(uuid, integer)');
-
-CREATE FUNCTION send_message(payload jsonb, options jsonb) RETURNS outcome LANGUAGE plpgsql AS $$
-DECLARE
-    wanted uuid := payload ->> 'conversationId';
-    at timestamptz := clock_timestamp();
-    c conversations;
-    m messages;
-    message text;
-    event text;
-BEGIN
-    -- One statement checks everything. Only a tenant that has rules pays for applying them.
-    UPDATE conversations
-    SET last_number = last_number + 1, active_at = at,
-        expires_at = CASE WHEN match_id IS NOT NULL
-            THEN at + make_interval(secs => (options ->> 'chatTtl')::float8) END
-    WHERE id = wanted AND (expires_at > at) IS NOT FALSE AND CASE
-        WHEN EXISTS (SELECT FROM tenant_rules) THEN broken_rule('body', payload ->> 'body') IS NULL
-        ELSE true
-    END
-    RETURNING * INTO c;
-    IF NOT FOUND THEN
-        SELECT * INTO c FROM conversations WHERE id = wanted;
-        IF NOT FOUND THEN
-            RETURN refuse('not_found', 'No such conversation.', 'conversationId');
-        ELSIF c.stage = 'archived' THEN
-            RETURN refuse('expired', 'This conversation is archived.', 'conversationId');
-        ELSIF c.expires_at <= at THEN
-            RETURN refuse('expired', 'This conversation has expired. Reopen it.', 'conversationId');
-        END IF;
-        RETURN coalesce(
-            CASE WHEN broken IS NOT NULL THEN ROW(broken, NULL, NULL, NULL)::outcome END,
-            refuse('unavailable', 'The rules have just changed. Try again.')
-        ) FROM broken_rule('body', payload ->> 'body') broken;
-    END IF;
-
-    m.conversation_id := c.id;
-    m.number := c.last_number;
-    m.id := gen_random_uuid();
-    m.sender_id := caller();
-    m.body := payload ->> 'body';
-    m.client_id := payload ->> 'clientId';
-    m.sent_at := at;
-    INSERT INTO messages SELECT (m).*;
-
-    message := message_json(m);
-    event := '{"message":' || message || ',"expiresAt":'
-        || coalesce('"' || iso(c.expires_at) || '"', 'null') || '}';
-    RETURN ROW(NULL, message, m.id, ARRAY[
-        ROW('user:' || c.user_a, 'chat:message', event, NULL, ARRAY[m.sender_id], m.id),
-        ROW('user:' || c.user_b, 'chat:message', event, NULL, ARRAY[m.sender_id], m.id)
-    ]::announcement[])::outcome;
-END $$;

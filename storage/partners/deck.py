@@ -1,19 +1,21 @@
 """Who is dealt to whom."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
+from itertools import product
+from typing import NamedTuple
 from uuid import UUID
 
 from storage.postgres import Connection
 from storage.profiles.profiles import PERSON_COLUMNS, Gender, Person, SkillLevel
-from storage.records import Record, fetch_all, fetch_one
+from storage.records import Record, fetch_all, fetch_optional
 
 # The pools that a search visits are not known when it is planned, so the planner could only guess.
-# This leaves it one way: the index, nearest first, with a plan that is made once.
-PLANNER_SETTINGS = """
-    SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL jit = off;
-    SET LOCAL plan_cache_mode = force_generic_plan
+# This leaves it one way: the index, with a plan that is made once.
+_AS_READER = """
+    SET LOCAL ROLE spotter_deck; SET LOCAL plan_cache_mode = force_generic_plan;
+    SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL jit = off
 """
 
 
@@ -31,116 +33,112 @@ class Seeker(Record):
     max_distance_km: float
     lat: float
     lon: float
+    # The classes by which pools are divided.
+    reaches_km: list[int]
 
 
-@dataclass(frozen=True)
-class Expressions:
-    """What a back end supplies. `e.point` is an entry's point, and `me.point` the seeker's."""
+class Ring(NamedTuple):
+    """The people further than `inner` metres and no further than `outer`, and a box round them."""
 
-    # From $1 and $2.
-    seeker_point: str
-    # An indexed test for lying within `bound.metres`. It may let in too many.
-    within: str
-    # An indexed order, in about metres, that rises with the distance.
-    nearness: str
-    # The exact distance in metres, from `near.nearness`.
-    metres: str
+    inner: int
+    outer: int
+    south: float
+    north: float
+    west: float
+    east: float
 
 
-async def has_postgis_index(db: Connection) -> bool:
-    return bool(await db.fetchval("SELECT to_regclass('deck_entries_postgis')"))
+async def has_postgis(db: Connection) -> bool:
+    return bool(await db.fetchval("SELECT true FROM pg_extension WHERE extname = 'postgis'"))
 
 
-async def seeker(db: Connection) -> Seeker:
-    """The caller, who must have all of it."""
-    return await fetch_one(
+async def become_reader(db: Connection) -> None:
+    """The rest of the caller's transaction sees everyone's snapped location, and little else."""
+    await db.execute(_AS_READER)
+
+
+async def seeker(db: Connection) -> Seeker | None:
+    """The caller, if their profile has all that the deck needs."""
+    return await fetch_optional(
         db,
         Seeker,
         """
-        SELECT *, caller_tenant() AS tenant_id
+        SELECT gender, skill_level, preferences.*, lat, lon,
+            caller_tenant() AS tenant_id, deck_reaches() AS reaches_km
         FROM profiles JOIN preferences USING (user_id) JOIN locations USING (user_id)
-        WHERE user_id = caller()
+        WHERE user_id = caller() AND (name, birth_date, skill_level) IS NOT NULL
         """,
     )
 
 
-def search_sql(geo: Expressions) -> str:
-    """Walks the pools that suit the seeker, carrying the nearest people found so far.
+def search_sql(metres: str) -> str:
+    """Goes outwards ring by ring through the pools that suit the seeker, until the deck is full.
 
-    Once those fill the deck, later pools are searched only as far as the last of them.
+    `metres` is the distance of `lat` and `lon` from the seeker's, which are $1 and $2.
     """
     return f"""
-        WITH RECURSIVE me AS MATERIALIZED (
-            SELECT {geo.seeker_point} AS point
-        ), pools AS MATERIALIZED (
-            SELECT array_agg(reach_km) AS reaches, array_agg(
-                deck_pool($4, activity, $5, skill, gender, partner_gender, reach_km)
-            ) AS ids
-            FROM (
-                SELECT * FROM unnest($6::text[]) activity, unnest($7::text[]) skill,
-                    unnest($8::text[]) gender, unnest(ARRAY['any', $9]) partner_gender,
-                    unnest(deck_reaches()) reach_km
-                -- The fullest pools first, as far as that can be told.
-                ORDER BY partner_gender <> 'any', gender NOT IN ('male', 'female'), reach_km
-            ) suitable
-        ), walk (step, ids, distances) AS (
-            SELECT 0, NULL::uuid[], NULL::integer[]
-            UNION ALL
-            SELECT step + 1, best.ids, best.distances
-            FROM walk, me, pools, LATERAL (
-                SELECT least($3::float8 * 1000, reaches[step + 1] * 1000, distances[$11] + 1)
-                    AS metres
-            ) bound, LATERAL (
-                SELECT array_agg(id) AS ids, array_agg(distance) AS distances FROM (
-                    SELECT * FROM unnest(walk.ids, walk.distances) found (id, distance)
-                    UNION
-                    SELECT user_id, round({geo.metres})::integer
-                    FROM ({_nearest_in_pool(geo)}) near WHERE nearer < $11
-                    ORDER BY distance, id LIMIT $11
-                ) merged
-            ) best
-            WHERE step < cardinality(pools.ids)
-        )
-        SELECT person.*, round(found.distance / 1000.0, 1) AS distance_km
-        FROM walk, pools, unnest(walk.ids, walk.distances) found (target, distance), LATERAL (
+        SELECT person.*, round(distance / 1000.0, 1) AS distance_km
+        FROM (
+            SELECT found.* FROM unnest(
+                $8::integer[], $9::integer[], $10::float8[], $11::float8[], $12::float8[],
+                $13::float8[], $14::integer[]
+            ) ring (inner_m, outer_m, south, north, west, east, pools), LATERAL (
+                SELECT DISTINCT user_id AS target, round(metres)::integer AS distance
+                FROM ({_in_box(metres)}) near
+                WHERE round(metres) > inner_m AND round(metres) <= outer_m
+                    AND metres <= least($3::float8, max_distance_km) * 1000
+                ORDER BY distance, target
+            ) found
+            LIMIT $6
+        ) nearest, LATERAL (
             SELECT {PERSON_COLUMNS} FROM profiles JOIN users ON id = user_id
             -- A pool is a hash, so the tenant's border is not left to it.
-            WHERE user_id = found.target AND tenant_id = $4 LIMIT 1
+            WHERE user_id = target AND tenant_id = $4 LIMIT 1
         ) person
-        WHERE step = cardinality(pools.ids)
-        ORDER BY found.distance, found.target
+        ORDER BY distance, target
     """
 
 
-def _nearest_in_pool(geo: Expressions) -> str:
-    # A LIMIT could cut through people who are equally far. `nearer` counts only those who are
-    # clearly nearer, and Postgres ends the scan once a condition on such a count has failed.
-    metres = geo.metres.replace("near.nearness", f"({geo.nearness})")
+def _in_box(metres: str) -> str:
+    # OFFSET keeps the distance from being worked out again wherever it is used.
     return f"""
-        SELECT e.user_id, {geo.nearness} AS nearness, count(*) OVER (
-            ORDER BY {geo.nearness} RANGE BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING
-        ) AS nearer
-        FROM deck_entries e
-        WHERE e.pool = pools.ids[step + 1] AND {geo.within} AND e.active_on >= $10
-            AND e.user_id NOT IN (
+        SELECT user_id, max_distance_km, {metres} AS metres FROM deck_entries
+        WHERE pool = ANY (($7::bigint[])[:pools])
+            AND lat BETWEEN south AND north AND lon BETWEEN west AND east
+            AND active_on >= $5 AND max_distance_km * 1000 > inner_m
+            AND user_id NOT IN (
                 SELECT caller()
                 UNION ALL SELECT target_id FROM swipes WHERE user_id = caller()
                 UNION ALL SELECT blocked_id FROM blocks WHERE user_id = caller()
                 UNION ALL SELECT user_id FROM blocks WHERE blocked_id = caller()
             )
-            AND {metres} <= least(bound.metres, e.max_distance_km * 1000)
+        OFFSET 0
     """
 
 
-def search_arguments(
-    me: Seeker, skills: Sequence[SkillLevel], active_since: date, limit: int
-) -> tuple[object, ...]:
+async def search(
+    db: Connection,
+    sql: str,
+    me: Seeker,
+    rings: Sequence[Ring],
+    skills: Sequence[SkillLevel],
+    active_since: date,
+    limit: int,
+) -> list[Candidate]:
+    """Run it after `become_reader`."""
     genders = list(Gender) if me.partner_gender == "any" else [me.partner_gender]
-    where = me.lat, me.lon, me.max_distance_km
-    who = me.tenant_id, me.session_type, me.activities, skills, genders, me.gender
-    return *where, *who, active_since, limit
+    traits = [str(me.tenant_id)], me.activities, [me.session_type], skills, genders
+    kinds = [" ".join(kind) for kind in product(*traits, ["any", me.gender])]
+    # Those who go furthest come first, so that an outer ring can leave out the rest.
+    reaches = sorted(me.reaches_km, reverse=True)
+    pools = [_pool(kind, reach) for reach in reaches for kind in kinds]
+    counts = [len(kinds) * sum(km * 1000 > ring.inner for km in reaches) for ring in rings]
+    who = me.lat, me.lon, me.max_distance_km, me.tenant_id, active_since
+    boxes = zip(*rings, strict=True)
+    return await fetch_all(db, Candidate, sql, *who, limit, pools, *boxes, counts)
 
 
-async def search(db: Connection, sql: str, arguments: Sequence[object]) -> list[Candidate]:
-    """Run it as the deck's reader, after PLANNER_SETTINGS."""
-    return await fetch_all(db, Candidate, sql, *arguments)
+def _pool(kind: str, reach_km: int) -> int:
+    """As deck_pool() in SQL, where hundreds of these would take longer than the search."""
+    digest = hashlib.md5(f"{kind} {reach_km}".encode(), usedforsecurity=False).digest()
+    return int.from_bytes(digest[:8], signed=True)

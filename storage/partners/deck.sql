@@ -28,7 +28,7 @@ JOIN locations l ON l.user_id = u.id,
 unnest(w.activities) activity
 WHERE u.status = 'active' AND p.visible AND (p.name, p.birth_date, p.skill_level) IS NOT NULL;
 
--- The deck has a read-only role of its own: a real policy would keep it off the spatial index.
+-- The deck has a read-only role of its own, since operations must not see where anybody is.
 CREATE POLICY deck ON deck_entries FOR SELECT TO spotter_deck USING (true);
 
 CREATE POLICY deck ON profiles FOR SELECT TO spotter_deck USING (true);

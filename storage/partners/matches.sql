@@ -3,12 +3,14 @@
 CREATE POLICY own ON matches TO spotter_app USING (caller() IN (user_a, user_b));
 
 -- When the caller and this person became partners, or NULL if they are not.
-CREATE FUNCTION partners_since(other uuid) RETURNS timestamptz LANGUAGE sql STABLE
-RETURN (
-    SELECT created_at FROM matches
-    WHERE user_a = least(caller(), other) AND user_b = greatest(caller(), other)
-        AND ended_at IS NULL
-);
+CREATE FUNCTION partners_since(other uuid) RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT created_at FROM matches
+        WHERE user_a = least(caller(), other) AND user_b = greatest(caller(), other)
+            AND ended_at IS NULL
+    );
+END $$;
 
 CREATE POLICY partner ON profiles FOR SELECT TO spotter_app
 USING (partners_since(user_id) IS NOT NULL);

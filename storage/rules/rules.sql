@@ -29,10 +29,12 @@ CREATE POLICY editor ON tenant_rules FOR UPDATE TO spotter_app USING (administer
 
 CREATE POLICY own ON terms_acceptances TO spotter_app USING (user_id = caller());
 
-CREATE FUNCTION has_accepted(tenant uuid, wanted integer) RETURNS boolean LANGUAGE sql STABLE
-RETURN EXISTS (
-    SELECT FROM terms_acceptances WHERE (user_id, tenant_id, version) = (caller(), tenant, wanted)
-);
+CREATE FUNCTION has_accepted(tenant uuid, wanted integer) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (
+        SELECT FROM terms_acceptances WHERE (user_id, tenant_id, version) = (caller(), tenant, wanted)
+    );
+END $$;
 
 -- Why the caller may not post this, as a refusal in JSON, or NULL if they may.
 CREATE FUNCTION broken_rule(field text, content text) RETURNS text LANGUAGE plpgsql STABLE AS $$

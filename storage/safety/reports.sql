@@ -27,7 +27,7 @@ BEGIN
         );
     END IF;
     context := (
-        SELECT coalesce(json_agg(message_json(m) ORDER BY number), '[]')
+        SELECT coalesce(json_agg(message_text(m)::json ORDER BY number), '[]')
         FROM messages_before(conversation, coalesce(reported.number + 6, 2147483647), 30) m
     );
     RETURN QUERY

@@ -4,11 +4,13 @@ CREATE POLICY own ON blocks TO spotter_app USING (user_id = caller());
 
 -- Everyone whom the caller has blocked, or who has blocked the caller. Entrusted, because blocks
 -- are their maker's to read.
-CREATE FUNCTION kept_apart() RETURNS uuid[] LANGUAGE sql STABLE
-RETURN ARRAY(
-    SELECT blocked_id FROM blocks WHERE user_id = caller()
-    UNION SELECT user_id FROM blocks WHERE blocked_id = caller()
-);
+CREATE FUNCTION kept_apart() RETURNS uuid[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT blocked_id FROM blocks WHERE user_id = caller()
+        UNION SELECT user_id FROM blocks WHERE blocked_id = caller()
+    );
+END $$;
 CALL entrust('kept_apart()');
 
 -- Ends what joins `who` to `other`, or to everyone for NULL, and returns what was still there.

@@ -27,7 +27,7 @@ _ON_TABLE = re.compile(r"CREATE ((?:POLICY|TRIGGER) \w+).*?\s(ON \w+)", re.DOTAL
 # These belong to the definition before them.
 _RIDER = re.compile(r"CALL entrust|(GRANT|REVOKE) \w+ ON FUNCTION|ALTER TABLE \w+ ENABLE ALWAYS")
 _MARK = re.compile(r"^-- @(\w+) (.+)\n(?=(?:--.*\n)*CREATE FUNCTION (\w+))", re.MULTILINE)
-_HOOK = re.compile(r"(?<=\s)@([a-z_]+)(\(.*\))")
+_HOOK = re.compile(r"(?<=\s)@([a-z_]+)(\(.*?\))(?=\s+END)")
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """How far an upgrade has come."""
 
-from storage.postgres import Connection
+import asyncpg
+
 from storage.schema.migrations import FORMAT
 
 
-async def is_current(db: Connection) -> bool:
+async def is_current(db: asyncpg.Connection) -> bool:
     """False while nodes of the previous release may still be serving."""
     return bool(await db.fetchval("SELECT format_version() >= $1", FORMAT))

@@ -69,15 +69,18 @@ async def _replace(db: asyncpg.Connection, definition: Definition, *, is_new: bo
         # Rights outlast a replacement, so they start again from those of a new function.
         reset = f"GRANT ALL ON FUNCTION {name} TO PUBLIC; REVOKE ALL ON FUNCTION {name} FROM"
         sql = f"{reset} spotter_app, spotter_deck; {sql}"
+    other_arguments = StartupError(
+        f"{definition.name} takes other arguments than before. Give it a new name: "
+        "nodes that are still running call the old one."
+    )
     try:
         await db.execute(sql)
     except (asyncpg.LockNotAvailableError, asyncpg.DeadlockDetectedError):
         raise
+    except asyncpg.AmbiguousFunctionError as error:
+        raise other_arguments from error
     except asyncpg.PostgresError as error:
         raise StartupError(f"{definition.name} failed, and none was applied: {error}") from error
     twins = "SELECT FROM pg_proc WHERE proname = $1 AND pronamespace = 'public'::regnamespace"
     if kind == "FUNCTION" and len(await db.fetch(twins, name)) > 1:
-        raise StartupError(
-            f"{definition.name} takes other arguments than before. Give it a new name: "
-            "nodes that are still running call the old one."
-        )
+        raise other_arguments

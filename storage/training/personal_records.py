@@ -1,4 +1,4 @@
-"""Personal records. log_set() keeps them up as sets arrive; anything else rebuilds them."""
+"""Personal records. store_set() keeps them up as sets arrive; anything else rebuilds them."""
 
 from collections.abc import Collection
 from datetime import date

@@ -21,16 +21,16 @@ CREATE FUNCTION set_scores(s sets, measure text)
 RETURNS TABLE (metric text, value numeric, tiebreak numeric) LANGUAGE sql IMMUTABLE
 BEGIN ATOMIC
     SELECT * FROM (VALUES
+        ('distance', CASE WHEN measure = 'distance' THEN s.distance_m END, 0::numeric),
+        ('duration', CASE WHEN measure = 'time' THEN s.duration_s END, 0),
+        ('one_rep_max', one_rep_max(s.weight_kg, s.reps), 0),
+        ('reps', CASE WHEN measure = 'bodyweight' THEN s.reps END, 0),
         (
             'weight',
             CASE WHEN s.reps > 0 OR s.reps IS NULL AND measure IN ('time', 'distance')
                 THEN round(s.weight_kg, 2) END,
-            coalesce(s.reps, 0)::numeric
-        ),
-        ('one_rep_max', one_rep_max(s.weight_kg, s.reps), 0),
-        ('reps', CASE WHEN measure = 'bodyweight' THEN s.reps END, 0),
-        ('duration', CASE WHEN measure = 'time' THEN s.duration_s END, 0),
-        ('distance', CASE WHEN measure = 'distance' THEN s.distance_m END, 0)
+            coalesce(s.reps, 0)
+        )
     ) AS score (metric, value, tiebreak)
     WHERE score.value > 0 AND s.kind <> 'warmup' AND measure <> 'assisted';
 END;
@@ -40,28 +40,29 @@ END;
 CREATE FUNCTION claim_records(s sets, measure text, workout_start timestamptz) RETURNS jsonb
 LANGUAGE plpgsql AS $$
 DECLARE
-    claim record;
+    claim personal_records;
+    held personal_records;
     beaten jsonb;
 BEGIN
-    FOR claim IN
-        SELECT score.*, r.value AS previous,
-            r.value IS NULL OR (score.value, score.tiebreak) > (r.value, r.tiebreak) AS is_better
+    FOREACH claim IN ARRAY ARRAY(
+        SELECT ROW(s.user_id, s.exercise_id, metric, value, tiebreak, s.id, workout_start)
+            ::personal_records
         FROM set_scores(s, measure) score
-        LEFT JOIN personal_records r
-            ON r.user_id = s.user_id AND r.exercise_id = s.exercise_id AND r.metric = score.metric
-        WHERE r.value IS NULL
-            OR (score.value, score.tiebreak, workout_start) > (r.value, r.tiebreak, r.started_at)
-        ORDER BY score.metric
-    LOOP
-        INSERT INTO personal_records VALUES (
-            s.user_id, s.exercise_id, claim.metric, claim.value, claim.tiebreak, s.id, workout_start
-        )
+        WHERE (
+            SELECT (r.value, r.tiebreak, r.started_at) < (score.value, score.tiebreak, workout_start)
+            FROM personal_records r
+            WHERE r.user_id = s.user_id AND r.exercise_id = s.exercise_id AND r.metric = score.metric
+        ) IS NOT FALSE
+    ) LOOP
+        SELECT * INTO held FROM personal_records
+        WHERE user_id = s.user_id AND exercise_id = s.exercise_id AND metric = claim.metric;
+        INSERT INTO personal_records SELECT claim.*
         ON CONFLICT (user_id, exercise_id, metric) DO UPDATE
         SET value = excluded.value, tiebreak = excluded.tiebreak, set_id = excluded.set_id,
             started_at = excluded.started_at;
-        IF claim.is_better THEN
+        IF ((claim.value, claim.tiebreak) > (held.value, held.tiebreak)) IS NOT FALSE THEN
             beaten := coalesce(beaten, '[]') || jsonb_build_object(
-                'metric', claim.metric, 'value', claim.value, 'previous', claim.previous
+                'metric', claim.metric, 'value', claim.value, 'previous', held.value
             );
         END IF;
     END LOOP;

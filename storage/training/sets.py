@@ -1,4 +1,4 @@
-"""Sets. One at a time, they are written by the SQL function log_set()."""
+"""Sets. One at a time, they are written by the SQL function store_set()."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -51,7 +51,7 @@ async def log_many(
         """
         SELECT done.refusal, done.announcements
         FROM jsonb_array_elements($1) WITH ORDINALITY p,
-            log_set(p.value, '{"textChecked": true}') done
+            store_set(p.value, '{"textChecked": true}') done
         ORDER BY p.ordinality
         """,
         payloads,

@@ -156,6 +156,14 @@ async def update(db: Connection, changed: Workout) -> Workout:
     return await get(db, changed.id)
 
 
+async def set_rest(db: Connection, workout_id: UUID, rest: Rest | None) -> None:
+    sql = """
+        UPDATE workouts SET rest_started_at = $2, rest_ends_at = $3, last_active_at = now()
+        WHERE id = $1
+    """
+    await db.execute(sql, workout_id, rest and rest.started_at, rest and rest.ends_at)
+
+
 async def delete(db: Connection, workout_id: UUID) -> None:
     await db.execute("DELETE FROM workouts WHERE id = $1", workout_id)
 

@@ -7,7 +7,8 @@ from collections import defaultdict
 async def check(world, phones):
     stored = await _read_stored(world)
     log = defaultdict(dict)
-    for row in await world.sql("SELECT room, seq, name, data FROM room_events"):
+    events = "SELECT room, seq, name, event_data(name, subject, data) AS data FROM room_events"
+    for row in await world.sql(events):
         log[row["room"]][row["seq"]] = row["name"], row["data"]
     problems = await _check_matches(world)
     for phone in phones:

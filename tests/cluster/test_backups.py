@@ -16,7 +16,8 @@ from tests.support.personal_data import TABLES, admin_command, download, full_li
 from tests.support.world import PASSWORD, World, refused
 
 DEBIAN = Path("/usr/lib/postgresql/15/bin")
-PRESENCE = {"attendance", "node_leases", "node_formats", "online_users"}
+# Who is online, and the history of this database's own definitions.
+NOT_RESTORED = {"attendance", "node_leases", "node_formats", "online_users", "schema_definitions"}
 GUARDS = """
     SELECT relname::text, (relrowsecurity, relforcerowsecurity)::text FROM pg_class
     WHERE relnamespace = 'public'::regnamespace AND relrowsecurity
@@ -41,9 +42,9 @@ def documented(file):
 
 
 async def contents(url):
-    """Every row of every table. `point` is computed by whichever extension the server has."""
-    tables = [row[0] for row in await execute(url, TABLES) if row[0] not in PRESENCE]
-    each = (f"SELECT '{name}', (to_jsonb(t) - 'point')::text FROM {name} t" for name in tables)
+    """Every row of every table."""
+    tables = [row[0] for row in await execute(url, TABLES) if row[0] not in NOT_RESTORED]
+    each = (f"SELECT '{name}', to_jsonb(t)::text FROM {name} t" for name in tables)
     rows = await execute(url, "SET TimeZone = 'UTC'", " UNION ALL ".join(each))
     return sorted(map(tuple, rows))
 

@@ -5,11 +5,11 @@ from uuid import uuid4
 
 import pytest
 
-from rooms.messages import Signal
 from rt.demo.socket import Socket
-from storage import postgres
+from storage import lease
 from storage.errors import Refusal
 from storage.postgres import Database
+from storage.room_log import Signal
 from tests.support.metrics import becomes, metric, readiness
 from tests.support.proxy import Proxy
 from tests.support.world import eventually, new_id, refused
@@ -121,7 +121,7 @@ async def test_with_postgres_gone_calls_are_unavailable_and_never_signed_out(wor
 
 async def test_an_exhausted_pool_refuses_promptly_and_comes_back_whole(cluster, monkeypatch):
     database = await Database.open(cluster.database_url, 3)
-    monkeypatch.setattr(postgres, "ACQUIRE_TIMEOUT", 0.2)
+    monkeypatch.setattr(lease, "ACQUIRE_TIMEOUT", 0.2)
 
     async def sleep(seconds, timeout=10):
         async with database.transaction(uuid4(), timeout=timeout) as db:

@@ -12,7 +12,7 @@ async def dealt(user):
 
 
 async def test_the_back_end_follows_the_server(services):
-    expected = "postgis" if os.environ.get("TEST_POSTGRES_BIN") else "earthdistance"
+    expected = "postgis" if os.environ.get("TEST_POSTGRES_BIN") else "haversine"
     assert services.nearby.backend == expected
 
 
@@ -134,9 +134,9 @@ async def test_the_search_reads_few_entries_of_a_crowd_under_row_security(world,
     )
     await world.sql("ANALYZE deck_entries")
     read = """
-        SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
-        WHERE relname = 'deck_entries'
+        SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+        WHERE relname IN ('deck_entries', 'deck_entries_by_place')
     """
     async with services.database.transaction(UUID(viewer.id), snapshot=True) as db:
         assert len(await services.nearby.candidates(db, date.min, 5)) == 5
-        assert 5 <= await db.fetchval(read) < 20
+        assert 5 <= await db.fetchval(read) < 30

@@ -1,6 +1,11 @@
 from uuid import UUID
 
+import pytest
+
 from handlers import clean_up
+from storage import expired
+from storage.postgres import Database
+from tests.support.deployment import create_database, database_url, execute
 
 
 async def test_only_what_has_expired_goes(world, services, monkeypatch):
@@ -44,3 +49,29 @@ async def test_only_what_has_expired_goes(world, services, monkeypatch):
     ]
     assert await ages("SELECT seq FROM room_events WHERE room = $1", room) == [0, 6]
     assert await user.ticket()
+
+
+@pytest.mark.parametrize("table", ["room_events", "remembered_results"])
+async def test_with_nothing_due_it_reads_next_to_nothing(stack, template, table):
+    """Also once new rows have filled the gaps that old ones left."""
+    url = database_url(stack, await create_database(stack, template))
+    key = "room, seq, name" if table == "room_events" else "client_id, user_id"
+    row = "'r', n, 'x'" if table == "room_events" else "n, gen_random_uuid()"
+    add = f"""
+        INSERT INTO {table} ({key}, created_at) SELECT {row}, now() - (n % 2) * interval '40 days'
+        FROM generate_series($1::integer, $1 + 40000, $2::integer) n
+    """
+    database = await Database.open(url, 1)
+    try:
+        async with database.transaction(None) as db:
+            await db.execute(add, 0, 1)
+            assert await expired.delete_some(db, table, 50_000) == 20_000
+        await execute(url, f"VACUUM ANALYZE {table}")
+        pages = "SELECT sum(pg_stat_get_xact_blocks_fetched(oid)) FROM pg_class WHERE relname ^@ $1"
+        async with database.transaction(None) as db:
+            await db.execute(add, 100_000, 2)
+            before = await db.fetchval(pages, table)
+            assert await expired.delete_some(db, table, 1000) == 0
+            assert await db.fetchval(pages, table) - before < 20
+    finally:
+        await database.close()

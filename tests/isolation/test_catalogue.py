@@ -8,12 +8,11 @@ from contextlib import asynccontextmanager, suppress
 from uuid import UUID
 
 import asyncpg
-import msgspec
 import pytest
 
-from storage import hot_writes
+from storage import hot_calls
 from storage.authority import owner_rights
-from storage.hot_writes import HotWrite
+from storage.hot_calls import HotCall
 from storage.postgres import Database
 from tests.isolation.cast import ANN, PEOPLE
 from tests.isolation.row_rules import IMPERSONAL, RULES, SEALED, caller
@@ -226,13 +225,13 @@ async def test_identity_outlasts_neither_a_shared_commit_nor_a_connection(world)
             {"conversationId": chat, "body": "hi", "clientId": str(n)} for n in range(len(senders))
         )
         batch = [
-            HotWrite("chat:send", UUID(user.id), msgspec.Raw(json.dumps(payload)), b"")
+            HotCall("chat:send", UUID(user.id), payload["clientId"], b"", json.dumps(payload))
             for user, payload in zip(senders, payloads, strict=True)
         ]
         # Held, so that nothing else has a room when the batch comes for it.
         async with database.transaction(None) as db:
             await db.execute("SELECT lock_rooms($1, true)", [user.room for user in senders])
-            answers, _ = await hot_writes.run(db, batch, {"chatTtl": 60})
+            answers, *_ = await hot_calls.run(db, batch, '{"chatTtl": 60}')
             assert tuple(await db.fetchrow("SELECT caller(), current_user")) == (None, "owner")
         assert [json.loads(answer)["senderId"] for answer in answers[::2]] == [a.id, b.id, a.id]
         assert [answer.code for answer in answers[1::2]] == ["not_found"] * 2

@@ -117,7 +117,9 @@ async def test_everyone_calls_everything(stage):
 
     for name, user in stage.people.items():
         # What was pushed to them, in the rooms that they joined above and in their own.
-        log = "SELECT string_agg(data, '') FROM room_events WHERE room = $1"
+        log = """
+            SELECT string_agg(event_data(name, subject, data), '') FROM room_events WHERE room = $1
+        """
         pushed = [user.socket.events, await stage.db.fetchval(log, user.room)]
         snapshot = await user.request("GET", "/api/bootstrap/get")
         for secret in leaks(name, [pushed, snapshot]):

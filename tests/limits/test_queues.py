@@ -19,10 +19,12 @@ from rt import load, worker
 from rt.socket import session
 from storage import redis
 from storage.errors import Refusal
+from storage.redis import KeyStore
 from storage.room_log import Event
 from tests.handlers.imports.test_import import upload as upload_history
 from tests.rt.test_worker import Note, enqueue, jobs
 from tests.support.pictures import snapshot, upload
+from tests.support.proxy import Proxy
 from tests.support.workers import local_worker
 from tests.support.world import PASSWORD, eventually, refused
 
@@ -67,11 +69,11 @@ async def test_a_socket_with_too_much_waiting_is_not_read_and_loses_nothing(
         await blocker.execute("BEGIN")
         await blocker.execute("SELECT FROM rooms WHERE name = $1 FOR UPDATE", user.room)
         acks = [await user.socket.emit("inbox:readAll")]
-        await eventually(lambda: socket._inbox is not None and not socket._inbox)
+        await eventually(lambda: socket.is_busy)
 
         async def add_one(waiting):
             acks.append(await user.socket.emit("chat:list"))
-            await eventually(lambda: len(socket._inbox) == waiting)
+            await eventually(lambda: len(socket._inbox or ()) == waiting)
 
         await add_one(1)
         one = 1 if limit == "MAX_WAITING_CALLS" else socket._inbox_bytes
@@ -172,9 +174,15 @@ def test_events_kept_behind_a_gap(early):
     assert room.has_gap is (early > MAX_EARLY_EVENTS)  # Which has the rest read from the log.
 
 
-def test_publishes_that_redis_has_not_taken():
-    stalled = link.Link(new_connection=None)
-    stalled.connected = True
-    stalled._unsent += bytes(link.MAX_UNSENT_BYTES)
-    assert stalled.send("PING")
-    assert not stalled.send("PING")
+async def test_publishes_that_redis_has_not_taken(world, monkeypatch):
+    monkeypatch.setattr(link, "MAX_UNSENT_BYTES", 1024 * 1024)
+    async with Proxy(world.deployment.env["REDIS_URL"]) as redis:
+        stalled = link.Link(KeyStore(redis.url).dedicated_connection)
+        async with stalled.running():
+            redis.stop_reading()
+
+            def is_dropped():
+                return not stalled.send("PUBLISH", "nobody", bytes(1024 * 1024))
+
+            await eventually(is_dropped)
+            assert stalled.connected

@@ -23,10 +23,10 @@ async def log_silently(world, room, count=1, data='{"n": 1}', hidden_from=None):
     """Commits events and publishes nothing, like a node that dies in between."""
     return await world.sql(
         """
-        SELECT * FROM append_events(ARRAY(
+        SELECT unnest(close_write('{}', ARRAY(
             SELECT ROW($1, 'test:event', $3, $4::uuid[], '{}', NULL)::announcement
             FROM generate_series(1, $2)
-        ))
+        ), ARRAY[$2::integer])) AS seq
         """,
         *(room, count, data, hidden_from),
     )
@@ -89,7 +89,8 @@ async def test_a_lost_publish_arrives_even_if_nothing_follows(world):
 
 async def test_publishes_that_swap_or_repeat_are_put_right(world):
     user = await world.user()
-    events = [[0, *row] for row in await log_silently(world, user.room, 3)]
+    logged = await log_silently(world, user.room, 3)
+    events = [[0, user.room, seq, "test:event", "{}"] for (seq,) in logged]
     for index in (2, 0, 0, 1, 2):
         await world.publish(user.room, events[index])
     await world.settle(user)

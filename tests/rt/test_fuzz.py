@@ -7,6 +7,8 @@ import asyncio
 import base64
 import json
 from contextlib import suppress
+from types import SimpleNamespace
+from uuid import UUID
 
 import aiohttp
 import msgpack
@@ -16,12 +18,14 @@ from hypothesis import strategies as st
 from handlers.accounts import dpop
 from handlers.registry import OPERATIONS
 from rt.demo.key import Key
-from rt.dispatch.dispatcher import find_operation, prepare
+from rt.dispatch.requests import Request, find_operation
 from rt.socket.codecs import CONNECT_ERROR, JSON, MSGPACK, MalformedPacket
 from storage.errors import Refusal
 from storage.records import to_json
 from tests.support.world import new_id
 
+# All that checking a payload needs of a node.
+SERVICES = SimpleNamespace(secret=lambda purpose: bytes(32))
 TRICKY = [
     "",
     " ",
@@ -80,7 +84,7 @@ def test_any_packet_is_understood_or_refused_in_words_that_can_be_sent(case):
                 case Refusal() as refusal:
                     raise refusal
                 case [str(name), payload]:
-                    prepare(find_operation(name), payload)
+                    Request(SERVICES, UUID(int=1), find_operation(name), payload)
         except Refusal as refusal:
             assert refusal.code != "internal"
             assert codec.encode(

@@ -36,7 +36,7 @@ async def test_one_post_may_hold_a_whole_outbox(world):
     packets = [send.format(conversation, n, new_id()) for n in range(1, 1201)]
     body = "\x1e".join([f'40{{"ticket":"{await a.ticket()}"}}', *packets])
     posting = asyncio.create_task(world.http.post(f"{url}&sid={sid}", data=body))
-    while '"number" : 1200' not in await (await world.http.get(f"{url}&sid={sid}")).text():
+    while '"number":1200' not in await (await world.http.get(f"{url}&sid={sid}")).text():
         pass
     assert await (await posting).text() == "ok"
     last = await b.hear("chat:message", lambda event: event["message"]["number"] == 1200)

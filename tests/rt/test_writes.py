@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from rt.dispatch import committer, lane
+from rt.dispatch import lane, pace
 from tests.support.world import eventually, new_id, refused
 
 
@@ -27,7 +27,7 @@ async def test_an_outbox_is_taken_whole_and_in_order_without_waiting(world):
 
 
 async def test_a_sender_past_the_burst_is_paced_not_refused(world, monkeypatch):
-    monkeypatch.setattr(lane, "BURST", 5)
+    monkeypatch.setattr(pace, "BURST", 5)
     async with world.deployment.local_node(RATE_LIMITS="true"):
         user = await world.user(-1)
         began = time.monotonic()
@@ -95,7 +95,7 @@ async def test_idempotency_key_stands_for_client_id(world):
 
 
 async def test_a_held_room_stalls_nobody_else_and_nothing_overtakes(world, monkeypatch):
-    monkeypatch.setattr(committer, "PATIENCE", 1.0)
+    monkeypatch.setattr(lane, "PATIENCE", 1.0)
     async with world.deployment.local_node():
         a, b, stuck = await world.pair(nodes=(-1, -1))
         c, _, free = await world.pair(nodes=(-1, -1))
@@ -163,8 +163,8 @@ async def test_repeats_within_one_batch_have_one_effect(world):
 
 
 async def test_a_closed_sockets_waiting_writes_end_with_its_login(world, monkeypatch):
-    monkeypatch.setattr(lane, "BURST", 1)
-    monkeypatch.setattr(lane, "CALLS_PER_SECOND", 5)
+    monkeypatch.setattr(pace, "BURST", 1)
+    monkeypatch.setattr(pace, "CALLS_PER_SECOND", 5)
     async with world.deployment.local_node(RATE_LIMITS="true") as node:
         user = await world.user(-1)
         for _ in range(500):

@@ -1,4 +1,4 @@
-"""A TCP proxy on loopback that can go silent, as a cut network does."""
+"""A TCP proxy on loopback that can be slow or go silent, as a cut network does."""
 
 import asyncio
 from contextlib import suppress
@@ -13,6 +13,8 @@ class Proxy:
         # Connections that have lost bytes stay silent for good.
         self._broken = set()
         self.discarding = self.refusing = False
+        # Gives the seconds for which each piece is held up.
+        self.delay = None
 
     async def __aenter__(self):
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
@@ -26,6 +28,10 @@ class Proxy:
     def cut(self):
         for writer in self._writers:
             writer.transport.abort()
+
+    def stop_reading(self):
+        for writer in self._writers:
+            writer.transport.pause_reading()
 
     async def _serve(self, reader, writer):
         try:
@@ -46,6 +52,8 @@ class Proxy:
     async def _pump(self, reader, writer, pair):
         with suppress(OSError, RuntimeError):
             while data := await reader.read(65536):
+                if self.delay:
+                    await asyncio.sleep(self.delay())
                 if self.discarding:
                     self._broken.add(pair)
                 if pair not in self._broken:

@@ -2503,6 +2503,7 @@ export interface Records {
     unreadDigest: boolean;
     matchDigest: boolean;
   };
+  /** Move the caller's read position forward. It never moves back. */
   MarkRead: {
     conversationId: string;
     number: number;
@@ -3061,6 +3062,7 @@ export interface Records {
     text: string | null;
     clientId?: string | null | undefined;
   };
+  /** Tell the partner that the caller has started or stopped typing. */
   SetTyping: {
     conversationId: string;
     typing: boolean;

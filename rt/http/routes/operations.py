@@ -3,7 +3,8 @@
 from aiohttp import web
 
 from handlers.core.call import Caller
-from rt.dispatch.dispatcher import find_operation, prepare
+from rt.dispatch.lane import run_alone
+from rt.dispatch.requests import Request, find_operation
 from rt.http.bodies import read_json
 from rt.http.route import DISPATCHER, route
 from storage import cache
@@ -22,7 +23,9 @@ async def call_operation(request: web.Request, caller: Caller) -> web.Response:
     if is_keyed and isinstance(payload, dict) and payload.setdefault("clientId", key) != key:
         raise Refusal("invalid", "Idempotency-Key and clientId must be the same.", "clientId")
     cache.outcome.set(None)
-    answer = await request.app[DISPATCHER].run(caller, prepare(operation, payload))
+    dispatcher = request.app[DISPATCHER]
+    valid = Request(dispatcher.services, caller.user_id, operation, payload)
+    answer = await run_alone(dispatcher, caller, valid)
     if isinstance(answer, Refusal):
         raise answer
     headers = {"X-Cache": outcome} if (outcome := cache.outcome.get()) else None

@@ -123,7 +123,7 @@ async def test_a_frozen_phone_goes_offline_then_reconnects_sends_and_catches_up(
 
 async def test_a_killed_nodes_users_go_offline_when_its_lease_ends(world):
     deployment = world.deployment
-    doomed = deployment._child("serve", "doomed", deployment.ports[-1])
+    doomed = deployment.child("serve", "doomed", deployment.ports[-1])
     doomed.start()
     try:
         await asyncio.to_thread(doomed.wait_until_ready)
