@@ -12,9 +12,16 @@ ACTIVE_WITHIN = timedelta(days=14)
 # Each gives the `count` for a row of `waiting`, and whether any of it `is_new`.
 UNREAD_MESSAGES = """
     SELECT count(*), bool_or(m.sent_at > waiting.since) AS is_new
-    FROM conversations c JOIN messages m ON m.conversation_id = c.id
-        AND m.number > CASE waiting.user_id WHEN c.user_a THEN c.read_a ELSE c.read_b END
+    FROM (
+        SELECT *, CASE waiting.user_id WHEN user_a THEN read_a ELSE read_b END AS read_number
+        FROM conversations
+    ) c, LATERAL (
+        -- OFFSET keeps the planner from reading all messages for each user.
+        SELECT sender_id, sent_at FROM messages
+        WHERE conversation_id = c.id AND number > c.read_number OFFSET 0
+    ) m
     WHERE waiting.user_id IN (c.user_a, c.user_b) AND c.closed_at IS NULL AND c.stage <> 'archived'
+        AND c.last_number > c.read_number
         AND m.sender_id <> waiting.user_id AND m.sent_at <= waiting.due_at
 """
 NEW_MATCHES = """
