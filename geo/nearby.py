@@ -41,13 +41,9 @@ class NearbySearch:
         if (me := await deck.seeker(db)) is None:
             return None
         other_skills = [skill for skill in get_args(SkillLevel) if skill != me.skill_level]
-        found: list[Candidate] = []
-        rings = _rings(me)
+        tiers = [me.skill_level], other_skills
         await deck.become_reader(db)
-        for skills in ([me.skill_level], other_skills):
-            if room := limit - len(found):
-                found += await deck.search(db, self.sql, me, rings, skills, active_since, room)
-        return found
+        return await deck.search(db, self.sql, me, _rings(me), tiers, active_since, limit)
 
 
 def _rings(me: Seeker) -> list[Ring]:

@@ -22,6 +22,12 @@ BEGIN
     EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO spotter_app', name);
 END $$;
 
+-- The same for a view, which reads its tables with the owner's rights.
+CREATE PROCEDURE expose(name regclass) LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('GRANT SELECT ON %s TO spotter_app', name);
+END $$;
+
 -- A setting that a finished transaction has reset reads as '', not as NULL.
 CREATE FUNCTION caller() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
 RETURN nullif(current_setting('spotter.caller', true), '')::uuid;

@@ -106,10 +106,8 @@ async def summaries(
 def _summarised(conversations: str) -> str:
     return f"""
         SELECT c.*, {person_json("p")} AS partner,
-            (
-                SELECT left(body, {SNIPPET_LENGTH}) FROM messages
-                WHERE conversation_id = c.id ORDER BY number DESC LIMIT 1
-            ) AS last_message_snippet,
+            CASE WHEN c.last_number > 0 THEN left(last_body(c.id, c.last_number), {SNIPPET_LENGTH})
+            END AS last_message_snippet,
             CASE WHEN c.last_number > c.read_number
                 THEN count_messages(c.id, c.partner_id, c.read_number) ELSE 0
             END AS unread_count

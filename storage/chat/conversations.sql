@@ -1,7 +1,8 @@
 -- Who sees and changes a conversation.
 
+-- IN would work out the caller once for each column.
 CREATE POLICY member ON conversations FOR SELECT TO spotter_app
-USING (caller() IN (user_a, user_b) AND closed_at IS NULL);
+USING (caller() = ANY (ARRAY[user_a, user_b]) AND closed_at IS NULL);
 CREATE POLICY writer ON conversations FOR UPDATE TO spotter_app
 USING (caller() = ANY (ARRAY[user_a, user_b]));
 CREATE POLICY matched ON conversations FOR INSERT TO spotter_app WITH CHECK (

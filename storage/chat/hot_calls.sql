@@ -35,12 +35,12 @@ DECLARE
     subject uuid := m.id;
     quotes uuid[];
 BEGIN
-    -- One statement checks everything. Only a tenant that has rules pays for applying them.
+    -- One statement checks everything. Where no tenant has rules, nobody pays for applying them.
     UPDATE conversations
     SET last_number = last_number + 1, active_at = m.sent_at,
         expires_at = CASE WHEN match_id IS NOT NULL THEN until END
     WHERE id = m.conversation_id AND (expires_at > m.sent_at) IS NOT FALSE AND CASE
-        WHEN EXISTS (SELECT FROM tenant_rules) THEN broken_rule('body', m.body) IS NULL ELSE true
+        WHEN EXISTS (SELECT FROM any_rules) THEN broken_rule('body', m.body) IS NULL ELSE true
     END
     RETURNING last_number, expires_at, user_a, user_b INTO m.number, until, a, b;
     IF NOT FOUND THEN

@@ -1,9 +1,10 @@
 -- Reading and erasing messages.
 
+-- With EXISTS, the planner would also prepare a way through everybody's conversations.
 CREATE POLICY member ON messages FOR SELECT TO spotter_app
-USING (EXISTS (SELECT FROM conversations c WHERE c.id = conversation_id));
+USING ((SELECT true FROM conversations c WHERE c.id = conversation_id));
 CREATE POLICY sender ON messages FOR INSERT TO spotter_app WITH CHECK (
-    sender_id = caller() AND EXISTS (SELECT FROM conversations c WHERE c.id = conversation_id)
+    sender_id = caller() AND (SELECT true FROM conversations c WHERE c.id = conversation_id)
 );
 
 -- Spelled out, which is quicker and shorter than json_build_object().
@@ -21,6 +22,18 @@ RETURNS SETOF messages LANGUAGE plpgsql STABLE SET enable_sort = off AS $$
 BEGIN
     RETURN QUERY SELECT * FROM messages WHERE conversation_id = conversation AND number < before
     ORDER BY number DESC LIMIT most;
+END $$;
+
+CREATE FUNCTION last_body(conversation uuid, last integer) RETURNS text LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    body text := (
+        SELECT m.body FROM messages m WHERE conversation_id = conversation AND number = last
+    );
+BEGIN
+    IF body IS NULL THEN  -- It has been deleted.
+        SELECT m.body INTO body FROM messages_before(conversation, last, 1) m;
+    END IF;
+    RETURN body;
 END $$;
 
 CREATE FUNCTION count_messages(conversation uuid, sender uuid, after integer) RETURNS bigint

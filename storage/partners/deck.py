@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 from uuid import UUID
@@ -74,15 +75,16 @@ async def seeker(db: Connection) -> Seeker | None:
 def search_sql(metres: str) -> str:
     """Goes outwards ring by ring through the pools that suit the seeker, until the deck is full.
 
-    `metres` is the distance of `lat` and `lon` from the seeker's, which are $1 and $2.
+    It does so for each tier of skill in turn. `metres` is the distance of `lat` and `lon` from
+    the seeker's, which are $1 and $2.
     """
     return f"""
         SELECT person.*, round(distance / 1000.0, 1) AS distance_km
         FROM (
-            SELECT found.* FROM unnest(
+            SELECT tier, found.* FROM unnest(
                 $8::integer[], $9::integer[], $10::float8[], $11::float8[], $12::float8[],
-                $13::float8[], $14::integer[]
-            ) ring (inner_m, outer_m, south, north, west, east, pools), LATERAL (
+                $13::float8[], $14::integer[], $15::integer[]
+            ) ring (inner_m, outer_m, south, north, west, east, tier, last_pool), LATERAL (
                 SELECT DISTINCT user_id AS target, round(metres)::integer AS distance
                 FROM ({_in_box(metres)}) near
                 WHERE round(metres) > inner_m AND round(metres) <= outer_m
@@ -95,7 +97,7 @@ def search_sql(metres: str) -> str:
             -- A pool is a hash, so the tenant's border is not left to it.
             WHERE user_id = target AND tenant_id = $4 LIMIT 1
         ) person
-        ORDER BY distance, target
+        ORDER BY tier, distance, target
     """
 
 
@@ -103,7 +105,7 @@ def _in_box(metres: str) -> str:
     # OFFSET keeps the distance from being worked out again wherever it is used.
     return f"""
         SELECT user_id, max_distance_km, {metres} AS metres FROM deck_entries
-        WHERE pool = ANY (($7::bigint[])[:pools])
+        WHERE pool = ANY (($7::bigint[])[tier + 1:last_pool])
             AND lat BETWEEN south AND north AND lon BETWEEN west AND east
             AND active_on >= $5 AND max_distance_km * 1000 > inner_m
             AND user_id NOT IN (
@@ -121,23 +123,29 @@ async def search(
     sql: str,
     me: Seeker,
     rings: Sequence[Ring],
-    skills: Sequence[SkillLevel],
+    tiers: Sequence[Sequence[SkillLevel]],
     active_since: date,
     limit: int,
 ) -> list[Candidate]:
     """Run it after `become_reader`."""
     genders = list(Gender) if me.partner_gender == "any" else [me.partner_gender]
-    traits = [str(me.tenant_id)], me.activities, [me.session_type], skills, genders
-    kinds = [" ".join(kind) for kind in product(*traits, ["any", me.gender])]
     # Those who go furthest come first, so that an outer ring can leave out the rest.
     reaches = sorted(me.reaches_km, reverse=True)
-    pools = [_pool(kind, reach) for reach in reaches for kind in kinds]
-    counts = [len(kinds) * sum(km * 1000 > ring.inner for km in reaches) for ring in rings]
+    pools: list[int] = []
+    steps = []
+    for skills in tiers:
+        traits = [str(me.tenant_id)], me.activities, [me.session_type], skills, genders
+        kinds = [" ".join(kind) for kind in product(*traits, ["any", me.gender])]
+        tier = len(pools)  # A tier is known by where its pools begin.
+        pools += (_pool(kind, reach) for reach in reaches for kind in kinds)
+        for ring in rings:
+            count = len(kinds) * sum(km * 1000 > ring.inner for km in reaches)
+            steps.append((*ring, tier, tier + count))
     who = me.lat, me.lon, me.max_distance_km, me.tenant_id, active_since
-    boxes = zip(*rings, strict=True)
-    return await fetch_all(db, Candidate, sql, *who, limit, pools, *boxes, counts)
+    return await fetch_all(db, Candidate, sql, *who, limit, pools, *zip(*steps, strict=True))
 
 
+@lru_cache(maxsize=16_384)
 def _pool(kind: str, reach_km: int) -> int:
     """As deck_pool() in SQL, where hundreds of these would take longer than the search."""
     digest = hashlib.md5(f"{kind} {reach_km}".encode(), usedforsecurity=False).digest()

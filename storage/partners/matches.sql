@@ -4,11 +4,12 @@ CREATE POLICY own ON matches TO spotter_app USING (caller() IN (user_a, user_b))
 
 -- When the caller and this person became partners, or NULL if they are not.
 CREATE FUNCTION partners_since(other uuid) RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    a uuid := least(caller(), other);
+    b uuid := greatest(caller(), other);
 BEGIN
     RETURN (
-        SELECT created_at FROM matches
-        WHERE user_a = least(caller(), other) AND user_b = greatest(caller(), other)
-            AND ended_at IS NULL
+        SELECT created_at FROM matches WHERE user_a = a AND user_b = b AND ended_at IS NULL
     );
 END $$;
 

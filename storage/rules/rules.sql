@@ -21,7 +21,12 @@ RETURN CASE WHEN word LIKE '*%' THEN '%' ELSE '% ' END
     || nullif(trim(fold_words(word)), '')
     || CASE WHEN word LIKE '%*' THEN '%' ELSE ' %' END;
 
--- Every message asks here, and a call of caller_tenant() would cost more than the look-up.
+-- A row for each tenant with rules, and nothing about it. Every message asks here first, since a
+-- view has its owner's rights and so spares the policy below.
+CREATE VIEW any_rules AS SELECT true AS exist FROM tenant_rules;
+CALL expose('any_rules');
+
+-- A call of caller_tenant() would cost more than the look-up.
 CREATE POLICY member ON tenant_rules FOR SELECT TO spotter_app
 USING (tenant_id = (SELECT u.tenant_id FROM users u WHERE u.id = caller()));
 CREATE POLICY author ON tenant_rules FOR INSERT TO spotter_app WITH CHECK (administers(tenant_id));
@@ -39,6 +44,9 @@ END $$;
 -- Why the caller may not post this, as a refusal in JSON, or NULL if they may.
 CREATE FUNCTION broken_rule(field text, content text) RETURNS text LANGUAGE plpgsql STABLE AS $$
 BEGIN
+    IF NOT EXISTS (SELECT FROM tenant_rules) THEN
+        RETURN NULL;
+    END IF;
     RETURN (
         SELECT CASE
             WHEN terms IS NOT NULL AND NOT has_accepted(tenant_id, terms_version) THEN

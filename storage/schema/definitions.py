@@ -25,7 +25,9 @@ _STATEMENT = re.compile(rf"(?ms){_START}.*?;$(?=(?:\s|^--[^\n]*\n)*(?:\Z|{_START
 _ROUTINE = re.compile(r"CREATE ((?:FUNCTION|PROCEDURE|VIEW) \w+)")
 _ON_TABLE = re.compile(r"CREATE ((?:POLICY|TRIGGER) \w+).*?\s(ON \w+)", re.DOTALL)
 # These belong to the definition before them.
-_RIDER = re.compile(r"CALL entrust|(GRANT|REVOKE) \w+ ON FUNCTION|ALTER TABLE \w+ ENABLE ALWAYS")
+_RIDER = re.compile(
+    r"CALL (entrust|expose)|(GRANT|REVOKE) \w+ ON FUNCTION|ALTER TABLE \w+ ENABLE ALWAYS"
+)
 _MARK = re.compile(r"^-- @(\w+) (.+)\n(?=(?:--.*\n)*CREATE FUNCTION (\w+))", re.MULTILINE)
 _HOOK = re.compile(r"(?<=\s)@([a-z_]+)(\(.*?\))(?=\s+END)")
 

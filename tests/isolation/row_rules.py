@@ -17,6 +17,8 @@ SEALED = """
 IMPERSONAL = """
     schema_migrations schema_definitions pgqueuer_schedules pgqueuer_statistics
 """
+# Views that operations read with the owner's rights.
+EXPOSED = {"any_rules"}
 
 
 class Me(NamedTuple):

@@ -15,7 +15,7 @@ from storage.authority import owner_rights
 from storage.hot_calls import HotCall
 from storage.postgres import Database
 from tests.isolation.cast import ANN, PEOPLE
-from tests.isolation.row_rules import IMPERSONAL, RULES, SEALED, caller
+from tests.isolation.row_rules import EXPOSED, IMPERSONAL, RULES, SEALED, caller
 from tests.support.deployment import REPOSITORY
 
 OURS = """
@@ -47,9 +47,9 @@ async def test_every_table_is_listed_and_forces_row_security(world):
     def having(column):
         return {row["relname"] for row in relations if row[column]}
 
-    assert having("relname") == {*RULES, *SEALED.split(), *IMPERSONAL.split()}
+    assert having("relname") == {*RULES, *SEALED.split(), *IMPERSONAL.split(), *EXPOSED}
     assert having("is_forced") >= {*RULES, *SEALED.split()}
-    assert having("is_granted") == set(RULES)
+    assert having("is_granted") == {*RULES, *EXPOSED}
     assert having("deck_reads") == {"deck_entries", "profiles", "users", "swipes", "blocks"}
     assert having("can_bypass") == having("deck_writes") == set()
     mighty = """
