@@ -4,6 +4,8 @@ import math
 
 EARTH_RADIUS_KM = 6371.0088
 ROWS_PER_DEGREE = 111  # A row is about 1 km high.
+# No point is further from the centre of its cell, the odd cells at the poles included.
+MAX_SHIFT_KM = 1.5
 
 
 def snap(lat: float, lon: float) -> tuple[float, float]:

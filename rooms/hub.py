@@ -12,10 +12,10 @@ import structlog
 from rooms import metrics
 from rooms.background import every, in_background
 from rooms.bus import Bus
-from rooms.messages import Listener, Message, Push
+from rooms.messages import EXPULSION, Listener, Message, Push
 from rooms.room import Room, Subscription
 from rooms.visits import Visits
-from storage import room_log
+from storage import deployment, room_log
 from storage.errors import Refusal
 from storage.guests import Visit
 from storage.postgres import Database
@@ -33,6 +33,8 @@ CHECK_INTERVAL = 3.0
 # Two nodes' publishes often swap places. Waiting this long saves a query for each.
 GAP_GRACE = 0.025
 RETRY_PAUSE = 0.5
+# How soon a node of the previous release is noticed, or a move of the database to another server.
+IDENTITY_INTERVAL = 1.0
 
 
 class Hub:
@@ -41,16 +43,18 @@ class Hub:
         self.bus = Bus(keys, self._receive)
         self.visits = Visits(database)
         self._database = database
+        self._keys = keys
         self._behind: set[Room] = set()
         self._fell_behind = asyncio.Event()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[Self]:
+        await self._identify()
         checks = every(CHECK_INTERVAL, self.check_positions)
         async with (
             self.bus.running(),
             self.visits.running(),
-            in_background(self._fill_gaps(), checks),
+            in_background(self._fill_gaps(), checks, every(IDENTITY_INTERVAL, self._identify)),
         ):
             yield self
 
@@ -73,15 +77,25 @@ class Hub:
         return subscription
 
     async def starting_point(
-        self, name: str, since: int | None, head: int, access_since: datetime | None = None
+        self, subscription: Subscription, head: int, access_since: datetime | None = None
     ) -> int | None:
         """The seq after which to replay, or None if the client must load a snapshot."""
+        since = subscription.since
         if since is None or since == head:
             return head
         if not 0 < head - since <= MAX_REPLAY:
             return None
-        logged_at = await self._database.ask(room_log.next_event_times, Position(name, since))
-        return since if logged_at and logged_at >= (access_since or logged_at) else None
+        position = Position(subscription.room.name, since)
+        logged_at = await self._database.ask(room_log.next_event_times, position)
+        if not logged_at or logged_at < (access_since or logged_at):
+            return None
+        if subscription.visit:
+            # They are back, and the replay would send them out again.
+            async with self._database.connection() as db:
+                user_id = subscription.listener.user_id
+                if await room_log.names_after(db, position, head, EXPULSION, user_id):
+                    return None
+        return since
 
     def start(
         self, subscription: Subscription, head: int, after: int | None, *, say_ready: bool = False
@@ -123,6 +137,10 @@ class Hub:
                 if (room := self.rooms.get(name)) and room.seq is not None:
                     room.learn_position(head)
                     self._note_gap(room)
+
+    async def _identify(self) -> None:
+        async with self._database.connection() as db:
+            self.bus.become(await deployment.identify(db, self._keys.database))
 
     def _stop(self, subscription: Subscription) -> None:
         subscription.live = False

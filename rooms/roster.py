@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 
 from rooms.messages import Listener
 from storage.errors import Refusal
-from storage.redis import KeyStore
+from storage.redis import Command, KeyStore
 
 HEARTBEAT = 10
 # A killed node cannot remove its sockets, so they count only while its own key lives.
@@ -19,7 +19,7 @@ class Roster:
     def __init__(self, keys: KeyStore) -> None:
         self._keys = keys
         self._node = uuid4().hex
-        self._departed: list[Listener] = []
+        self._departed: list[Command] = []
         self._has_departed = asyncio.Event()
 
     async def run(self) -> None:
@@ -39,15 +39,20 @@ class Roster:
             if len(entries) <= most:
                 return []
             async with self._keys.client() as redis:
-                alive = [e for e in entries if await redis.exists(b"node:" + e.split(b":")[0])]
-                if gone := set(entries) - set(alive[-most:]):
+                owners = {e: await redis.get(b"node:" + e.split(b":")[0]) for e in entries}
+                # A copy of the database has the same users. Nodes of format 1 give no name.
+                alive = [e for e in entries if owners[e] in (self._owner(), b"")]
+                if gone := {e for e in entries if owners[e] is None} | set(alive[:-most]):
                     await redis.zrem(key, *gone)
                 return [UUID(entry.split(b":")[1].decode()) for entry in alive[:-most]]
         return []
 
     def remove(self, listener: Listener) -> None:
-        self._departed.append(listener)
+        self._departed.append(("ZREM", _key(listener), self._entry(listener)))
         self._has_departed.set()
+
+    def _owner(self) -> bytes:
+        return self._keys.owner.name.encode()
 
     def _entry(self, listener: Listener) -> str:
         return f"{self._node}:{listener.id.hex}"
@@ -55,7 +60,7 @@ class Roster:
     async def _beat(self) -> None:
         while True:
             with suppress(Refusal):
-                await self._keys.put(f"node:{self._node}", b"", NODE_LIFETIME)
+                await self._keys.put(f"node:{self._node}", self._owner(), NODE_LIFETIME)
             await asyncio.sleep(HEARTBEAT)
 
     async def _remove_departed(self) -> None:
@@ -63,9 +68,7 @@ class Roster:
             self._has_departed.clear()
             departed, self._departed = self._departed, []
             with suppress(Refusal):
-                await self._keys.run(
-                    *(("ZREM", _key(gone), self._entry(gone)) for gone in departed)
-                )
+                await self._keys.run(*departed)
 
 
 def _key(listener: Listener) -> str:

@@ -17,7 +17,7 @@ class Shard:
     def __init__(
         self, keys: KeyStore, address: Address | None, receive: Callable[[bytes], None]
     ) -> None:
-        self.rooms: set[str] = set()
+        self.channels: set[str] = set()
         # A cluster would copy a plain publish to all its nodes. A sharded one stays on one.
         self._prefix = "S" if keys.is_cluster else ""
         self._receive = receive
@@ -35,30 +35,32 @@ class Shard:
         async with self._publisher.running(), self._subscriber.running():
             yield
 
-    def publish(self, room: str, message: bytes) -> bool:
-        return self._publisher.send(f"{self._prefix}PUBLISH", room, message)
+    def publish(self, channel: str, message: bytes) -> bool:
+        return self._publisher.send(f"{self._prefix}PUBLISH", channel, message)
 
-    async def subscribe(self, room: str) -> None:
-        if room not in self.rooms:
-            self.rooms.add(room)
-            if self._subscriber.send(f"{self._prefix}SUBSCRIBE", room):
-                self._unconfirmed[room] = asyncio.Event()
-        if confirmed := self._unconfirmed.get(room):
+    def subscribe(self, channel: str) -> None:
+        if channel not in self.channels:
+            self.channels.add(channel)
+            if self._subscriber.send(f"{self._prefix}SUBSCRIBE", channel):
+                self._unconfirmed[channel] = asyncio.Event()
+
+    async def confirmation(self, channel: str) -> None:
+        if confirmed := self._unconfirmed.get(channel):
             with suppress(TimeoutError):
                 async with asyncio.timeout(SUBSCRIBE_TIMEOUT):
                     await confirmed.wait()
 
-    def unsubscribe(self, room: str) -> None:
-        self.rooms.discard(room)
-        self._confirm(room)
-        self._subscriber.send(f"{self._prefix}UNSUBSCRIBE", room)
+    def unsubscribe(self, channel: str) -> None:
+        self.channels.discard(channel)
+        self._confirm(channel)
+        self._subscriber.send(f"{self._prefix}UNSUBSCRIBE", channel)
 
     def _resubscribe(self) -> None:
-        for room in self.rooms:
-            self._subscriber.send(f"{self._prefix}SUBSCRIBE", room)
+        for channel in self.channels:
+            self._subscriber.send(f"{self._prefix}SUBSCRIBE", channel)
 
-    def _confirm(self, room: str) -> None:
-        if confirmed := self._unconfirmed.pop(room, None):
+    def _confirm(self, channel: str) -> None:
+        if confirmed := self._unconfirmed.pop(channel, None):
             confirmed.set()
 
     def _on_reply(self, reply: Any) -> None:

@@ -47,7 +47,7 @@ async def read_through(
     make: Callable[[], Awaitable[R]],
 ) -> R:
     """The entry if it is of this version, else what `make` gives. Redis may fail at any point."""
-    stamp = f"{_shape(kind)}:{version}\n".encode()
+    stamp = f"{keys.owner.name}:{_shape(kind)}:{version}\n".encode()
     try:
         async with asyncio.timeout(PATIENCE), keys.client() as redis:
             entry = await redis.get(name)

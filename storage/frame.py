@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.remembered import FirstResult
 from storage.room_log import Announcement, Event, lock_rank
 
 
 def opening(client_id: str) -> str:
-    """Takes the caller's room, and gives a row if the clientId is used.
+    """Takes the caller's room, and gives a row if the clientId is used or its user inactive.
 
     It travels with BEGIN, where nothing can be bound, so the id is spelled in hexadecimal.
     """
@@ -29,3 +30,9 @@ async def close(
         Event(told.room, seq, told.name, told.data, told.hidden_from)
         for (_, told), seq in sorted(zip(by_room, seqs, strict=True))
     ]
+
+
+async def require_active(db: Connection) -> None:
+    sql = "SELECT shut_out_refusal() FROM users WHERE id = caller() AND status <> 'active'"
+    if refusal := await db.fetchval(sql):
+        raise Refusal.from_sql(refusal)

@@ -22,6 +22,12 @@ END $$;
 CREATE FUNCTION refused(refusal text) RETURNS answer LANGUAGE sql IMMUTABLE
 RETURN ROW(refusal, NULL, NULL, NULL, NULL)::answer;
 
+-- A ban holds its user's room, so a write that asks once it has that room cannot follow one.
+CREATE FUNCTION shut_out_refusal() RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN refusal('unauthenticated', 'This account has been signed out.');
+END $$;
+
 -- For the shortcut of an ordinary write: this is not the simple case, so its handler has to run.
 CREATE FUNCTION handed_over() RETURNS answer LANGUAGE sql IMMUTABLE RETURN refused('');
 
@@ -55,6 +61,7 @@ DECLARE
     stalled uuid[];
     is_crowded boolean;
     used text[];
+    shut_out uuid[];
     key text;
     done answer;
     told announcement;
@@ -85,12 +92,13 @@ BEGIN
             INSERT INTO rooms (name) SELECT DISTINCT w FROM unnest(looked_up) w
             WHERE NOT EXISTS (SELECT FROM rooms WHERE name = w) ON CONFLICT DO NOTHING;
         END IF;
-        used := ARRAY(
+        SELECT ARRAY(
             SELECT (
                 SELECT user_id::text || client_id FROM remembered_results
                 WHERE user_id = callers[i] AND client_id = client_ids[i]
             ) FROM (SELECT generate_subscripts(callers, 1) i) each_call WHERE client_ids[i] <> ''
-        );
+        ), ARRAY(SELECT id FROM users WHERE id = ANY (callers) AND status <> 'active')
+        INTO used, shut_out;
         at := clock_timestamp();
     END IF;
 
@@ -109,7 +117,8 @@ BEGIN
             CONTINUE;
         END IF;
 
-        done := CASE operations[i] @hot_call(given[i], options) END;
+        done := CASE WHEN callers[i] = ANY (shut_out) THEN refused(shut_out_refusal())
+            ELSE CASE operations[i] @hot_call(given[i], options) END END;
         IF done.refusal IS NOT NULL THEN
             answers[i] := '!' || done.refusal;
             IF done.refusal = '' OR done.refusal::json ->> 'code' = 'unavailable' THEN

@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from itertools import chain, islice
 from typing import Any, NamedTuple, cast
 
@@ -13,8 +13,10 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError, RedisClusterException, RedisError
 
-from storage.errors import unavailable
+from storage.deployment import Identity
+from storage.errors import Refusal, unavailable
 from storage.gathering import Gatherer
+from storage.local_counts import LocalCounts
 
 TIMEOUT = 2.0
 MAX_CONNECTIONS = 32
@@ -37,6 +39,10 @@ class KeyStore:
         scheme, _, rest = url.partition("://")
         self.is_cluster = scheme.endswith("+cluster")
         self._url = f"{scheme.removesuffix('+cluster')}://{rest}"
+        self.database: int = parse_url(self._url).get("db", 0)
+        # Whose keys and channels these are. The hub keeps it current.
+        self.owner = Identity("")
+        self._own_counts = LocalCounts()
         # The one retry replaces a connection that died while idle.
         retry = Retry(NoBackoff(), 1, (ConnectionError,))
         if self.is_cluster:
@@ -109,11 +115,22 @@ class KeyStore:
         return value if isinstance(value, bytes) else None
 
     async def count(self, key: str, seconds: int) -> tuple[int, int]:
-        """Adds one within a window. Returns the count, and the milliseconds that it has left."""
-        count, _, left_ms = await self.run(
-            ("INCR", key), ("EXPIRE", key, seconds, "NX"), ("PTTL", key)
-        )
+        """Adds one within a window. Returns the count, and the milliseconds that it has left.
+
+        While Redis is gone, each process counts for itself.
+        """
+        try:
+            count, _, left_ms = await self.run(
+                ("INCR", key), ("EXPIRE", key, seconds, "NX"), ("PTTL", key)
+            )
+        except Refusal:
+            return self._own_counts.add(key, seconds)
         return count, left_ms
+
+    async def forget_count(self, key: str) -> None:
+        self._own_counts.forget(key)
+        with suppress(Refusal):
+            await self.run(("DEL", key))
 
     async def close(self) -> None:
         await self._client.aclose()

@@ -112,3 +112,14 @@ async def next_event_times(db: Connection, positions: Sequence[Position]) -> lis
         RETENTION,
     )
     return [row[0] for row in rows]
+
+
+async def names_after(db: Connection, start: Position, end: int, event: str, user_id: UUID) -> bool:
+    """Whether an event of this kind, up to the seq `end`, has the user's id in it."""
+    sql = """
+        SELECT EXISTS (
+            SELECT FROM room_events
+            WHERE room = $1 AND seq > $2 AND seq <= $3 AND name = $4 AND strpos(data, $5) > 0
+        )
+    """
+    return bool(await db.fetchval(sql, *start, end, event, str(user_id)))

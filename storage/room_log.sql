@@ -29,14 +29,15 @@ BEGIN
 END $$;
 CALL entrust('lock_rooms(text[], boolean)');
 
--- Takes the caller's room. Returns a row if they have used this clientId.
+-- Takes the caller's room. Returns a row if they have used this clientId, or are not active.
 CREATE FUNCTION open_write(new_id text) RETURNS SETOF boolean LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM FROM rooms WHERE name = 'user:' || caller()::text FOR NO KEY UPDATE;
     IF NOT FOUND THEN
         PERFORM lock_rooms(ARRAY['user:' || caller()], true);
     END IF;
-    RETURN QUERY SELECT true FROM remembered_results WHERE user_id = caller() AND client_id = new_id;
+    RETURN QUERY SELECT true FROM remembered_results WHERE user_id = caller() AND client_id = new_id
+    UNION ALL SELECT true FROM users WHERE id = caller() AND status <> 'active';
 END $$;
 CALL entrust('open_write(text)');
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Annotated
 from uuid import UUID, uuid4
 
-from handlers.accounts import addresses, mails, rates
+from handlers.accounts import addresses, mails, rates, wrong_guesses
 from handlers.accounts.captcha import Challenged, require_human
 from handlers.accounts.fields import TenantName, clean_email, clean_tenant
 from handlers.accounts.logins import Device, begin_login, hold_account
@@ -59,10 +59,9 @@ async def start(services: Services, request: StartCode, network: str) -> CodeSen
     async def begin(work: Work) -> None:
         tenant_id = await tenants.open_for_sign_up(work.db, clean_tenant(request.tenant))
         code = _new_code()
-        await codes.insert(
-            work.db, flow_id, email, tenant_id, _hash(services, flow_id, code), LIFETIME
-        )
-        await mails.send_code(work, email, tenant_id, code)
+        sent = mails.SentCode(flow_id, _hash(services, flow_id, code))
+        await codes.insert(work.db, flow_id, email, tenant_id, sent.code_hash, LIFETIME)
+        await mails.send_code(work, email, tenant_id, code, sent)
 
     await write_as_system(services, begin)
     return _sent(flow_id, LIFETIME, resends=0)
@@ -80,8 +79,9 @@ async def resend(services: Services, flow_id: UUID, network: str) -> CodeSent:
             raise Refusal("rate_limited", "A code has just been sent.", retry_after_ms=wait_ms)
         await rates.spend_mail(services, flow.email, network)
         code = _new_code()
-        await codes.replace_code(work.db, flow_id, _hash(services, flow_id, code))
-        await mails.send_code(work, flow.email, flow.tenant_id, code)
+        sent = mails.SentCode(flow_id, _hash(services, flow_id, code))
+        await codes.replace_code(work.db, flow_id, sent.code_hash)
+        await mails.send_code(work, flow.email, flow.tenant_id, code, sent)
         return _sent(flow_id, flow.time_left, flow.resends + 1)
 
     return await write_as_system(services, send)
@@ -103,6 +103,7 @@ async def verify(services: Services, request: VerifyCode, device: Device) -> Tok
 
     if tokens := await write_as_system(services, attempt):
         return tokens
+    wrong_guesses.note("code", flow_id=request.flow_id)
     raise Refusal("unauthenticated", "This code is wrong.", "code")
 
 

@@ -5,18 +5,23 @@ from uuid import UUID
 
 from handlers.core.call import Work
 from handlers.core.settings import Settings
+from handlers.notify.layout import Mail
 from handlers.notify.mail import mail_address, mail_user
-from storage.accounts import links
+from handlers.notify.rechecks import recheck
+from storage.accounts import codes, links
 from storage.accounts.links import Purpose
 from storage.accounts.users import Credentials
 from storage.errors import Refusal
 from storage.personal_data.deletions import GRACE
+from storage.postgres import Connection
+from storage.records import Record
 
 _LINKS: dict[Purpose, tuple[str, timedelta]] = {
     "verify": ("/api/auth/verify", timedelta(days=1)),
     "reset": ("/api/auth/resetpassword", timedelta(minutes=30)),
     "change_email": ("/api/users/changeemail", timedelta(hours=1)),
     "delete": ("/api/account/delete", timedelta(hours=1)),
+    "export": ("/api/account/export", timedelta(hours=1)),
     "restore": ("/api/account/restore", GRACE),
 }
 
@@ -59,6 +64,14 @@ async def send_deletion_link(work: Work, account: Credentials) -> None:
     await _send_link(work, account.user_id, account.email, "delete", "Delete your account", text)
 
 
+async def send_export_link(work: Work, account: Credentials) -> None:
+    text = (
+        f"Open the link within an hour to download the data of the account {account.username}. "
+        "If you did not ask for this, you need not do anything."
+    )
+    await _send_link(work, account.user_id, account.email, "export", "Download your data", text)
+
+
 async def send_restore_link(work: Work, account: Credentials, erase_at: datetime) -> None:
     text = (
         f"The account {account.username} is deleted. On {erase_at:%Y-%m-%d} at {erase_at:%H:%M} "
@@ -68,9 +81,20 @@ async def send_restore_link(work: Work, account: Credentials, erase_at: datetime
     await _send_link(work, account.user_id, account.email, "restore", subject, text)
 
 
-async def send_code(work: Work, email: str, tenant_id: UUID, code: str) -> None:
+class SentCode(Record):
+    flow_id: UUID
+    code_hash: bytes
+
+
+async def send_code(work: Work, email: str, tenant_id: UUID, code: str, sent: SentCode) -> None:
     text = f"Your code is {code}.\n\nEnter it in the app, and give it to nobody else."
-    await mail_address(work, email, "Your sign-in code", text, tenant_id=tenant_id)
+    subject, check = "Your sign-in code", if_code_works(sent)
+    await mail_address(work, email, subject, text, tenant_id=tenant_id, recheck=check)
+
+
+@recheck("account:code")
+async def if_code_works(db: Connection, mail: Mail, sent: SentCode) -> Mail | None:
+    return mail if await codes.is_current(db, sent.flow_id, sent.code_hash) else None
 
 
 async def send_warning(work: Work, account: Credentials, subject: str, change: str) -> None:
@@ -87,4 +111,16 @@ async def _send_link(
         path, lifetime = _LINKS[purpose]
         token = await links.issue(work.db, user_id, purpose, to, lifetime)
         url = f"{work.settings.base_url}{path}?token={token}"
-        await mail_user(work, user_id, subject, text, to=to, action=(subject, url))
+        check = if_link_works(SentLink(token, purpose))
+        await mail_user(work, user_id, subject, text, to=to, action=(subject, url), recheck=check)
+
+
+class SentLink(Record):
+    token: str
+    purpose: Purpose
+
+
+@recheck("account:link")
+async def if_link_works(db: Connection, mail: Mail, sent: SentLink) -> Mail | None:
+    link = await links.find(db, sent.token, sent.purpose)
+    return mail if link and not link.used and not link.expired else None

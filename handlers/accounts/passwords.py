@@ -17,6 +17,9 @@ from storage.errors import unavailable
 T = TypeVar("T")
 Password = Annotated[str, Meta(min_length=8, max_length=256)]
 
+# Of the accounts that `spotter dev` and the docs make.
+DEMO_PREFIX, DEMO_PASSWORD = "demo_", "demo-password"
+
 # About five seconds of work. Beyond that, a caller is better off trying another node.
 MAX_WAITING = 200
 
@@ -27,7 +30,7 @@ _waiting = 0
 
 
 async def hash_password(password: str) -> str:
-    return await _off_loop(lambda: _hasher.hash(_normalise(password)))
+    return await _off_loop(lambda: _hasher.hash(normalise(password)))
 
 
 async def verify_password(password: str, password_hash: str | None) -> bool:
@@ -35,14 +38,14 @@ async def verify_password(password: str, password_hash: str | None) -> bool:
 
     def verify() -> bool:
         try:
-            return _hasher.verify(password_hash or _decoy(), _normalise(password))
+            return _hasher.verify(password_hash or _decoy(), normalise(password))
         except VerificationError:
             return False
 
     return await _off_loop(verify)
 
 
-def _normalise(password: str) -> str:
+def normalise(password: str) -> str:
     # Keyboards differ on whether an accented letter is one code point or two.
     return unicodedata.normalize("NFKC", password)
 

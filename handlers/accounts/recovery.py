@@ -104,8 +104,8 @@ async def reset_password(services: Services, token: str, password: str) -> None:
 async def replace_password(work: Work, account: Credentials, password_hash: str) -> None:
     """Also undoes what someone who knew the old one may have begun."""
     await users.set_password(work.db, account.user_id, password_hash)
-    await links.cancel(work.db, account.user_id, "reset")
-    await links.cancel(work.db, account.user_id, "change_email")
+    for purpose in ("reset", "change_email", "export"):
+        await links.cancel(work.db, account.user_id, purpose)
     await end_logins(work, account.user_id, "password_changed")
     change = "Your account has a new password, and its other devices are signed out."
     await mails.send_warning(work, account, "Your password was changed", change)

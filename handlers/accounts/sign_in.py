@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from handlers.accounts import rates
+from handlers.accounts import rates, wrong_guesses
 from handlers.accounts.captcha import Challenged, require_human
 from handlers.accounts.fields import Identifier, PasswordGuess, fold
 from handlers.accounts.logins import Device, begin_login, hold_account
-from handlers.accounts.passwords import verify_password
+from handlers.accounts.passwords import DEMO_PASSWORD, DEMO_PREFIX, normalise, verify_password
 from handlers.accounts.tokens import Tokens
 from handlers.core.call import Caller, Work
 from handlers.core.services import Services
@@ -44,11 +44,7 @@ async def check_password(
     """An unknown name costs as much time, counts as many guesses and gets the same answer."""
     async with services.database.connection() as db:
         account = await users.credentials(db, fold(identifier))
-    password_hash = account.password_hash if account else None
-    if (
-        not await _guess(services, password, password_hash, fold(identifier), network)
-        or not account
-    ):
+    if not await _guess(services, password, account, fold(identifier), network) or not account:
         raise _wrong()
     return account
 
@@ -73,13 +69,14 @@ async def confirm_identity(
             raise Refusal("forbidden", "Sign in again, then make this change within 10 minutes.")
     elif not password:
         raise Refusal("invalid", "currentPassword is required for this change.", "currentPassword")
-    elif not await _guess(services, password, account.password_hash, account.username, network):
+    elif not await _guess(services, password, account, account.username, network):
         raise Refusal("forbidden", "The current password is wrong.", "currentPassword")
 
 
 async def _guess(
-    services: Services, password: str, password_hash: str | None, name: str, network: str
+    services: Services, password: str, account: Credentials | None, name: str, network: str
 ) -> bool:
+    password_hash = account.password_hash if account else None
     # Counted against the hash, so username and address share an allowance, and a reset renews it.
     target = rates.masked(password_hash or name)
     allowances = {
@@ -89,11 +86,19 @@ async def _guess(
     # Spent first, or guesses sent together would all get through.
     for limit, who in allowances.items():
         await limit.spend(services, who)
-    if not await verify_password(password, password_hash):
+    is_right = await verify_password(password, password_hash)
+    if not is_right or (account and _is_published(services, account, password)):
+        wrong_guesses.note("password", user_id=account and account.user_id, network=network)
         return False
     for limit, who in allowances.items():
         await limit.forget(services, who)
     return True
+
+
+def _is_published(services: Services, account: Credentials, password: str) -> bool:
+    """Demo accounts reach a real server with a backup of `spotter dev`."""
+    is_demo = account.username.startswith(DEMO_PREFIX) and normalise(password) == DEMO_PASSWORD
+    return is_demo and not services.settings.dev_folder
 
 
 def _wrong() -> Refusal:

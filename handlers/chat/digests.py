@@ -7,16 +7,20 @@ from functools import cache, partial
 from zoneinfo import ZoneInfo, available_timezones
 
 import structlog
+from msgspec.structs import replace
 
 from handlers.core.call import Work
 from handlers.core.declare import schedule
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.notify.choices import MailTopic
+from handlers.notify.layout import Mail
 from handlers.notify.mail import mail_user
+from handlers.notify.rechecks import recheck
 from storage.chat import digests
 from storage.chat.digests import Owed
 from storage.errors import Refusal
+from storage.postgres import Connection
 
 log = structlog.get_logger()
 
@@ -38,6 +42,10 @@ class Digest:
     @property
     def period(self) -> timedelta:
         return timedelta(days=1 if self.weekday is None else 7)
+
+    def words(self, count: int) -> dict[str, str]:
+        subject = self.one if count == 1 else self.many.format(count=count)
+        return {"subject": subject, "text": f"{subject}. {self.advice}"}
 
 
 UNREAD = Digest(
@@ -117,7 +125,14 @@ def _zones() -> list[ZoneInfo]:
 async def _send(digest: Digest, owed: Owed, work: Work) -> bool:
     if not await digests.claim(work.db, digest.topic, owed, digest.period):
         return False
-    subject = digest.one if owed.count == 1 else digest.many.format(count=owed.count)
-    text = f"{subject}. {digest.advice}"
-    await mail_user(work, owed.user_id, subject, text, unsubscribe=digest.topic)
+    subject, text = digest.words(owed.count).values()
+    check = with_count_of_now(owed)
+    await mail_user(work, owed.user_id, subject, text, unsubscribe=digest.topic, recheck=check)
     return True
+
+
+@recheck("digest")
+async def with_count_of_now(db: Connection, mail: Mail, owed: Owed) -> Mail | None:
+    digest = UNREAD if mail.topic == UNREAD.topic else MATCHES
+    count = await digests.count_again(db, digest.news, owed)
+    return replace(mail, **digest.words(count)) if count else None

@@ -4,13 +4,15 @@ from datetime import timedelta
 from functools import partial
 from uuid import UUID
 
-from handlers.core.call import Work
+from handlers.core.call import Call, Work
 from handlers.core.declare import schedule
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.notify.push import push_user
-from storage.chat import unread
+from handlers.notify.push import push_about
+from handlers.notify.wording import Words, wording
+from storage.chat import conversations, unread
 from storage.chat.unread import Window
+from storage.records import Record
 
 PATIENCE = timedelta(seconds=10)
 # After a longer stop of all workers, older messages are left to the digest.
@@ -33,16 +35,22 @@ async def push_unread(services: Services) -> None:
 
 async def _push(user_ids: list[UUID], window: Window, work: Work) -> None:
     for message in await unread.claim(work.db, user_ids, window):
-        await push_user(
-            work,
-            message.user_id,
-            "message",
-            message.sender_name or "New message",
-            message.snippet,
-            data={
-                "conversationId": str(message.conversation_id),
-                "senderId": str(message.sender_id),
-                "number": message.number,
-            },
-            collapse=f"chat:{message.conversation_id}",
-        )
+        about = UnreadMessage(message.conversation_id, message.sender_id, message.number)
+        collapse = f"chat:{message.conversation_id}"
+        await push_about(work, message.user_id, word_unread, about, collapse=collapse)
+
+
+class UnreadMessage(Record):
+    conversation_id: UUID
+    sender_id: UUID
+    number: int
+
+
+@wording("chat:unread", "message", Words("New message", "Open the app to read it."))
+async def word_unread(call: Call, about: UnreadMessage) -> Words | None:
+    """If that message has been deleted, an unread one before it takes its place."""
+    conversation = await conversations.summary(call.db, about.conversation_id)
+    snippet = await unread.last_snippet(
+        call.db, about.conversation_id, about.sender_id, conversation.read_number, about.number
+    )
+    return Words(conversation.partner.name or "New message", snippet) if snippet else None

@@ -37,6 +37,11 @@ class Caller(NamedTuple):
     login_id: UUID
 
 
+def on_behalf_of(user_id: UUID) -> Caller:
+    """For background work that should see and do only what the user could. It has no login."""
+    return Caller(user_id, UUID(int=0))
+
+
 class RoomsBusy(Exception):
     """Waiting now could deadlock. The work starts over, taking these rooms first."""
 
@@ -145,11 +150,20 @@ class Call(Work):
         # The content that the result is a copy of, for erasure. By default the result's `id`.
         self.subject: UUID | None = None
         self._unused_id: str | None = None
+        self._is_active = False
 
-    def opened(self, unused_id: str | None) -> None:
-        """Its transaction began by taking the caller's room, and found this clientId unused."""
+    def opened(self, client_id: str | None, *, is_plain: bool) -> None:
+        """Its transaction began by taking the caller's room.
+
+        `is_plain` if that found the clientId unused, and the caller active.
+        """
         self._locked.add(user_room(self.user_id))
-        self._unused_id = unused_id
+        self._unused_id, self._is_active = client_id if is_plain else None, is_plain
+
+    async def require_active(self) -> None:
+        """For a write that may have waited in a queue while its user was banned."""
+        if not self._is_active:
+            await frame.require_active(self.db)
 
     async def once(
         self, client_id: str, digest: bytes, effect: Callable[[], Awaitable[Record]]

@@ -12,14 +12,14 @@ from handlers.core.declare import signal, socket_only
 from handlers.core.fields import Empty, Payload, matching
 from handlers.core.services import Services
 from handlers.core.transactions import read_as, write_as
-from rooms.messages import Listener
+from rooms.messages import Listener, Push
 from rooms.names import user_room
 from rooms.room import Subscription
 from storage import guests, room_log
 from storage.accounts import logins
 from storage.errors import Refusal
 from storage.guests import Visit
-from storage.records import Record
+from storage.records import Record, to_json
 
 MAX_ROOMS_PER_SOCKET = 128
 
@@ -65,6 +65,17 @@ signal("room:skip", RoomPosition, "Stands in for an event that is erased or not 
 signal("room:closed", RoomClosed, "Access has ended, and nothing later arrives from this room.")
 
 
+class Positions(Record):
+    rooms: list[RoomPosition]
+
+
+POSITIONS = signal(
+    "room:positions",
+    Positions,
+    "On long-polling, the last seq that each room has sent.",
+)
+
+
 class Membership:
     """The rooms of one socket."""
 
@@ -86,7 +97,8 @@ class Membership:
             raise Refusal(
                 "unauthenticated", "The ticket is invalid: its login has ended.", "ticket"
             )
-        after = await self._services.hub.starting_point(room, since, head)
+        subscription.since = since
+        after = await self._services.hub.starting_point(subscription, head)
         self._starting = subscription, head, after
 
     async def join(self, room: str, since: int | None) -> "Joined":
@@ -126,13 +138,13 @@ class Membership:
             self._services.hub.visits.end(visit)
             raise
         subscription = await self._subscribe(room, visit)
+        subscription.since = since
         try:
             joined = await read_as(self._services, caller, snapshot)
-            after = await self._services.hub.starting_point(room, since, joined.seq, access_since)
+            after = await self._services.hub.starting_point(subscription, joined.seq, access_since)
         except BaseException:
             self.leave(room)
             raise
-        subscription.since = since
         self._starting = subscription, joined.seq, after
         return joined
 
@@ -142,6 +154,11 @@ class Membership:
             (subscription, head, after), self._starting = self._starting, None
             is_own = subscription.room.name == user_room(self._listener.user_id)
             self._services.hub.start(subscription, head, after, say_ready=is_own)
+
+    def positions(self) -> Push:
+        live = (each for each in self._subscriptions.values() if each.live)
+        rooms = [RoomPosition(each.room.name, each.seq) for each in live]
+        return Push(POSITIONS.name, to_json(Positions(rooms)))
 
     def leave(self, room: str) -> None:
         if subscription := self._subscriptions.pop(room, None):

@@ -1,6 +1,5 @@
 """Rate limits, shared by all nodes through Redis."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from handlers.core.services import Services
@@ -16,20 +15,16 @@ class Limit:
     seconds: int
 
     async def spend(self, services: Services, who: object) -> None:
-        """Lets the call through while Redis is down: an outage must not stop people training."""
         if not services.settings.rate_limits:
             return
-        used = left_ms = 0
-        with suppress(Refusal):
-            used, left_ms = await services.keys.count(self._key(who), self.seconds)
+        used, left_ms = await services.keys.count(self._key(who), self.seconds)
         if used > self.count:
             raise Refusal("rate_limited", f"Too many {self.what}.", retry_after_ms=max(left_ms, 1))
 
     async def forget(self, services: Services, who: object) -> None:
         """Gives the whole allowance back, as after a right password."""
         if services.settings.rate_limits:
-            with suppress(Refusal):
-                await services.keys.take(self._key(who))
+            await services.keys.forget_count(self._key(who))
 
     def _key(self, who: object) -> str:
         return f"limit:{self.what}:{who}"

@@ -46,7 +46,7 @@ async def write_as(
         async with transaction as db:
             call = Call(services, db, caller)
             if opening:
-                call.opened(None if transaction.opening_found else client_id)
+                call.opened(client_id, is_plain=not transaction.opening_found)
             return await _run(call, rooms, body)
 
     return await _until_unhindered(services, attempt, own.union(rooms))

@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 from uuid import UUID, uuid4
 
 from msgspec import Meta
+from msgspec.structs import asdict
 
+from geo import grid, sphere
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read, write
@@ -122,4 +124,17 @@ async def find_gyms(call: Call, request: FindGyms) -> NearbyGyms:
     if lat is None or lon is None:
         message = "Give both lat and lon, or neither after location:set."
         raise Refusal("invalid", message, "lat" if lat is None else "lon")
-    return NearbyGyms(await gyms.nearby(call.db, lat, lon, request.max_distance_km, request.limit))
+    # Postgres may log what it is asked, so it gets the point's cell, and the rest is done here.
+    most_km, here = request.max_distance_km, sphere.vector(lat, lon)
+    found = await gyms.nearby(
+        call.db, *grid.snap(lat, lon), most_km, request.limit, grid.MAX_SHIFT_KM
+    )
+    away = {gym.id: sphere.distance_km(here, sphere.vector(gym.lat, gym.lon)) for gym in found}
+    nearest = sorted(found, key=lambda gym: (away[gym.id], gym.id))[: request.limit]
+    return NearbyGyms(
+        [
+            NearbyGym(**asdict(gym), distance_km=round(away[gym.id], 2))
+            for gym in nearest
+            if away[gym.id] <= most_km
+        ]
+    )

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from email.headerregistry import Address
+from typing import Any
 from urllib.parse import urlsplit
 from uuid import UUID
 
@@ -19,6 +20,13 @@ _templates = Environment(
 )
 
 
+class Recheck(Record):
+    """What is asked again as the mail leaves."""
+
+    name: str
+    about: dict[str, Any]
+
+
 class Mail(Record):
     # The same on every attempt, so that a receiver can drop a repeat.
     id: UUID
@@ -30,6 +38,7 @@ class Mail(Record):
     user_id: UUID | None = None
     tenant_id: UUID | None = None
     topic: str | None = None
+    recheck: Recheck | None = None
 
 
 @dataclass(frozen=True)

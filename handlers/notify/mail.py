@@ -7,7 +7,8 @@ from handlers.core.declare import job
 from handlers.core.services import Services
 from handlers.notify import resend, smtp
 from handlers.notify.choices import MailTopic
-from handlers.notify.layout import Mail, lay_out
+from handlers.notify.layout import Mail, Recheck, lay_out
+from handlers.notify.rechecks import as_of_now
 from handlers.notify.unsubscribe import Subscription, link
 from storage import mailbox
 from storage.jobs import PermanentFailure
@@ -23,12 +24,15 @@ async def mail_user(
     to: str | None = None,
     action: tuple[str, str] | None = None,
     unsubscribe: MailTopic | None = None,
+    recheck: Recheck | None = None,
 ) -> None:
     """`action` is a button's label and URL. With `unsubscribe`, the user can turn such mail off."""
     # Fixed now if it can be: a link that proves one address must not follow the user to another.
     if to is None and (recipient := await recipients.get(work.db, user_id)):
         to = recipient.email
-    await _enqueue(work, Mail(uuid4(), to, subject, text, action, user_id, topic=unsubscribe))
+    await _enqueue(
+        work, Mail(uuid4(), to, subject, text, action, user_id, None, unsubscribe, recheck)
+    )
 
 
 async def mail_address(
@@ -39,9 +43,12 @@ async def mail_address(
     *,
     action: tuple[str, str] | None = None,
     tenant_id: UUID | None = None,
+    recheck: Recheck | None = None,
 ) -> None:
     """For someone without an account."""
-    await _enqueue(work, Mail(uuid4(), to, subject, text, action, tenant_id=tenant_id))
+    await _enqueue(
+        work, Mail(uuid4(), to, subject, text, action, tenant_id=tenant_id, recheck=recheck)
+    )
 
 
 async def _enqueue(work: Work, mail: Mail) -> None:
@@ -50,15 +57,18 @@ async def _enqueue(work: Work, mail: Mail) -> None:
 
 
 @job("mail:send")
-async def send_mail(services: Services, mail: Mail) -> None:
-    to, tenant_id, unsubscribe_url = mail.to, mail.tenant_id, None
+async def send_mail(services: Services, queued: Mail) -> None:
     async with services.database.connection() as db:
+        if (mail := await as_of_now(db, queued)) is None:
+            return
+        to, tenant_id, unsubscribe_url = mail.to, mail.tenant_id, None
         if mail.user_id:
             user = await recipients.get(db, mail.user_id)
             if user is None or (mail.topic and (mail.topic in user.muted or not user.is_active)):
                 return
             to, tenant_id = to or user.email, user.tenant_id
             if mail.topic:
+                to = user.email  # News is for the person, wherever they are by now.
                 unsubscribe_url = link(services, Subscription(mail.user_id, mail.topic))
         brand = await recipients.brand(db, tenant_id)
     if to is None:

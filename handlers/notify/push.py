@@ -11,6 +11,7 @@ import msgspec
 from handlers.core.call import Work
 from handlers.notify.choices import PushTopic
 from handlers.notify.push_delivery import Delivery, deliver_pushes
+from handlers.notify.wording import A, Wording, Words
 from storage.errors import Refusal
 from storage.notify import pushes
 from storage.notify.pushes import Content
@@ -22,8 +23,8 @@ LIFETIMES: dict[PushTopic, timedelta] = {
     "reminder": timedelta(hours=1),
     "workout": timedelta(hours=1),
 }
-# As JSON. With the other fields, they stay under Expo's 4,096 bytes.
-TITLE_BYTES, BODY_BYTES, DATA_BYTES = 300, 1500, 1500
+# As JSON.
+DATA_BYTES = 1500
 # Apple's limit.
 COLLAPSE_BYTES = 64
 
@@ -44,14 +45,34 @@ async def push_user(
 ) -> None:
     """To each of the user's devices. A push replaces an earlier one with the same `collapse`.
 
-    Switches and quiet hours are checked when it is sent.
+    Switches and quiet hours are checked when it is sent. For a user's text, use `push_about`.
     """
+    await _queue(work, user_id, topic, Words(title, body), data, collapse, wording="")
+
+
+async def push_about(
+    work: Work, user_id: UUID, wording: Wording[A], about: A, *, collapse: str | None = None
+) -> None:
+    """The same, but it is worded when it is sent. `about` is its data."""
+    data = msgspec.to_builtins(about)
+    await _queue(work, user_id, wording.topic, wording.plain, data, collapse, wording.name)
+
+
+async def _queue(
+    work: Work,
+    user_id: UUID,
+    topic: PushTopic,
+    words: Words,
+    data: Mapping[str, object] | None,
+    collapse: str | None,
+    wording: str,
+) -> None:
     extra = {"topic": topic, **(data or {})}
     if len(msgspec.json.encode(extra)) > DATA_BYTES:
         raise ValueError(f"A push's data is {DATA_BYTES} bytes at most")
     if collapse and len(collapse.encode()) > COLLAPSE_BYTES:
         collapse = hashlib.sha256(collapse.encode()).hexdigest()
-    content = Content(_shorten(title, TITLE_BYTES), _shorten(body, BODY_BYTES), extra, collapse)
+    content = Content(*words.shortened(), extra, collapse, wording)
     if transaction := await pushes.queue(work.db, user_id, topic, content, LIFETIMES[topic]):
         # One job for each transaction. A wider key could match a job that has had its last look.
         await work.enqueue(deliver_pushes, Delivery(uuid4()), once=f"push:{transaction}")
@@ -66,10 +87,3 @@ async def save_token(
         message = f"{field} must be an Expo push token, such as ExponentPushToken[…]."
         raise Refusal("invalid", message, field)
     await pushes.save_token(work.db, user_id, login_id, token)
-
-
-def _shorten(text: str, most_bytes: int) -> str:
-    kept = text[:most_bytes]
-    while (excess := len(msgspec.json.encode(kept)) - most_bytes) > 0:
-        kept = kept[: -max(excess // 6, 1)]  # No character takes more than six bytes.
-    return text if kept == text else f"{kept}…"

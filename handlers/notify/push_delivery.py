@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import Counter
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -15,8 +14,8 @@ from handlers.core.services import Services
 from handlers.notify import expo
 from handlers.notify.choices import is_quiet
 from handlers.notify.expo import Outcome
+from handlers.notify.wording import words_now
 from storage import mailbox
-from storage.errors import Refusal
 from storage.jobs import PassingFailure, PermanentFailure
 from storage.notify import pushes
 from storage.notify.pushes import Ticket, WaitingPush
@@ -43,10 +42,11 @@ async def deliver_pushes(services: Services, delivery: Delivery) -> None:
     while await _await_turn(services, delivery):
         async with services.database.connection() as db:
             taken = await pushes.take(db, delivery.id, expo.MESSAGES_PER_REQUEST, put_off)
-            wanted = _wanted(taken)
-            await pushes.remove(db, {push.id for push in taken} - {push.id for push in wanted})
         if not taken:
             break
+        wanted = [push for push in _wanted(taken) if await _reword(services, push)]
+        async with services.database.connection() as db:
+            await pushes.remove(db, {push.id for push in taken} - {push.id for push in wanted})
         if wanted:
             put_off |= await _send(services, wanted)
     if put_off:
@@ -59,9 +59,7 @@ async def _await_turn(services: Services, delivery: Delivery) -> bool:
         async with services.database.connection() as db:
             if not await pushes.any_for(db, delivery.id):
                 return False
-        used = left_ms = 0
-        with suppress(Refusal):  # Without Redis, Expo's own refusals set the pace.
-            used, left_ms = await services.keys.count("expo:requests", 1)
+        used, left_ms = await services.keys.count("expo:requests", 1)
         if used <= REQUESTS_PER_SECOND:
             return True
         await asyncio.sleep(max(left_ms, 10) / 1000)
@@ -78,6 +76,13 @@ def _wanted(taken: list[WaitingPush]) -> list[WaitingPush]:
         and not is_quiet(push, push.taken_at)
     }
     return list(latest.values())
+
+
+async def _reword(services: Services, push: WaitingPush) -> bool:
+    """False if there is nothing to say any more."""
+    if words := await words_now(services, push.user_id, push.content):
+        push.content.title, push.content.body = words
+    return words is not None
 
 
 async def _send(services: Services, batch: list[WaitingPush]) -> set[int]:

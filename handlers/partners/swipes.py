@@ -13,7 +13,8 @@ from handlers.core.declare import event, write
 from handlers.core.facts import Fact
 from handlers.core.fields import ClientId, Payload, WritePayload
 from handlers.core.services import Services
-from handlers.notify.push import push_user
+from handlers.notify.push import push_about
+from handlers.notify.wording import Words, wording
 from handlers.partners.deck import MAX_CARDS
 from handlers.partners.deck_token import Deal
 from rooms.names import user_room
@@ -148,7 +149,16 @@ async def _open(call: Call, match_id: UUID, partner_id: UUID) -> Match:
     call.announce([user_room(partner_id)], MATCH_NEW, NewMatch(theirs))
     call.announce([user_room(call.user_id)], MATCH_NEW, NewMatch(mine))
     await call.happened(Matched(call.user_id, partner_id, match_id))
-    body = f"You and {theirs.partner.name or 'someone'} want to train together. Say hello!"
-    data = {"matchId": match_id, "conversationId": conversation_id}
-    await push_user(call, partner_id, "match", "It's a match", body, data=data)
+    await push_about(call, partner_id, word_match, MatchMade(match_id, conversation_id))
     return mine
+
+
+class MatchMade(Record):
+    match_id: UUID
+    conversation_id: UUID
+
+
+@wording("match:new", "match", Words("It's a match", "Somebody wants to train with you."))
+async def word_match(call: Call, about: MatchMade) -> Words | None:
+    name = (await conversations.summary(call.db, about.conversation_id)).partner.name
+    return Words("It's a match", f"You and {name or 'someone'} want to train together. Say hello!")

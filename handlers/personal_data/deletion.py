@@ -1,16 +1,11 @@
-"""Deleting an account and undoing that: in the app, with its password, or by a mailed link."""
+"""Deleting an account, and undoing that."""
 
 from datetime import datetime
-from typing import Literal
 
 import structlog
 
 from handlers.accounts import apple, mails
-from handlers.accounts.captcha import require_human
-from handlers.accounts.fields import fold
-from handlers.accounts.logins import end_logins, hold_account, hold_own_account
-from handlers.accounts.recovery import mail_discreetly
-from handlers.accounts.sign_in import SignIn, check_password, hold_checked
+from handlers.accounts.logins import end_logins, hold_own_account
 from handlers.core.call import Caller, Work
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
@@ -22,8 +17,6 @@ from storage.personal_data import deletions
 from storage.records import Record
 
 log = structlog.get_logger()
-
-Wish = Literal["delete", "restore"]
 
 
 class Deleted(Record):
@@ -75,68 +68,3 @@ async def delete_self(services: Services, caller: Caller) -> Deleted:
         return await delete(work, account)
 
     return await write_as_system(services, apply)
-
-
-async def restore_self(services: Services, request: SignIn, network: str) -> Restored:
-    await require_human(services, request, "login")
-    checked = await check_password(services, request.identifier, request.password, network)
-
-    async def apply(work: Work) -> Restored:
-        return await restore(work, await hold_checked(work, checked))
-
-    return await write_as_system(services, apply)
-
-
-async def by_password(
-    services: Services, wish: Wish, identifier: str, password: str, network: str
-) -> Deleted | Restored:
-    checked = await check_password(services, identifier, password, network)
-
-    async def apply(work: Work) -> Deleted | Restored:
-        return await _grant(work, wish, await hold_checked(work, checked))
-
-    return await write_as_system(services, apply)
-
-
-async def mail_link(services: Services, wish: Wish, identifier: str, network: str) -> None:
-    """Also for someone who is banned or whose studio has closed: they have no other way."""
-
-    async def send(work: Work, account: Credentials) -> None:
-        deletion = await deletions.find(work.db, account.user_id)
-        if deletion and not deletion.is_due:
-            await mails.send_restore_link(work, account, deletion.erase_at)
-        elif wish == "delete" and not deletion:
-            await mails.send_deletion_link(work, account)
-
-    await mail_discreetly(services, fold(identifier), network, send)
-
-
-async def username_behind(services: Services, wish: Wish, token: str) -> str:
-    """Leaves the link unused, so a mail scanner that opens its page does no harm."""
-
-    async def look(work: Work) -> str:
-        return (await _hold_by_link(work, wish, token)).username
-
-    return await write_as_system(services, look)
-
-
-async def by_link(services: Services, wish: Wish, token: str) -> Deleted | Restored:
-    async def apply(work: Work) -> Deleted | Restored:
-        account = await _hold_by_link(work, wish, token)
-        await links.mark_used(work.db, token)
-        return await _grant(work, wish, account)
-
-    return await write_as_system(services, apply)
-
-
-async def _grant(work: Work, wish: Wish, account: Credentials) -> Deleted | Restored:
-    return await (delete(work, account) if wish == "delete" else restore(work, account))
-
-
-async def _hold_by_link(work: Work, wish: Wish, token: str) -> Credentials:
-    if seen := await links.find(work.db, token, wish):
-        account = await hold_account(work, seen.user_id)
-        link = await links.find(work.db, token, wish)
-        if link and not link.used and not link.expired and link.email == account.email:
-            return account
-    raise Refusal("invalid", "This link is invalid, used or expired.", "token")

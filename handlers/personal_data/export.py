@@ -37,10 +37,14 @@ WAIT_TIMEOUT, BUILD_TIMEOUT = 30, 1800
 _TURNS: WeakKeyDictionary[Hub, asyncio.Semaphore] = WeakKeyDictionary()
 
 
-async def export_self(services: Services, caller: Caller) -> IO[bytes]:
-    """Returns a temporary file, for the caller to close."""
-    user_id = caller.user_id
+async def export_self(services: Services, user_id: UUID) -> IO[bytes]:
+    """Whatever the account's status is."""
     await EXPORTS.spend(services, user_id)
+    return await export_user(services, user_id)
+
+
+async def export_user(services: Services, user_id: UUID) -> IO[bytes]:
+    """Returns a temporary file, for the caller to close."""
     async with _building(services, lambda _: "workouts") as (file, archive):
         async with _snapshot(services) as db:
             await _add_tables(db, archive, sections.PERSON, user_id)
@@ -51,7 +55,7 @@ async def export_self(services: Services, caller: Caller) -> IO[bytes]:
             if content := await files.read(services, blob):
                 name = f"pictures/{blob.purpose}{PurePosixPath(blob.key).suffix}"
                 await asyncio.to_thread(archive.add_file, name, content)
-    log.info("exported own data", user_id=str(user_id))
+    log.info("exported a user's data", user_id=str(user_id))
     return file
 
 

@@ -13,12 +13,15 @@ from handlers.core.call import Call, Work
 from handlers.core.declare import read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.core.limits import Limit
+from handlers.notify.layout import Mail
 from handlers.notify.mail import mail_address
+from handlers.notify.rechecks import recheck
 from handlers.tenants.ranks import require_fitting, require_holding
 from storage import audit
 from storage.accounts import users
 from storage.accounts.users import ADMINISTRATORS, Role
 from storage.errors import Refusal
+from storage.postgres import Connection
 from storage.records import Record
 from storage.tenants import directory, invitations
 from storage.tenants.directory import Tenant
@@ -57,9 +60,21 @@ async def invite(work: Work, tenant: Tenant, address: str, role: Role) -> Invita
         f"If you accept with an account from elsewhere: {MOVING}"
     )
     action = ("See the invitation", f"{work.settings.base_url}{PAGE_PATH}?token={token}")
-    await mail_address(work, email, f"Join {tenant.name}", text, action=action, tenant_id=tenant.id)
+    subject, check = f"Join {tenant.name}", if_still_invited(SentInvitation(token))
+    await mail_address(
+        work, email, subject, text, action=action, tenant_id=tenant.id, recheck=check
+    )
     await audit_invitation(work, "invitation:create", invitation)
     return invitation
+
+
+class SentInvitation(Record):
+    token: str
+
+
+@recheck("invitation")
+async def if_still_invited(db: Connection, mail: Mail, sent: SentInvitation) -> Mail | None:
+    return mail if await invitations.by_token(db, sent.token) else None
 
 
 async def audit_invitation(work: Work, action: str, invitation: Invitation) -> None:

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from handlers.core.call import Call, Caller
+from handlers.core.call import Call
 from handlers.core.fields import Payload, check_time_zone
 from storage.accounts import users
 from storage.errors import Refusal
@@ -41,8 +41,3 @@ def now() -> datetime:
 
 def local_date(at: datetime, tz: str) -> date:
     return at.astimezone(ZoneInfo(tz)).date()
-
-
-def on_behalf_of(user_id: UUID) -> Caller:
-    """For background work that should see and do only what the athlete could. It has no login."""
-    return Caller(user_id, UUID(int=0))

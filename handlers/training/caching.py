@@ -25,7 +25,8 @@ async def cached(
         "tracking": call.settings.cache_ttl_tracking,
         "analytics": call.settings.cache_ttl_analytics,
     }[namespace]
-    if not call.settings.cache_enabled or lifetime is None:
+    # A coach may see an exercise under another name than the athlete does.
+    if not call.settings.cache_enabled or lifetime is None or user_id != call.user_id:
         return await make()
     version = f"{await versions.current(call.db, user_id)}:{today}"
     name = cache.key(namespace, user_id)

@@ -3,13 +3,14 @@
 from datetime import timedelta
 from uuid import UUID
 
-from handlers.core.call import Call
+from handlers.core.call import Call, on_behalf_of
 from handlers.core.declare import EventType, event, job
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.gyms import floor
-from handlers.notify.push import push_user
-from handlers.training.athletes import now, on_behalf_of
+from handlers.notify.push import push_about
+from handlers.notify.wording import Words, wording
+from handlers.training.athletes import now
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
@@ -90,12 +91,24 @@ async def push_live(services: Services, started: WorkoutRef) -> None:
         if not await workouts.is_own(call.db, started.workout_id):
             return
         workout = await workouts.get(call.db, started.workout_id)
-        title, data = f"{await own_name(call)} is training", {"workoutId": workout.id}
-        body, collapse = workout.name or "Watch it live.", f"live:{call.user_id}"
+        about, collapse = StartedWorkout(workout.id), f"live:{call.user_id}"
         for user_id in await _audience(call, workout):
-            await push_user(call, user_id, "workout", title, body, data=data, collapse=collapse)
+            await push_about(call, user_id, word_live, about, collapse=collapse)
 
     await write_as(services, on_behalf_of(started.user_id), push)
+
+
+class StartedWorkout(Record):
+    workout_id: UUID
+
+
+@wording("workout:live", "workout", Words("A workout is live", "Watch it live."))
+async def word_live(call: Call, about: StartedWorkout) -> Words | None:
+    workout = await workouts.get(call.db, about.workout_id)
+    names = await people.names(call.db, [workout.user_id])
+    if workout.finished_at or not names:
+        return None
+    return Words(f"{names[workout.user_id]} is training", workout.name or "Watch it live.")
 
 
 @job("workout:announcePrivate")

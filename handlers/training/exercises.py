@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
-from handlers.core.call import Call
+from handlers.core.call import Call, on_behalf_of
 from handlers.core.declare import event, job, read, write
 from handlers.core.fields import (
     ONE_LINE,
@@ -22,7 +22,6 @@ from handlers.core.fields import (
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.rules.words import check_text
-from handlers.training.athletes import on_behalf_of
 from handlers.training.exercise_names import same_name, search
 from handlers.training.history import history_changed
 from rooms.names import user_room

@@ -6,13 +6,13 @@ from uuid import UUID
 
 import msgspec
 
-from handlers.core.call import Call
+from handlers.core.call import Call, on_behalf_of
 from handlers.core.declare import event, schedule, write
 from handlers.core.fields import CLOCK_SLACK, Time, WritePayload, plausible_time
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.notify import inbox
-from handlers.training.athletes import now, on_behalf_of
+from handlers.training.athletes import now
 from handlers.training.changes import UPDATED, WorkoutNews, lock_own, store
 from handlers.training.fields import Exertion, Load, Notes
 from handlers.training.sharing import check_details, passes

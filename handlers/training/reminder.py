@@ -10,7 +10,8 @@ from handlers.core.declare import job, schedule, write
 from handlers.core.fields import Empty, WritePayload
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
-from handlers.notify.push import push_user
+from handlers.notify.push import push_about
+from handlers.notify.wording import Words, wording
 from handlers.training.athletes import now
 from storage import audit
 from storage.accounts import users
@@ -21,6 +22,7 @@ from storage.training import reminders
 # A worker that was down at the first catches up until the second.
 DUE, TOO_LATE = time(8, 30), time(10, 30)
 BATCH = 200
+REMINDER = Words("Time to train", "You have not trained yet today.")
 
 
 # Every zone is a multiple of 15 minutes from UTC.
@@ -64,10 +66,15 @@ async def _remind(services: Services, today: Mapping[str, date], tenant_id: UUID
     async def batch(work: Work) -> int:
         user_ids = await reminders.claim(work.db, today, tenant_id, BATCH)
         for user_id in user_ids:
-            body = "You have not trained yet today."
-            await push_user(work, user_id, "reminder", "Time to train", body, collapse="reminder")
+            await push_about(work, user_id, word_reminder, Empty(), collapse="reminder")
         return len(user_ids)
 
     reminded = BATCH if today else 0
     while reminded:
         reminded = await write_as_system(services, batch)
+
+
+@wording("reminder:daily", "reminder", REMINDER)
+async def word_reminder(call: Call, about: Empty) -> Words | None:
+    today = now().astimezone(ZoneInfo(await reminders.own_zone(call.db))).date()
+    return None if await reminders.has_trained(call.db, today) else REMINDER

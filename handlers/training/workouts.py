@@ -19,7 +19,6 @@ from handlers.core.fields import (
 )
 from handlers.training.athletes import local_date
 from handlers.training.changes import (
-    MAX_PARTNERS,
     UPDATED,
     WorkoutRef,
     lock_own,
@@ -154,9 +153,9 @@ async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> Wo
     await tombstones.note(call.db, workout_id)
 
     own_rooms = [workout.room, user_room(call.user_id)]
-    followers = await people.followers(call.db, MAX_PARTNERS)
+    told = await workouts.rooms_told_of(call.db, workout_id)
     subjects = [workout_id, *(each.id for each in workout.sets)]
-    await tombstones.erase_copies(call.db, subjects, [*own_rooms, *map(user_room, followers)])
+    await tombstones.erase_copies(call.db, subjects, [*own_rooms, *told])
     call.announce(own_rooms, DELETED, deleted)
     await call.review_access("deleted", rooms=[workout.room])
     await spread(call, workout, None)

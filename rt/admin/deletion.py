@@ -12,6 +12,7 @@ from handlers.personal_data import deletion
 from handlers.personal_data.erasure import ErasedUser, erase
 from rt.admin.group import admin, with_services
 from rt.admin.users import find_user
+from rt.embedded import demo_data
 from storage import audit
 from storage.personal_data import deletions
 
@@ -42,3 +43,10 @@ def delete_user(people: tuple[str, ...], at_once: bool) -> None:
             click.echo(f"{who}: {await write_as_system(services, partial(delete, who))}")
 
     with_services(run)
+
+
+@admin.command("delete-demo")
+def delete_demo() -> None:
+    """Delete the accounts that `spotter dev` and its playground made, with no undo."""
+    count = with_services(lambda services: write_as_system(services, demo_data.delete_all))
+    click.echo(f"Deleted {count} demo accounts. The worker erases them within the hour.")

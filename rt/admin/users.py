@@ -58,7 +58,7 @@ def set_role(user: str, role: Role) -> None:
     """Give USER, an id, username or address, a role in their tenant."""
 
     async def change(work: Work) -> None:
-        await membership.set_role(work, await _require_user(work, user), role)
+        await membership.set_role(work, await require_user(work, user), role)
 
     with_work(change)
     click.echo(f"{user} is now {role}.")
@@ -71,7 +71,7 @@ def set_status(user: str, status: str) -> None:
     """Deactivate USER, an id, username or address, or let them back in."""
 
     async def change(work: Work) -> None:
-        await membership.set_active(work, await _require_user(work, user), status == "active")
+        await membership.set_active(work, await require_user(work, user), status == "active")
 
     with_work(change)
     click.echo(f"{user} is now {status}.")
@@ -131,7 +131,7 @@ async def find_user(work: Work, who: str) -> UUID | None:
     return account.user_id if account else None
 
 
-async def _require_user(work: Work, who: str) -> UUID:
+async def require_user(work: Work, who: str) -> UUID:
     if user_id := await find_user(work, who):
         return user_id
     raise Refusal("not_found", "No user has this id, username or address.")

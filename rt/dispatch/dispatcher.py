@@ -53,6 +53,7 @@ class Dispatcher:
 
 
 async def _write_once(request: Request, call: Call) -> str:
+    await call.require_active()
     if request.client_id and request.fingerprint:
         effect = partial(_handle, request, call)
         return await call.once(request.client_id, request.fingerprint, effect)

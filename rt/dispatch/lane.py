@@ -41,6 +41,7 @@ class Lane:
         "_on_progress",
         "_pause",
         "_reply",
+        "_taken",
         "_task",
         "_waiting_since",
         "is_busy",
@@ -65,6 +66,7 @@ class Lane:
         self._held_for: bytes | None = None
         self._held_until = self._waiting_since = 0.0
         self._pause = FIRST_PAUSE
+        self._taken = 0
         self._known_rooms: dict[object, str | None] = {}
 
     @property
@@ -78,6 +80,10 @@ class Lane:
         if not self.is_busy:
             self._advance()
 
+    def drop_waiting(self) -> None:
+        """Those that have not been taken yet get no answer."""
+        del self._calls[max(self._taken, 1) :]
+
     def take(self) -> list[HotCall]:
         if time.monotonic() > self._waiting_since + PATIENCE:
             return []
@@ -89,9 +95,11 @@ class Lane:
             group.append(HotCall(*request.hot[:-1], rooms) if rooms else request.hot)
             if self._held_for:  # The next may be a write that has to be held back.
                 break
+        self._taken = len(group)
         return group
 
     def settle(self, outcomes: Sequence[Outcome], rooms: Sequence[str | None]) -> None:
+        self._taken = 0
         if not outcomes:
             self._give_up(unavailable("The database is busy."))
         elif outcomes[0] is Unanswered.BUSY:

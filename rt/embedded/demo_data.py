@@ -7,7 +7,7 @@ from uuid import UUID
 
 from geo import grid
 from handlers.accounts.logins import hold_account
-from handlers.accounts.passwords import hash_password
+from handlers.accounts.passwords import DEMO_PASSWORD, hash_password
 from handlers.core.call import Work
 from handlers.personal_data import deletion
 from rt.embedded.demo_history import add_history
@@ -19,7 +19,6 @@ from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from storage.records import Record
 
 TENANT = "demo"
-PASSWORD = "demo-password"
 PAIRS_KEPT = 20
 
 
@@ -55,7 +54,7 @@ async def add_demo_data(database_url: str) -> None:
     try:
         async with database.transaction(None) as db:
             if await tenants.insert(db, TENANT, "Demo Gym"):
-                password_hash = await hash_password(PASSWORD)
+                password_hash = await hash_password(DEMO_PASSWORD)
                 for character in CAST:
                     await _add_account(db, character, "", ["gym", "running"], password_hash)
                     await add_history(db, character.records_kg)
@@ -65,7 +64,7 @@ async def add_demo_data(database_url: str) -> None:
 
 async def add_fresh_pair(database: Database) -> list[DemoAccount]:
     """Another Alex and Blake, who have never met. The rest of the cast fills their decks."""
-    password_hash, suffix = await hash_password(PASSWORD), f"_{secrets.token_hex(4)}"
+    password_hash, suffix = await hash_password(DEMO_PASSWORD), f"_{secrets.token_hex(4)}"
     # An activity of their own keeps them out of everyone else's deck.
     activities = [f"demo{suffix}"]
     pair = []
@@ -79,7 +78,16 @@ async def add_fresh_pair(database: Database) -> list[DemoAccount]:
 
 
 async def delete_old_pairs(work: Work) -> None:
-    """With their decks. The worker erases them within the hour."""
+    """With their decks."""
+    await _delete(work, "_[0-9a-f]{8}", keeping=PAIRS_KEPT * len(CAST))
+
+
+async def delete_all(work: Work) -> int:
+    return await _delete(work, "(_[0-9a-f]{8})?", keeping=0)
+
+
+async def _delete(work: Work, suffix: str, keeping: int) -> int:
+    """The worker erases them within the hour."""
     old = await work.db.fetch(
         """
         SELECT u.id FROM users u JOIN tenants t ON t.id = u.tenant_id
@@ -87,12 +95,13 @@ async def delete_old_pairs(work: Work) -> None:
         ORDER BY u.created_at DESC OFFSET $3
         """,
         TENANT,
-        f"^demo_({'|'.join(who.name.lower() for who in CAST)})_[0-9a-f]{{8}}$",
-        PAIRS_KEPT * len(CAST),
+        f"^demo_({'|'.join(who.name.lower() for who in CAST)}){suffix}$",
+        keeping,
     )
     for (user_id,) in old:
         await deletion.delete(work, await hold_account(work, user_id), notify=False)
         await deletions.make_due(work.db, user_id)
+    return len(old)
 
 
 async def _add_account(
@@ -109,4 +118,4 @@ async def _add_account(
     await profiles.update(db, about)
     await profiles.set_preferences(db, Preferences(activities, PartnerGender.ANY, "match", 20))
     await profiles.set_location(db, *grid.snap(who.lat, 13.40), None, "Berlin")
-    return DemoAccount(user_id, who.name, username, PASSWORD)
+    return DemoAccount(user_id, who.name, username, DEMO_PASSWORD)

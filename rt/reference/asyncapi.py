@@ -8,7 +8,7 @@ from handlers.core.declare import EventType, Operation
 from handlers.core.joining import ROOM_KINDS
 from handlers.registry import EVENTS, OPERATIONS
 from rt.reference.schemas import TEXT, Catalogue, Json, record, rewrite, used_by
-from rt.socket.session import Auth
+from rt.socket.auth import Auth
 from storage.errors import Error
 
 _SERVER = {

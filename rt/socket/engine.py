@@ -8,9 +8,9 @@ import msgspec
 from rt import metrics
 from rt.socket.frames import frame
 from rt.socket.transport import (
+    BY_CLIENT,
     CONGESTED_BYTES,
     MAX_FRAME_BYTES,
-    NORMAL,
     POLICY,
     PROTOCOL_ERROR,
     Transport,
@@ -129,7 +129,7 @@ class EngineSocket(ABC):
         elif packet[:1] == b"4":
             self.on_message(packet[1:], False)
         elif packet == b"1":
-            self.close(NORMAL, "")
+            self.close(*BY_CLIENT)
         elif packet[:1] not in (b"3", b"6"):
             self.close(PROTOCOL_ERROR, "invalid: not an Engine.IO v4 packet")
 
@@ -151,7 +151,10 @@ class EngineSocket(ABC):
         if self._silent_for > PING_INTERVAL + PING_TIMEOUT:
             self.close(POLICY, "ping timeout")
         elif self.age % PING_INTERVAL == 0:
-            self.send(PING)
+            self.ping()
+
+    def ping(self) -> None:
+        self.send(PING)
 
     def close(self, code: int, reason: str) -> None:
         if self.closed:

@@ -5,10 +5,11 @@ import base64
 import binascii
 from collections.abc import Callable
 from itertools import islice
+from typing import ClassVar
 
 from rt.socket import frames
 from rt.socket.engine import CLOSE, NOOP, EngineSocket
-from rt.socket.transport import CONGESTED_BYTES, LINGER, NORMAL, PROTOCOL_ERROR
+from rt.socket.transport import BY_CLIENT, CONGESTED_BYTES, LINGER, NORMAL, PROTOCOL_ERROR
 from rt.socket.websocket import WebSocket
 from storage.errors import Refusal
 
@@ -18,7 +19,13 @@ UPGRADE_TIMEOUT = 10.0
 PACKETS_PER_TURN = 200
 
 
+def no_such_socket() -> Refusal:
+    return Refusal("invalid", "This node has no such socket. Connect again.", "sid")
+
+
 class Polling:
+    may_lose_answers: ClassVar[bool] = True
+
     def __init__(self, forget: Callable[[], object]) -> None:
         """`forget` is called once no more requests are expected."""
         self.socket: EngineSocket
@@ -27,7 +34,9 @@ class Polling:
         self._wake_poll = asyncio.Event()
         self._may_read = asyncio.Event()
         self._may_read.set()
-        self._polling = self._posting = self._probed = self._closed = False
+        self._polling = self._posting = self._probed = self._closed = self._is_broken = False
+        # What ends the open poll once the socket is closed.
+        self._farewell = CLOSE
         self._upgrade: _Upgrade | None = None
 
     def write(self, frames: bytes) -> None:
@@ -44,23 +53,29 @@ class Polling:
         self._may_read.set()
 
     def close(self, code: int, reason: str) -> None:
-        self._closed = True
+        self._closed, self._is_broken = True, code == PROTOCOL_ERROR
+        if (code, reason) == BY_CLIENT:
+            self._farewell = NOOP
+            self._unsent.clear()
         self._wake_poll.set()
         self.resume_reading()
         asyncio.get_running_loop().call_later(LINGER, self._forget)
 
     async def poll(self, most_packets: int | None) -> bytes:
+        """What it returns is taken as delivered. If that fails, close the socket."""
+        if self._closed and not self._unsent:
+            raise no_such_socket()
         if self._polling:
             raise self._broken("two polls at once")
         self._polling = True
         try:
-            if not (self._unsent or self._probed or self._closed):
+            if not (self._unsent or self._probed):
                 self._wake_poll.clear()
                 await self._wake_poll.wait()
         finally:
             self._polling = False
         # CLOSE comes alone, or the JavaScript client acts on it before the packets ahead of it.
-        unsent = bytes(self._unsent) or (CLOSE if self._closed else NOOP)
+        unsent = bytes(self._unsent) or (self._farewell if self._closed else NOOP)
         packets, taken = [], 0
         for kind, payload, end in islice(frames.unframe(unsent), most_packets):
             packets.append(b"b" + base64.b64encode(payload) if kind == frames.BINARY else payload)
@@ -72,6 +87,8 @@ class Polling:
 
     async def post(self, body: bytes) -> None:
         """Returns once the socket has room for more, which holds the client's next request back."""
+        if self.socket.closed:
+            raise no_such_socket()
         if self._posting:
             raise self._broken("two posts at once")
         self._posting = True
@@ -81,13 +98,20 @@ class Polling:
                     await asyncio.sleep(0)
                 await self._may_read.wait()
                 if self.socket.closed:
-                    break
+                    raise no_such_socket()
                 binary = packet.startswith(b"b")
                 self.socket.on_packet(base64.b64decode(packet[1:]) if binary else packet, binary)
         except binascii.Error:
             raise self._broken("malformed base64") from None
         finally:
             self._posting = False
+        if self._is_broken:
+            raise no_such_socket()
+
+    def lose(self, cause: str) -> None:
+        """An answer may not have reached the client, so nothing that follows it may."""
+        self.socket.close(PROTOCOL_ERROR, cause)
+        self._unsent.clear()
 
     def offer_upgrade(self, websocket: WebSocket) -> None:
         if self._upgrade or self._closed:
@@ -116,7 +140,7 @@ class Polling:
         self._upgrade, self._probed = None, False
 
     def _broken(self, cause: str) -> Refusal:
-        self.socket.close(PROTOCOL_ERROR, cause)
+        self.lose(cause)
         return Refusal("invalid", f"The socket was closed: {cause}.")
 
 

@@ -3,13 +3,11 @@
 import asyncio
 from collections import deque
 from collections.abc import Coroutine
-from typing import Annotated, Any, Protocol
+from typing import Any, Protocol
 from uuid import UUID, uuid4
 
-from msgspec import Meta
-
 from handlers.accounts import tickets
-from handlers.core.joining import Membership, Seq
+from handlers.core.joining import Membership
 from rooms.messages import Push
 from rt import load
 from rt.dispatch.dispatcher import Dispatcher
@@ -17,7 +15,7 @@ from rt.dispatch.failures import as_refusal
 from rt.dispatch.lane import Lane
 from rt.dispatch.pace import BURST, Pace
 from rt.dispatch.requests import Answer, Request, find_operation
-from rt.dispatch.validation import validate
+from rt.socket.auth import read_auth
 from rt.socket.codecs import (
     ACK,
     CONNECT,
@@ -39,18 +37,15 @@ from rt.socket.transport import (
     Transport,
 )
 from storage.errors import Refusal
-from storage.records import Record, to_json
+from storage.records import to_json
 
 SIGN_IN_DEADLINE = 10
+# How long the transport stays after the client's disconnect packet, for it to connect again.
+SIGNED_OUT_DEADLINE = 60
 MAX_STRANGER_BYTES = 16 * 1024
 # Past either of these, reading pauses until the calls that are waiting have been served.
 MAX_WAITING_CALLS = BURST
 MAX_WAITING_BYTES = MAX_FRAME_BYTES
-
-
-class Auth(Record):
-    ticket: Annotated[str, Meta(max_length=200)] | None = None
-    since: Seq | None = None
 
 
 class Host(Protocol):
@@ -62,6 +57,8 @@ class Host(Protocol):
 
     async def admit(self, session: "Session") -> None: ...
 
+    def sign_out(self, session: "Session") -> None: ...
+
     def remove(self, session: "Session") -> None: ...
 
     def on_idle(self, session: "Session") -> None: ...
@@ -70,8 +67,10 @@ class Host(Protocol):
 class Session(EngineSocket):
     __slots__ = (
         "_codec",
+        "_idle_until",
         "_inbox",
         "_inbox_bytes",
+        "_is_disconnecting",
         "_lane",
         "_leaving",
         "_membership",
@@ -101,6 +100,9 @@ class Session(EngineSocket):
         self._step: asyncio.Task[None] | None = None
         # The code and reason to close with, once no call is waiting.
         self._leaving: tuple[int, str] | None = None
+        # The age at which it is closed unless it is signed in.
+        self._idle_until = SIGN_IN_DEADLINE
+        self._is_disconnecting = False
 
     @property
     def signed_in(self) -> bool:
@@ -120,7 +122,8 @@ class Session(EngineSocket):
 
     def dismiss(self, last_words: Push) -> None:
         self._drop_waiting()
-        if self.signed_in:
+        if self._lane:
+            self._lane.drop_waiting()
             self.push(last_words)
             self.send(self._codec.encode(DISCONNECT))
         self.close(NORMAL, last_words.name)
@@ -134,10 +137,16 @@ class Session(EngineSocket):
     def tick(self) -> None:
         super().tick()
         # Signing in is exempt, since a slow database is not the client's fault.
-        if self.age > SIGN_IN_DEADLINE and not self.signed_in and not self._membership:
+        if self.age > self._idle_until and not self.signed_in and not self._membership:
             message = f"The ticket is missing or invalid: connect within {SIGN_IN_DEADLINE} s."
             self._refuse_connect(Refusal("unauthenticated", message, "ticket"))
             self.close(POLICY, "unauthenticated")
+
+    def ping(self) -> None:
+        # No server sees an answer that is cut on its way, and the next event may be long in coming.
+        if self.transport.may_lose_answers and self._membership:
+            self.push(self._membership.positions())
+        super().ping()
 
     def on_message(self, message: bytes, binary: bool) -> None:
         if self._leaving:
@@ -158,13 +167,15 @@ class Session(EngineSocket):
             self.set_paused(True)
 
     def on_closed(self) -> None:
-        self._leave_rooms()
+        # While calls are waiting it stays in its user's room, where the end of its login is told.
+        if not (self.signed_in and self.is_busy):
+            self._leave_rooms()
         self._sessions.remove(self)
 
     def _may_take(self) -> bool:
         """If not, _serve() is called when it is time to ask again."""
         lane = self._lane
-        if self._step or (lane and not lane.has_room):
+        if self._step or self._is_disconnecting or (lane and not lane.has_room):
             return False
         # Answers must not pile up for a client that asks faster than it reads.
         if self.is_congested():
@@ -174,6 +185,8 @@ class Session(EngineSocket):
         return self._step is None
 
     def _serve(self) -> None:
+        if self._is_disconnecting:
+            self._disconnect_if_idle()
         while self._inbox and self._may_take():
             message = self._inbox.popleft()
             self._count_waiting(-len(message))
@@ -184,6 +197,7 @@ class Session(EngineSocket):
         if self._leaving:
             self.close_when_idle()
         if self.closed and not self.is_busy:
+            self._leave_rooms()
             self._sessions.on_idle(self)
 
     def _wait_for(self, step: Coroutine[object, object, None]) -> None:
@@ -235,8 +249,9 @@ class Session(EngineSocket):
             self._call(packet.ack_id, packet.data)
         elif packet.type == CONNECT and not self.signed_in:
             self._wait_for(self._connect(packet.data))
-        elif packet.type == DISCONNECT:
-            self._hang_up(NORMAL, "")
+        elif packet.type == DISCONNECT and self._lane:
+            self._is_disconnecting = True
+            self._disconnect_if_idle()
 
     def _call(self, ack_id: int | None, data: Any) -> None:
         if self._lane is None:
@@ -264,11 +279,11 @@ class Session(EngineSocket):
         try:
             if isinstance(data, Refusal):
                 raise data
-            auth = _read_auth(data)
+            ticket, since = read_auth(data)
             async with dispatcher.load.new_sockets.turn():
-                caller = await tickets.redeem(dispatcher.services, auth.ticket or "")
+                caller = await tickets.redeem(dispatcher.services, ticket)
                 self.user_id, self.login_id = caller
-                await membership.join_own_room(auth.since)
+                await membership.join_own_room(since)
         except Exception as error:
             self._leave_rooms()
             self._refuse_connect(as_refusal(error, "connect"))
@@ -281,6 +296,16 @@ class Session(EngineSocket):
         self.send(self._codec.encode(CONNECT, f'{{"sid":"{self.id.hex}"}}'))
         membership.start_delivery()
         await self._sessions.admit(self)
+
+    def _disconnect_if_idle(self) -> None:
+        """The calls before the client's disconnect packet still take effect."""
+        if self._lane and self._lane.is_busy:
+            return
+        self._is_disconnecting = False
+        self._leave_rooms()
+        if not self.closed:
+            self._sessions.sign_out(self)
+        self._lane, self._idle_until = None, self.age + SIGNED_OUT_DEADLINE
 
     def _hang_up(self, code: int, reason: str) -> None:
         """The calls before this packet are still answered."""
@@ -305,12 +330,3 @@ class Session(EngineSocket):
         else:
             data = f'[{{"ok":true,"data":{answer}}}]'
         self.send_answer(self._codec.encode(ACK, data, ack_id))
-
-
-def _read_auth(data: object) -> Auth:
-    try:
-        return validate(data, Auth)
-    except Refusal as refusal:
-        if refusal.error.field == "since":
-            raise
-        raise Refusal("unauthenticated", "The ticket is invalid.", "ticket") from None

@@ -66,13 +66,16 @@ class Sessions:
         if session.closed:
             self._roster.remove(session)
 
+    def sign_out(self, session: Session) -> None:
+        self._roster.remove(session)
+        self._presence.remove(session.user_id)
+
     def remove(self, session: Session) -> None:
         self.open.discard(session)
         if session.is_busy:
             self._lingering.add(session)
         if session.signed_in:
-            self._roster.remove(session)
-            self._presence.remove(session.user_id)
+            self.sign_out(session)
 
     def on_idle(self, session: Session) -> None:
         self._lingering.discard(session)

@@ -1,6 +1,6 @@
 """What the two transports have in common."""
 
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 # The largest WebSocket message or polling request. Above the payload limit, so that most oversize
 # calls can still be answered.
@@ -11,9 +11,13 @@ CONGESTED_BYTES = 128 * 1024
 LINGER = 5.0
 
 NORMAL, GOING_AWAY, PROTOCOL_ERROR, POLICY, TOO_BIG, TRY_LATER = 1000, 1001, 1002, 1008, 1009, 1013
+BY_CLIENT = NORMAL, "closed by the client"
 
 
 class Transport(Protocol):
+    # Whether part of what was written can go missing while the rest arrives.
+    may_lose_answers: ClassVar[bool]
+
     def write(self, frames: bytes) -> None: ...
 
     def backlog(self) -> int:

@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from rt.socket import frames
 from rt.socket.aiohttp_internals import FrameReader, WebSocketError, WSMsgType
@@ -17,9 +17,12 @@ from rt.socket.transport import (
 
 
 class WebSocket(asyncio.Protocol):
-    __slots__ = ("_closing", "_reader", "_transport", "receiver")
+    __slots__ = ("_closing", "_is_okhttp", "_reader", "_transport", "receiver")
 
-    def __init__(self) -> None:
+    may_lose_answers: ClassVar[bool] = False
+
+    def __init__(self, is_okhttp: bool) -> None:
+        self._is_okhttp = is_okhttp
         self.receiver: Receiver | None = None
         self._reader: FrameReader | None = FrameReader(self._on_message, MAX_FRAME_BYTES)
         self._closing: asyncio.TimerHandle | None = None
@@ -67,7 +70,10 @@ class WebSocket(asyncio.Protocol):
         if self._reader is None or self._transport.is_closing():
             return
         self._reader = None
-        self.write(frames.frame(code.to_bytes(2) + reason.encode(), frames.CLOSE))
+        # After a close frame OkHttp stops reading and waits for its app, and the official Java
+        # client never answers. The end of the connection is something that it notices.
+        if code == NORMAL or not self._is_okhttp:
+            self.write(frames.frame(code.to_bytes(2) + reason.encode(), frames.CLOSE))
         # Closing outright with input unread would reset the connection and lose the last words.
         with suppress(OSError, RuntimeError):  # The client may be gone already.
             self._transport.write_eof()

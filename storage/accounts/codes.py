@@ -44,6 +44,11 @@ async def lock(db: Connection, flow_id: UUID) -> Flow | None:
     return await fetch_optional(db, Flow, sql, flow_id)
 
 
+async def is_current(db: Connection, flow_id: UUID, code_hash: bytes) -> bool:
+    sql = "SELECT true FROM sign_in_codes WHERE id = $1 AND code_hash = $2 AND expires_at > now()"
+    return bool(await db.fetchval(sql, flow_id, code_hash))
+
+
 async def count_guess(db: Connection, flow_id: UUID) -> None:
     await db.execute("UPDATE sign_in_codes SET guesses = guesses + 1 WHERE id = $1", flow_id)
 

@@ -9,7 +9,7 @@ from uuid import UUID
 from storage.postgres import Connection
 from storage.records import Record, fetch_optional
 
-Purpose = Literal["verify", "reset", "change_email", "delete", "restore"]
+Purpose = Literal["verify", "reset", "change_email", "delete", "restore", "export"]
 
 
 class Link(Record):

@@ -34,6 +34,7 @@ NEW_MATCHES = """
 class Owed(Record):
     user_id: UUID
     due_at: datetime
+    since: datetime
     count: int
 
 
@@ -55,7 +56,7 @@ async def owed(
         db,
         Owed,
         f"""
-        SELECT waiting.user_id, waiting.due_at, news.count FROM (
+        SELECT waiting.user_id, waiting.due_at, waiting.since, news.count FROM (
             SELECT u.id AS user_id, zone.due_at, last.due_at AS last_due_at,
                 greatest(
                     coalesce(last.due_at, zone.due_at - interval '7 days'),
@@ -78,6 +79,16 @@ async def owed(
         ACTIVE_WITHIN,
         limit,
     )
+
+
+async def count_again(db: Connection, news: str, digest: Owed) -> int:
+    sql = f"""
+        SELECT news.count
+        FROM (VALUES ($1::uuid, $2::timestamptz, $3::timestamptz)) waiting (user_id, due_at, since),
+            LATERAL ({news}) news
+        WHERE news.is_new
+    """
+    return await db.fetchval(sql, digest.user_id, digest.due_at, digest.since) or 0
 
 
 async def claim(db: Connection, topic: str, digest: Owed, period: timedelta) -> bool:

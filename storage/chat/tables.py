@@ -28,4 +28,13 @@ export(
 leave_out(BOOKKEEPING, "pushed_messages", "digests")
 leave_out(IMPERSONAL, "unread_push_sweep")
 
-erase(tell=[f"SELECT 'user:' || unnest(ARRAY[user_a, user_b]) FROM {_THEIRS}"])
+erase(
+    tell=[f"SELECT 'user:' || unnest(ARRAY[user_a, user_b]) FROM {_THEIRS}"],
+    # Format 1 put the partner's name into a match's push, and not their id.
+    last=[
+        f"""
+        DELETE FROM pushes
+        WHERE content -> 'data' ->> 'conversationId' IN (SELECT id::text FROM {_THEIRS})
+        """
+    ],
+)

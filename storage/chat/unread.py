@@ -1,4 +1,4 @@
-"""Finding unread messages that deserve a push. It needs the owner's rights."""
+"""Finding unread messages that deserve a push. The sweep needs the owner's rights."""
 
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -20,9 +20,7 @@ class Unread(Record):
     conversation_id: UUID
     user_id: UUID
     sender_id: UUID
-    sender_name: str | None
     number: int
-    snippet: str
 
 
 async def next_window(db: Connection, patience: timedelta, longest: timedelta) -> Window:
@@ -73,7 +71,7 @@ async def claim(db: Connection, user_ids: list[UUID], window: Window) -> list[Un
     return await fetch_all(
         db,
         Unread,
-        f"""
+        """
         WITH recent AS (
             SELECT id, user_a AS user_id, read_a AS read_number, user_b AS sender_id, closed_at,
                 active_at
@@ -85,7 +83,7 @@ async def claim(db: Connection, user_ids: list[UUID], window: Window) -> list[Un
             FROM recent c
             LEFT JOIN pushed_messages p ON (p.conversation_id, p.user_id) = (c.id, c.user_id),
             LATERAL (
-                SELECT number, left(body, {SNIPPET_LENGTH}) AS snippet FROM messages
+                SELECT number FROM messages
                 WHERE conversation_id = c.id AND sender_id = c.sender_id
                     AND number > greatest(c.read_number, p.number)
                 ORDER BY number DESC LIMIT 1
@@ -104,11 +102,22 @@ async def claim(db: Connection, user_ids: list[UUID], window: Window) -> list[Un
             WHERE p.number < excluded.number
             RETURNING conversation_id, user_id
         )
-        SELECT unread.*, (SELECT name FROM profiles WHERE user_id = sender_id) AS sender_name
-        FROM unread JOIN claimed USING (conversation_id, user_id)
+        SELECT unread.* FROM unread JOIN claimed USING (conversation_id, user_id)
         """,
         user_ids,
         # A message is a little older than its event, which is what the window goes by.
         window.since - timedelta(seconds=10),
         window.until,
     )
+
+
+async def last_snippet(
+    db: Connection, conversation_id: UUID, sender_id: UUID, after: int, until: int
+) -> str | None:
+    sql = f"""
+        SELECT left(body, {SNIPPET_LENGTH}) FROM messages
+        WHERE conversation_id = $1 AND sender_id = $2 AND number > $3 AND number <= $4
+        ORDER BY number DESC LIMIT 1
+    """
+    snippet: str | None = await db.fetchval(sql, conversation_id, sender_id, after, until)
+    return snippet

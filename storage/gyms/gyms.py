@@ -93,27 +93,26 @@ async def page(db: Connection, after: tuple[datetime, UUID] | None, limit: int) 
 
 
 async def nearby(
-    db: Connection, lat: float, lon: float, max_distance_km: float, limit: int
-) -> list[NearbyGym]:
+    db: Connection, lat: float, lon: float, max_distance_km: float, limit: int, slack_km: float
+) -> list[GymSummary]:
+    """All that could be among the nearest to some point within `slack_km` of this one."""
     # A tenant's gyms are few enough for a band of latitude, and plain comparisons may use an
     # index under row-level security. A degree of latitude is never under 111 km.
+    reach_km = max_distance_km + slack_km
     return await fetch_all(
         db,
-        NearbyGym,
+        GymSummary,
         f"""
-        SELECT {_SUMMARY}, round(km::numeric, 2) AS distance_km FROM gyms, LATERAL (
-            SELECT 2 * 6371.0088 * asin(least(1, sqrt(
-                sind((lat - $1) / 2) ^ 2 + cosd(lat) * cosd($1) * sind((lon - $2) / 2) ^ 2
-            ))) AS km
-        ) away
-        WHERE tenant_id = caller_tenant() AND lat BETWEEN $4 AND $5 AND km <= $3
-        ORDER BY km, id LIMIT $6
+        WITH within AS (
+            SELECT {_SUMMARY}, km FROM gyms, LATERAL (
+                SELECT 2 * 6371.0088 * asin(least(1, sqrt(
+                    sind((lat - $1) / 2) ^ 2 + cosd(lat) * cosd($1) * sind((lon - $2) / 2) ^ 2
+                ))) AS km
+            ) away
+            WHERE tenant_id = caller_tenant() AND lat BETWEEN $4 AND $5 AND km <= $3
+        )
+        SELECT * FROM within
+        WHERE km <= (SELECT max(km) + $7 FROM (SELECT km FROM within ORDER BY km LIMIT $6) nearest)
         """,
-        # Rounded, because Postgres refuses to square a number that is all but zero.
-        round(lat, 7),
-        round(lon, 7),
-        max_distance_km,
-        lat - max_distance_km / 111,
-        lat + max_distance_km / 111,
-        limit,
+        *(lat, lon, reach_km, lat - reach_km / 111, lat + reach_km / 111, limit, 2 * slack_km),
     )

@@ -16,12 +16,15 @@ class Content(Record):
     body: str
     data: dict[str, Any]
     collapse: str | None
+    # What words it as it leaves, or "" if these words are final. Format 1 has none.
+    wording: str | None = None
 
 
 class WaitingPush(Choices):
     """With its recipient's choices as they are now."""
 
     id: int
+    user_id: UUID
     login_id: UUID
     topic: str
     content: Content
@@ -72,7 +75,7 @@ async def take(
         ), taken AS (
             UPDATE pushes SET taken_by = $1 WHERE id IN (SELECT id FROM chosen) RETURNING *
         )
-        SELECT p.id, p.login_id, p.topic, p.content, t.token, now() AS taken_at,
+        SELECT p.id, l.user_id, p.login_id, p.topic, p.content, t.token, now() AS taken_at,
             extract(epoch FROM p.expires_at - now())::integer AS seconds_left, {choices.COLUMNS}
         FROM taken p JOIN logins l ON l.id = p.login_id JOIN users u ON u.id = l.user_id
         LEFT JOIN notification_settings n ON n.user_id = u.id

@@ -42,9 +42,12 @@ async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[
             'user_id', w.user_id, 'workout', w, 'exercises', ARRAY(
                 SELECT (
                     SELECT json_build_object(
-                        'name', name, 'measure', measure, 'equipment', equipment,
-                        'muscles', muscles, 'personal', owner_id IS NOT NULL
-                    ) FROM exercises WHERE id = exercise_id
+                        'name', CASE WHEN owner_id <> $1
+                            THEN (exercise_for(e, $1)).name ELSE name
+                        END,
+                        'measure', measure, 'equipment', equipment, 'muscles', muscles,
+                        'personal', owner_id IS NOT NULL
+                    ) FROM exercises e WHERE id = exercise_id
                 ) FROM sets WHERE workout_id = w.id ORDER BY number
             )
         )::text

@@ -108,7 +108,15 @@ CALL entrust('block_user(uuid)');
 
 CREATE FUNCTION unblock_user(other uuid) RETURNS SETOF tie LANGUAGE sql STRICT
 BEGIN ATOMIC
-    DELETE FROM blocks WHERE user_id = caller() AND blocked_id = other;
+    WITH lifted AS (DELETE FROM blocks WHERE user_id = caller() AND blocked_id = other RETURNING *)
+    INSERT INTO reunions SELECT user_id, blocked_id FROM lifted
+    ON CONFLICT (user_id, other_id) DO UPDATE SET at = excluded.at;
     SELECT * FROM restore_ties(caller(), other);
 END;
 CALL entrust('unblock_user(uuid)');
+
+-- NULL if nothing has kept the caller and this person apart lately. It needs the owner's rights.
+CREATE FUNCTION reunited_at(other uuid) RETURNS timestamptz LANGUAGE sql STABLE
+RETURN (
+    SELECT max(at) FROM reunions WHERE (user_id, other_id) IN ((caller(), other), (other, caller()))
+);

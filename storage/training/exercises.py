@@ -83,7 +83,8 @@ async def page(
 
 
 async def find(db: Connection, exercise_id: UUID) -> Exercise | None:
-    sql = f"SELECT {_COLUMNS} FROM exercises WHERE id = $1"
+    stored = "(SELECT e FROM exercises e WHERE id = $1)"
+    sql = f"SELECT {_COLUMNS} FROM as_seen({stored}) WHERE id = $1"
     return await fetch_optional(db, Exercise, sql, exercise_id)
 
 

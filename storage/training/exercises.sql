@@ -15,7 +15,10 @@ BEGIN
         SELECT string_agg(
             array_to_string(aliases || ARRAY[name, description, instructions], E'\n'), E'\n'
         )
-        FROM exercises WHERE id = ANY (ids) AND owner_id IS NOT NULL
+        FROM (
+            SELECT seen.* FROM exercises e, as_seen(e) seen
+            WHERE e.id = ANY (ids) AND e.owner_id IS NOT NULL
+        ) personal
     );
 END $$;
 

@@ -30,26 +30,31 @@ async def move(db: Connection, user_id: UUID, tenant_id: UUID) -> None:
 
 
 async def _copy_borrowed_templates(db: Connection, user_id: UUID) -> None:
-    """The user's own programs keep working, without a window into the old tenant's templates."""
+    """Their programs keep working, and what they wrote stays in their export, without a window
+    into the old tenant's templates."""
     await db.execute(
         """
         WITH borrowed AS MATERIALIZED (
-            SELECT t.*, gen_random_uuid() AS copy_id FROM templates t
-            WHERE scope = 'tenant' AND id IN (
-                SELECT template_id FROM program_days JOIN programs p ON p.id = program_id
-                WHERE p.user_id = $1
-            )
+            SELECT t.*, gen_random_uuid() AS copy_id, is_used FROM templates t, LATERAL (
+                SELECT t.id IN (
+                    SELECT template_id FROM program_days JOIN programs p ON p.id = program_id
+                    WHERE p.user_id = $1
+                ) AS is_used
+            ) use
+            WHERE scope = 'tenant' AND (is_used OR created_by = $1)
         ), copied AS (
             INSERT INTO templates (
                 id, scope, user_id, created_by, name, description, category, difficulty,
                 estimated_duration_s, exercises, exercise_ids, is_active
             )
             SELECT copy_id, 'user', $1, $1, name, description, category, difficulty,
-                estimated_duration_s, exercises, exercise_ids, is_active
+                estimated_duration_s, exercises, exercise_ids, is_active AND is_used
             FROM borrowed
+        ), disowned AS (
+            UPDATE templates SET created_by = NULL WHERE scope = 'tenant' AND created_by = $1
         ), followed AS (
             UPDATE workouts w SET template_id = b.copy_id FROM borrowed b
-            WHERE w.user_id = $1 AND w.template_id = b.id
+            WHERE w.user_id = $1 AND w.template_id = b.id AND b.is_used
         )
         UPDATE program_days d SET template_id = b.copy_id FROM borrowed b, programs p
         WHERE d.template_id = b.id AND p.id = d.program_id AND p.user_id = $1

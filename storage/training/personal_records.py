@@ -27,7 +27,7 @@ async def of_user(
         PersonalRecord,
         """
         SELECT r.exercise_id, r.metric, r.value, held.*,
-            (SELECT name FROM exercises WHERE id = r.exercise_id)
+            (SELECT (as_seen(e)).name FROM exercises e WHERE id = r.exercise_id)
         FROM personal_records r, LATERAL (
             SELECT set_json(s) AS set, (SELECT local_date FROM workouts WHERE id = s.workout_id)
             FROM sets s WHERE s.id = r.set_id LIMIT 1

@@ -51,10 +51,12 @@ class Routine(Record):
 _ENTRIES = """
     ARRAY(
         SELECT json_build_object(
-            'id', p.id, 'exerciseId', e.id, 'name', e.name, 'muscles', e.muscles, 'sets', p.sets,
-            'restS', p.rest_s, 'supersetGroup', p.superset_group, 'notes', p.notes
+            'id', p.id, 'exerciseId', e.id, 'name', e.name, 'muscles', e.muscles,
+            'sets', p.sets, 'restS', p.rest_s, 'supersetGroup', p.superset_group, 'notes', p.notes
         )
-        FROM plan_entries p, LATERAL (SELECT * FROM exercises WHERE id = p.exercise_id LIMIT 1) e
+        FROM plan_entries p, LATERAL (
+            SELECT id, (as_seen(e)).name, muscles FROM exercises e WHERE id = p.exercise_id LIMIT 1
+        ) e
         WHERE p.user_id = s.user_id AND p.split_id = s.id AND p.is_active ORDER BY p.position
     )
 """

@@ -1,4 +1,4 @@
-"""Who is due the daily reminder. These need the owner's rights."""
+"""Who is due the daily reminder."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -6,6 +6,25 @@ from uuid import UUID
 
 from storage.postgres import Connection
 from storage.training.workouts import TRAINED
+
+
+def _trained(user: str, day: str) -> str:
+    return f"""(
+        EXISTS (
+            SELECT FROM workouts w WHERE w.user_id = {user} AND w.local_date = {day} AND {TRAINED}
+        ) OR EXISTS (SELECT FROM aerobics WHERE user_id = {user} AND local_date = {day})
+    )"""
+
+
+async def own_zone(db: Connection) -> str:
+    return str(await db.fetchval("SELECT tz FROM users WHERE id = caller()"))
+
+
+async def has_trained(db: Connection, day: date) -> bool:
+    return bool(await db.fetchval(f"SELECT {_trained('caller()', '$1')}", day))
+
+
+# What follows needs the owner's rights.
 
 
 async def zones_in_use(db: Connection) -> list[str]:
@@ -26,11 +45,7 @@ async def claim(
             AND NOT EXISTS (
                 SELECT FROM training_reminders WHERE user_id = u.id AND local_date >= here.today
             )
-            AND NOT EXISTS (
-                SELECT FROM workouts w
-                WHERE w.user_id = u.id AND w.local_date = here.today AND {TRAINED}
-            )
-            AND NOT EXISTS (SELECT FROM aerobics WHERE user_id = u.id AND local_date = here.today)
+            AND NOT {_trained("u.id", "here.today")}
         ORDER BY u.id LIMIT $4
         ON CONFLICT (user_id) DO UPDATE SET local_date = excluded.local_date
         WHERE r.local_date < excluded.local_date

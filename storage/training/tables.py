@@ -27,6 +27,7 @@ def _sections(whose: str, templates: str) -> list[Section]:
                 UNION SELECT unnest(exercise_ids) FROM templates WHERE {templates}
             )
             """,
+            "(exercise_for(exercises, $1)).*",
         ),
         *(Section(table, own) for table in ("personal_records", "plans", "splits")),
         *(Section(table, own) for table in ("plan_entries", "programs", "program_assignments")),
@@ -35,9 +36,16 @@ def _sections(whose: str, templates: str) -> list[Section]:
     ]
 
 
-export(*_sections(ONE_PERSON, "user_id = $1 OR created_by = $1"), "cheers")
+# What they wrote for a tenant is that tenant's to change, so they took a copy when they left it.
+_THEIR_TEMPLATES = """
+    user_id = $1 OR created_by = $1
+        AND (scope = 'system' OR tenant_id = (SELECT tenant_id FROM users WHERE id = $1))
+"""
+
+export(*_sections(ONE_PERSON, _THEIR_TEMPLATES), "cheers")
 export_with_tenant(*_sections(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"))
-leave_out(BOOKKEEPING, "training_versions", "training_reminders")
+leave_out(BOOKKEEPING, "training_versions", "training_reminders", "exercise_wordings")
+leave_out("Exported as part of the exercises", "kept_exercises")
 
 # A personal exercise that others train with passes to one of them, and out of all lists.
 _HAND_ON_EXERCISES = """
@@ -59,12 +67,17 @@ _HAND_ON_EXERCISES = """
         ) FROM listing WHERE scope <> 'user'
     )
     UPDATE exercises e
-    SET owner_id = heir.user_id, deleted_at = coalesce(deleted_at, now()), aliases = '{}',
-        description = NULL, instructions = NULL, video_url = NULL, thumbnail_url = NULL
+    SET owner_id = heir.user_id, deleted_at = coalesce(deleted_at, now()),
+        name = (exercise_for(e, heir.user_id)).name, aliases = '{}', description = NULL,
+        instructions = NULL, video_url = NULL, thumbnail_url = NULL
     FROM (
         SELECT DISTINCT ON (exercise_id) * FROM uses WHERE user_id <> $1
         ORDER BY exercise_id, rank
     ) heir WHERE e.id = heir.exercise_id
+"""
+_FORGET_KEPT_WORDS = """
+    UPDATE kept_exercises SET words = only_a_name(words ->> 'name')
+    WHERE exercise_id IN (SELECT id FROM exercises WHERE owner_id = $1)
 """
 _CHEERS = "cheers c JOIN workouts w ON w.id = c.workout_id"
 
@@ -82,7 +95,12 @@ erase(
         WHERE user_id = $1 AND NOT EXISTS (SELECT FROM workouts w WHERE w.id = d.id)
         """,
     ],
-    first=[_HAND_ON_EXERCISES, "DELETE FROM workouts WHERE user_id = $1"],
+    first=[
+        _FORGET_KEPT_WORDS,
+        _HAND_ON_EXERCISES,
+        "DELETE FROM kept_exercises WHERE holder = $1",
+        "DELETE FROM workouts WHERE user_id = $1",
+    ],
 )
 
 # A phone may know a position in a room that had no row yet.

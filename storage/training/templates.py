@@ -48,7 +48,8 @@ _COLUMNS = """
     to_json(ARRAY(
         SELECT entry || jsonb_build_object('name', e.name)
         FROM jsonb_array_elements(t.exercises) WITH ORDINALITY planned (entry, position), LATERAL (
-            SELECT name FROM exercises WHERE id = (entry ->> 'exerciseId')::uuid LIMIT 1
+            SELECT (as_seen(e)).name FROM exercises e
+            WHERE id = (entry ->> 'exerciseId')::uuid LIMIT 1
         ) e ORDER BY position
     )) exercises
 """

@@ -149,8 +149,8 @@ async def goals(db: Connection, user_id: UUID) -> list[Goal]:
             ) entries WHERE reps IS NOT NULL GROUP BY 1, 2
         )
         SELECT p.split_id, split.name AS split_name, p.exercise_id, planned,
-            (SELECT name FROM exercises WHERE id = p.exercise_id), round(actual, 2) AS actual,
-            round(100 * actual / nullif(planned, 0), 2) AS adherence_pct
+            (SELECT (as_seen(e)).name FROM exercises e WHERE id = p.exercise_id),
+            round(actual, 2) AS actual, round(100 * actual / nullif(planned, 0), 2) AS adherence_pct
         FROM plan_entries p JOIN splits split ON split.id = p.split_id
         JOIN done ON (done.split_id, done.exercise_id) = (p.split_id, p.exercise_id),
         LATERAL (SELECT coalesce(sum(reps), 0) AS planned FROM unnest(p.sets) reps) target

@@ -77,7 +77,9 @@ async def entries(db: Connection, user_id: UUID, since: date, limit: int) -> lis
         FROM workouts w, LATERAL (
             SELECT s.exercise_id, min(s.number) AS first, {_SETS} AS sets
             FROM sets s WHERE s.workout_id = w.id GROUP BY s.exercise_id
-        ) done, LATERAL (SELECT * FROM exercises WHERE id = done.exercise_id LIMIT 1) e
+        ) done, LATERAL (
+            SELECT (as_seen(e)).name, muscles FROM exercises e WHERE id = done.exercise_id LIMIT 1
+        ) e
         WHERE w.user_id = $1 AND w.local_date >= $2
         ORDER BY w.local_date DESC, w.started_at DESC, w.id, done.first LIMIT $3
         """,

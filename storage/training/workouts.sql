@@ -24,7 +24,10 @@ END $$;
 -- @room_access workout
 CREATE FUNCTION workout_room_access(workout uuid) RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN (SELECT workout_access(w) FROM workouts w WHERE w.id = workout);
+    RETURN (
+        SELECT greatest(since, reunited_at(w.user_id)) FROM workouts w, workout_access(w) since
+        WHERE w.id = workout AND since IS NOT NULL
+    );
 END $$;
 
 -- A function, so that the planner never answers it by going through everybody's workouts.
@@ -70,3 +73,15 @@ BEGIN
         FROM expel_guests('{}', ARRAY['workout:' || workout]) GROUP BY room
     );
 END $$;
+
+-- Other people's rooms that were told of one of the caller's workouts, whatever has come between
+-- them since. Entrusted, because operations cannot read the log.
+CREATE FUNCTION rooms_told_of(workout uuid) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT DISTINCT room FROM room_events
+        WHERE name IN ('workout:live', 'gym:memberChanged') AND subject = workout
+            AND caller() = ANY (quotes)
+    );
+END $$;
+CALL entrust('rooms_told_of(uuid)');

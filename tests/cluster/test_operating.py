@@ -97,8 +97,8 @@ async def test_waves_of_aborted_connections_leave_nothing_behind(world):
 
     async def vital_signs():
         names = ("sockets", "rooms", "tasks")
-        subscribers = await world.redis.pubsub_numsub(b.room, workout["room"])
-        return [await metric(world, name, 1) for name in names] + [n for _, n in subscribers]
+        listeners = [await world.listeners(room) for room in (b.room, workout["room"])]
+        return [await metric(world, name, 1) for name in names] + listeners
 
     async def abort_after(steps, ticket):
         websocket = await b.open_websocket()

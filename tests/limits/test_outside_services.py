@@ -8,7 +8,7 @@ from aiohttp import web
 
 from geo.mapbox import MAX_QUERY_WORDS
 from handlers.core.transactions import write_as_system
-from handlers.notify import push
+from handlers.notify import push, wording
 from handlers.partners import places
 from tests.handlers.notify.test_push import register
 from tests.limits.test_rates import leave_one
@@ -51,7 +51,7 @@ async def test_the_size_of_a_push(world, services):
         )
 
     # Each is measured as JSON.
-    title, body = "t" * (push.TITLE_BYTES - 2), "b" * (push.BODY_BYTES - 2)
+    title, body = "t" * (wording.TITLE_BYTES - 2), "b" * (wording.BODY_BYTES - 2)
     data = "d" * (push.DATA_BYTES - len('{"topic":"match","k":""}'))
     await send(title, body, {"k": data})
     await send(title + "t", body + "b", {})

@@ -161,7 +161,7 @@ async def test_redis_commands_at_once(services, monkeypatch):
             await turns.enter_async_context(services.keys.client())
         monkeypatch.setattr(redis, "TIMEOUT", 0.05)
         with pytest.raises(Refusal, match="Redis did not answer"):
-            await services.keys.count("any", 1)
+            await services.keys.take("any")
 
 
 @pytest.mark.parametrize("early", [MAX_EARLY_EVENTS, MAX_EARLY_EVENTS + 1])

@@ -141,7 +141,7 @@ async def test_a_node_subscribes_only_while_it_has_a_socket_in_the_room(world):
     user = await world.user(0)
 
     async def subscribers(count):
-        return (await world.redis.pubsub_numsub(user.room))[0][1] == count
+        return await world.listeners(user.room) == count
 
     assert await subscribers(1)
     other = await world.device(user, node=1)

@@ -7,6 +7,7 @@ import asyncio
 import base64
 import json
 from contextlib import suppress
+from random import Random
 from types import SimpleNamespace
 from uuid import UUID
 
@@ -22,6 +23,8 @@ from rt.dispatch.requests import Request, find_operation
 from rt.socket.codecs import CONNECT_ERROR, JSON, MSGPACK, MalformedPacket
 from storage.errors import Refusal
 from storage.records import to_json
+from tests.support.chat import new_tenant
+from tests.support.payloads import Payloads, Things, fields_of
 from tests.support.world import new_id
 
 # All that checking a payload needs of a node.
@@ -49,11 +52,38 @@ values = st.recursive(
 )
 
 
-@st.composite
-def calls(draw):
-    name = draw(st.sampled_from(sorted(OPERATIONS)))
-    fields = st.sampled_from([*OPERATIONS[name].payload.__struct_encode_fields__, "other"])
-    return [name, draw(st.dictionaries(fields, values, max_size=4))]
+words = st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1, max_size=20)
+NOBODY = [fields_of(new_id(), "nobody", "nobody@example.com")]
+
+
+def make_call(rng, things, people, text, changes):
+    """A valid call about things that exist, which one time in four gets those changes."""
+    operation = OPERATIONS[rng.choice(sorted(OPERATIONS))]
+    payload = Payloads(rng, things, people, lambda field: text, fullness=0.6).make(operation)
+    fields = [*operation.payload.__struct_encode_fields__, "other"]
+    if rng.random() < 0.25:
+        payload |= {rng.choice(fields): value for value in changes}
+    return [operation.name, payload]
+
+
+rngs = st.integers(0, 2**32).map(Random)
+changes = st.lists(values, min_size=1, max_size=2)
+calls = st.builds(make_call, rngs, st.just(Things()), st.just(NOBODY), words, changes)
+
+
+def test_most_made_up_calls_get_past_validation_with_values():
+    reached = []
+
+    @settings(max_examples=500)
+    @given(calls)
+    def check(call):
+        reached.append(False)
+        with suppress(Refusal):
+            Request(SERVICES, UUID(int=1), find_operation(call[0]), call[1])
+            reached[-1] = bool(call[1])
+
+    check()
+    assert sum(reached) > 0.6 * len(reached)
 
 
 @st.composite
@@ -70,8 +100,8 @@ def as_msgpack(call):
     return msgpack.packb(packet, unicode_errors="surrogatepass")
 
 
-json_packets = damaged(calls().map(lambda call: b"21" + json.dumps(call).encode()))
-msgpack_packets = damaged(calls().map(as_msgpack))
+json_packets = damaged(calls.map(lambda call: b"21" + json.dumps(call).encode()))
+msgpack_packets = damaged(calls.map(as_msgpack))
 
 
 @given(st.tuples(st.just(JSON), json_packets) | st.tuples(st.just(MSGPACK), msgpack_packets))
@@ -121,11 +151,18 @@ def test_a_stale_or_damaged_proof_is_always_a_bad_proof(proof):
 
 
 async def test_a_live_node_answers_any_call_and_survives_any_frame(world):
-    user, loop = await world.user(), asyncio.get_running_loop()
+    tenant, user = await new_tenant(world)
+    partner, loop, things = await world.user(tenant=tenant), asyncio.get_running_loop(), Things()
+    people = [fields_of(partner.id, partner.username, partner.email)]
+    things.add({"conversationId": await world.match(user, partner)})
+    for name, payload in (("workout:start", {}), ("exercise:search", {"query": "squat"})):
+        things.learn(OPERATIONS[name], await user.call(name, **payload))
 
     async def send(call, frames):
         answer = await asyncio.wait_for(await user.socket.emit(*call), 20)
-        assert answer["ok"] or answer["error"]["code"] not in ("internal", "unavailable"), answer
+        assert answer["ok"] or answer["error"]["code"] not in ("internal", "unavailable"), call
+        if answer["ok"]:
+            things.learn(OPERATIONS[call[0]], answer["data"])
         for path, frame in zip(("socket.io", "socket.io-msgpack"), frames, strict=True):
             url = f"{user.url}/{path}/?EIO=4&transport=websocket"
             async with world.http.ws_connect(url) as websocket:
@@ -133,8 +170,9 @@ async def test_a_live_node_answers_any_call_and_survives_any_frame(world):
                 await websocket.send_frame(frame, kind)
 
     @settings(suppress_health_check=list(HealthCheck))
-    @given(calls(), st.tuples(json_packets.map(b"4".__add__), msgpack_packets))
-    def check(call, frames):
+    @given(rngs, words, changes, st.tuples(json_packets.map(b"4".__add__), msgpack_packets))
+    def check(rng, text, changes, frames):
+        call = make_call(rng, things, people, text, changes)
         asyncio.run_coroutine_threadsafe(send(call, frames), loop).result()
 
     await asyncio.to_thread(check)

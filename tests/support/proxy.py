@@ -15,6 +15,8 @@ class Proxy:
         self.discarding = self.refusing = False
         # Gives the seconds for which each piece is held up.
         self.delay = None
+        # A connection is cut in place of passing on a piece with these bytes in it.
+        self.cuts_at = None
 
     async def __aenter__(self):
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
@@ -52,6 +54,8 @@ class Proxy:
     async def _pump(self, reader, writer, pair):
         with suppress(OSError, RuntimeError):
             while data := await reader.read(65536):
+                if self.cuts_at and self.cuts_at in data:
+                    break
                 if self.delay:
                     await asyncio.sleep(self.delay())
                 if self.discarding:

@@ -179,7 +179,16 @@ class World:
             await user.hear("test:mark", lambda data, mark=mark: data["mark"] == mark)
 
     async def publish(self, room, *messages):
-        await self.redis.publish(room, b"testtest" + msgpack.packb(messages))
+        for channel in await self.channels(room):
+            await self.redis.publish(channel, b"testtest" + msgpack.packb(messages))
+
+    async def channels(self, room):
+        """Those on which some node listens to this room."""
+        return await self.redis.pubsub_channels(f"*{room}*")
+
+    async def listeners(self, room):
+        channels = await self.channels(room)
+        return sum(count for _, count in await self.redis.pubsub_numsub(*channels))
 
     async def connect_sql(self):
         return await asyncpg.connect(self.deployment.database_url)

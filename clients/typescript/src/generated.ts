@@ -1044,6 +1044,10 @@ export interface Events {
     room: string;
     reason: string;
   };
+  /** On long-polling, the last seq that each room has sent. */
+  "room:positions": {
+    rooms: Array<Records["RoomPosition"]>;
+  };
   /** What was missed cannot be replayed. Load a snapshot. */
   "room:reset": {
     room: string;
@@ -1185,6 +1189,24 @@ export interface Routes {
   };
   /** The page that deletes an account, by its password or by a mailed link. */
   "GET /api/account/delete": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** The page that downloads an account's data, by its password or by a mailed link. */
+  "POST /api/account/export": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** The page that downloads an account's data, by its password or by a mailed link. */
+  "GET /api/account/export": {
     input: {
       query?: {
         token?: string | undefined;
@@ -1514,6 +1536,13 @@ export interface Routes {
     input: Record<never, never>;
     result: Blob;
   };
+  /** The same file, for someone who cannot sign in: banned, deactivated or deleted. */
+  "POST /api/users/export": {
+    input: {
+      body: Records["SignIn"];
+    };
+    result: Blob;
+  };
   /** The caller's account. */
   "GET /api/users/get": {
     input: Record<never, never>;
@@ -1717,6 +1746,8 @@ export const KINDS = {
 export const ACCESS = {
   "POST /api/account/delete": "open",
   "GET /api/account/delete": "open",
+  "POST /api/account/export": "open",
+  "GET /api/account/export": "open",
   "POST /api/account/restore": "open",
   "GET /api/account/restore": "open",
   "PUT /api/auth/changeemailverify": "open",
@@ -1759,6 +1790,7 @@ export const ACCESS = {
   "DELETE /api/users/deleteprofilepic": "login",
   "DELETE /api/users/deleteself": "login",
   "GET /api/users/export": "login",
+  "POST /api/users/export": "open",
   "GET /api/users/get": "login",
   "GET /api/users/getprofilepic": "login",
   "GET /api/users/me": "login",
@@ -2880,6 +2912,10 @@ export interface Records {
   RestNews: {
     workoutId: string;
     rest: Records["Rest"] | null;
+  };
+  RoomPosition: {
+    room: string;
+    seq: number;
   };
   Roster: {
     athletes: Array<Records["RosterEntry"]>;

@@ -1,19 +1,22 @@
-"""Deleting an account and undoing that, in the app and on two web pages."""
+"""Deleting an account and undoing that, in the app and on the web, where it is exported too."""
 
 from aiohttp import web
 
+from handlers.accounts.captcha import require_human
 from handlers.accounts.fields import Identifier, PasswordGuess
 from handlers.accounts.sign_in import SignIn
 from handlers.core.call import Caller
 from handlers.core.services import Services
 from handlers.core.settings import Settings
-from handlers.personal_data import deletion
-from handlers.personal_data.deletion import Deleted, Restored, Wish
+from handlers.personal_data import deletion, wishes
+from handlers.personal_data.deletion import Deleted, Restored
+from handlers.personal_data.wishes import Outcome, Wish
 from rt.dispatch.validation import validate
 from rt.http import browser
 from rt.http.errors import STATUS
 from rt.http.pages import LinkToken, notice, page, read_form
 from rt.http.route import route
+from rt.http.routes.exports import download
 from storage.errors import Refusal
 from storage.personal_data.deletions import GRACE
 from storage.records import Record
@@ -25,6 +28,7 @@ _EXPLANATIONS: dict[Wish, str] = {
         "good. Until then you can restore the account."
     ),
     "restore": f"A deleted account can come back, with all its data, for {GRACE.days} days.",
+    "export": "You get a ZIP file with your profile, pictures, chats, workouts and meals.",
 }
 
 
@@ -44,7 +48,9 @@ async def delete_self(request: web.Request, services: Services, caller: Caller) 
 @route("POST", "/api/users/restoreself", from_app=True)
 async def restore_self(services: Services, body: SignIn, network: str) -> Restored:
     """Undo the deletion of an account that is not erased yet. Sign in afterwards."""
-    return await deletion.restore_self(services, body, network)
+    await require_human(services, body, "login")
+    proof = await wishes.by_password(services, body.identifier, body.password, network)
+    return await wishes.restore(services, proof)
 
 
 @route("GET", "/api/account/delete")
@@ -65,17 +71,26 @@ async def restoring_page(
     return await _serve("restore", request, services, query.token, network)
 
 
+@route("GET", "/api/account/export")
+@route("POST", "/api/account/export")
+async def export_page(
+    request: web.Request, services: Services, query: LinkToken, network: str
+) -> web.Response:
+    """The page that downloads an account's data, by its password or by a mailed link."""
+    return await _serve("export", request, services, query.token, network)
+
+
 async def _serve(
     wish: Wish, request: web.Request, services: Services, token: str, network: str
 ) -> web.Response:
     try:
         if request.method == "GET" and token:
-            username = await deletion.username_behind(services, wish, token)
+            username = await wishes.username_behind(services, wish, token)
             return _page("account_confirm.html", wish, 200, verb=wish.title(), username=username)
         if request.method == "GET":
             return _form(wish, services.settings)
         if token:
-            return _done(await deletion.by_link(services, wish, token))
+            return _done(await wishes.grant(services, wish, wishes.by_link(wish, token)))
         return await _submit(
             wish, services, validate(await read_form(request), AccountForm), network
         )
@@ -85,10 +100,9 @@ async def _serve(
 
 async def _submit(wish: Wish, services: Services, form: AccountForm, network: str) -> web.Response:
     if form.password and _takes_passwords(services.settings):
-        return _done(
-            await deletion.by_password(services, wish, form.identifier, form.password, network)
-        )
-    await deletion.mail_link(services, wish, form.identifier, network)
+        proof = await wishes.by_password(services, form.identifier, form.password, network)
+        return _done(await wishes.grant(services, wish, proof))
+    await wishes.mail_link(services, wish, form.identifier, network)
     return notice("Check your mail", "If there is such an account, a link is on its way.")
 
 
@@ -114,9 +128,11 @@ def _page(template: str, wish: Wish, status: int, **values: object) -> web.Respo
     return page(template, status, title=title, text=_EXPLANATIONS[wish], **values)
 
 
-def _done(outcome: Deleted | Restored) -> web.Response:
+def _done(outcome: Outcome) -> web.Response:
     if isinstance(outcome, Restored):
         return notice("Account restored", "Go back to the app and sign in.")
+    if not isinstance(outcome, Deleted):
+        return download(outcome, "my-data")
     text = f"It will be erased on {outcome.erase_at:%Y-%m-%d}. Until then you can restore it."
     if outcome.revoke_apple_manually:
         text += " Also remove this app under Sign in with Apple, in your Apple account's settings."

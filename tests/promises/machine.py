@@ -1,0 +1,181 @@
+"""Hypothesis drives a town: every operation, mixed with all that parts people and rejoins them."""
+
+import asyncio
+from random import Random
+
+from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from handlers.registry import OPERATIONS
+
+NAMES = sorted(OPERATIONS)
+# Parting has rules of its own below. Drawn as often as the rest, it would leave nobody together.
+PARTING = {"user:block", "user:unmatch", "moderation:ban", "member:deactivate", "coaching:end"}
+ORDINARY = [name for name in NAMES if name not in PARTING]
+WRITES = [name for name in ORDINARY if OPERATIONS[name].kind != "read"]
+
+
+class Life:
+    """What may happen in one step."""
+
+    def __init__(self, town, rng):
+        self.town, self.rng = town, rng
+
+    def somebody(self, roles=None, tenant=None):
+        fit = [
+            each
+            for each in self.town.active
+            if (each.role in roles if roles else not each.is_staff)
+            and tenant in (None, each.tenant)
+        ]
+        return self.rng.choice(fit or self.town.active)
+
+    def two_members(self):
+        a = self.somebody()
+        near = [each for each in self.town.active if each.tenant == a.tenant and not each.is_staff]
+        return a, self.rng.choice([each for each in near if each is not a] or [a])
+
+    async def act(self, person, name, **given):
+        return await self.town.act(self.rng, person, name, **given)
+
+    async def call(self, name=None, person=None):
+        name = name or self.rng.choice(self.rng.choice([ORDINARY, WRITES, WRITES]))
+        person = person or self.somebody(OPERATIONS[name].roles)
+        # A phone looks at a list before it acts on something in it.
+        subject = name.partition(":")[0]
+        lists = [each for each in NAMES if each.startswith((f"{subject}:list", f"{subject}:get"))]
+        if lists and self.rng.random() < 0.6:
+            await self.act(person, self.rng.choice(lists))
+        return await self.act(person, name)
+
+    async def meet(self):
+        a, b = self.two_members()
+        if a.role == "coach":
+            await self.act(a, "coaching:offer", athleteId=b.id, username=None)
+            await self.act(b, "coaching:accept", coachId=a.id)
+        for person, other in ((a, b), (b, a)):
+            deck = await self.town.call(person, "deck:get", {})
+            for card in (each for each in deck["cards"] if each["targetId"] == other.id):
+                item = {"cardId": card["id"], "decision": "yes", "clientId": card["id"]}
+                await self.act(person, "deck:swipe", deckToken=deck["deckToken"], items=[item])
+        await self.call("chat:send", a)
+
+    async def train_together(self):
+        """One shows a workout with an exercise of their own, and the other takes that up."""
+        a, b = self.two_members()
+        exercise = await self.act(a, "exercise:create", exerciseId=None)
+        for person, other in ((a, b), (b, a)):
+            await self.call("gym:checkIn", person)
+            shared = {"visibility": self.rng.choice(["tenant", "partners"]), "workoutId": None}
+            workout = await self.act(person, "workout:start", splitId=None, **shared)
+            if exercise and workout:
+                one_set = {"workoutId": workout["id"], "exerciseId": exercise["id"], "setId": None}
+                await self.act(person, "workout:log", **one_set)
+                await self.act(other, "room:join", room=workout["room"])
+                await self.act(other, "workout:cheer", workoutId=workout["id"])
+
+    async def rewrite(self):
+        """Somebody changes or deletes a thing of theirs."""
+        changing = [name for name in WRITES if name.endswith((":update", ":save", ":delete"))]
+        person = self.somebody()
+        for name in self.rng.sample(changing, 4):
+            await self.call(name, person)
+
+    async def part(self):
+        a, b = self.two_members()
+        name = self.rng.choice(["user:block"] * 4 + sorted(PARTING))
+        if name == "coaching:end":
+            await self.call(name, a)
+        elif OPERATIONS[name].roles:
+            await self.act(self.somebody(["tenant_admin"], b.tenant), name, userId=b.id)
+        else:
+            await self.act(a, name, userId=b.id)
+
+    async def make_up(self):
+        a = self.somebody()
+        for block in (await self.town.call(a, "user:listBlocks", {}))["blocks"]:
+            await self.act(a, "user:unblock", userId=block["userId"])
+        for person in self.town.people:
+            if person.status == "deleted":
+                await self.town.restore(person)
+            elif person.status != "active":
+                name = "moderation:unban" if person.status == "banned" else "member:reactivate"
+                await self.act(
+                    self.somebody(["tenant_admin"], person.tenant), name, userId=person.id
+                )
+
+    async def move(self):
+        person, admin = self.somebody(), self.somebody(["tenant_admin"])
+        if made := await self.act(admin, "invitation:create", email=person.email, tenantId=None):
+            answer = self.rng.choice(["invitation:accept"] * 3 + ["invitation:decline"])
+            extra = {"confirmMove": True} if answer == "invitation:accept" else {}
+            await self.act(person, answer, invitationId=made["id"], **extra)
+
+    async def leave(self):
+        if not (person := self.somebody()).is_staff:
+            await person.request("DELETE", "/api/users/deleteself")
+            if self.rng.random() < 0.6:
+                await self.town.erase(person)
+
+
+# How often each comes, in a hundred steps.
+WEIGHTS = {
+    Life.call: 70,
+    Life.rewrite: 10,
+    Life.meet: 5,
+    Life.train_together: 5,
+    Life.part: 4,
+    Life.make_up: 4,
+    Life.move: 1.3,
+    Life.leave: 0.7,
+}
+
+
+async def live(town, steps, run_seed):
+    """Stops early at a finding. The town lasts from one example to the next, so none is shrunk."""
+    loop, end = asyncio.get_running_loop(), town.marks.now + steps
+
+    async def take_step(drawn):
+        # Hypothesis favours small numbers, so the step is mixed in.
+        rng = Random(f"{run_seed} {town.marks.now} {drawn}")
+        [step] = rng.choices(list(WEIGHTS), WEIGHTS.values())
+        await step(Life(town, rng))
+        await town.review()
+        await town.look_when_due(rng)
+
+    class Machine(RuleBasedStateMachine):
+        @rule(drawn=st.integers(0, 2**32))
+        def step(self, drawn):
+            if town.marks.now < end:
+                asyncio.run_coroutine_threadsafe(take_step(drawn), loop).result()
+
+        @invariant()
+        def nothing_has_leaked(self):
+            assert not town.findings
+
+    options = settings(
+        max_examples=steps // 20,
+        stateful_step_count=50,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    await asyncio.to_thread(run_state_machine_as_test, seed(run_seed)(Machine), settings=options)
+
+
+async def try_the_rest(town, rng):
+    """Gives operations that have not yet succeeded more chances. Returns those that never do."""
+    life = Life(town, rng)
+    for _ in range(40):
+        if not (untried := [name for name in NAMES if not town.succeeded[name]]):
+            break
+        for step in (life.make_up, life.meet, life.train_together):
+            await step()
+            await town.review()
+        for name in untried:
+            person = life.somebody(OPERATIONS[name].roles)
+            for each in (*rng.sample(ORDINARY, 3), name, name):
+                if person.status == "active":
+                    await life.call(each, person)
+                    await town.review()
+    return {name: dict(town.refusals[name]) for name in NAMES if not town.succeeded[name]}

@@ -1,0 +1,81 @@
+"""Every text that anyone writes is a mark. This says who must never see which."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import count
+
+MARK = re.compile(r"zq\d+qz")
+
+
+@dataclass
+class Mark:
+    text: str
+    author: object
+    origin: str
+    written_at: int
+    # The ids of what it was written into.
+    subjects: set = field(default_factory=set)
+    # Written in a tenant's name, which no block hides and no erasure takes.
+    is_official: bool = False
+    # Somebody made it part of their own training, as a workout does with its template's name.
+    is_taken: bool = False
+    deleted_at: int | None = None
+
+    @property
+    def outlives_its_author(self):
+        """As docs/your-data.md lists. An exercise that others train with keeps its name."""
+        names_an_exercise = self.origin in ("exercise:create name", "exercise:update name")
+        return self.is_official or self.is_taken or names_an_exercise
+
+
+class Marks:
+    def __init__(self):
+        self.now = 0
+        self._numbers = count()
+        self._marks = {}
+        # By the ids of two people: since when no word may pass between them, and why.
+        self._apart = {}
+
+    def new(self, author, origin):
+        text = f"zq{next(self._numbers)}qz"
+        mark = self._marks[text] = Mark(text, author, origin, self.now)
+        return mark
+
+    def found_in(self, text):
+        return [self._marks[each] for each in dict.fromkeys(MARK.findall(text.lower()))]
+
+    def written_by(self, author):
+        return [mark for mark in self._marks.values() if mark.author is author]
+
+    def delete(self, subject):
+        for mark in self._marks.values():
+            if subject in mark.subjects and mark.deleted_at is None:
+                mark.deleted_at = self.now
+
+    def note_apart(self, reasons):
+        """`reasons` has a word for each pair that is apart now. Returns whose lot has changed."""
+        changed = self._apart.keys() ^ reasons.keys()
+        self._apart = {
+            pair: (self._apart.get(pair, (self.now,))[0], why) for pair, why in reasons.items()
+        }
+        return {user_id for pair in changed for user_id in pair}
+
+    def leaks(self, reader, text, *, sent_since=None):
+        """What `reader` got and must not have. It left the server at `sent_since` or later."""
+        for mark in self.found_in(text):
+            if why := self._why_not(reader, mark, self.now if sent_since is None else sent_since):
+                yield f"{why}: {mark.origin} by {mark.author.username} reached {reader.username}"
+
+    def _why_not(self, reader, mark, sent_since):
+        author = mark.author
+        # Administration sees past blocks, and keeps evidence.
+        if reader is author or mark.is_taken or reader.is_staff:
+            return None
+        if author.erased_at is not None and author.erased_at < sent_since:
+            return None if mark.outlives_its_author else "erased"
+        if mark.deleted_at is not None and mark.deleted_at < sent_since:
+            return "deleted"
+        since, why = self._apart.get(frozenset((reader.id, author.id)), (None, None))
+        if since is None or since >= mark.written_at or author.role == "system_admin":
+            return None
+        return None if mark.is_official and (why == "block" or "invitation" in mark.origin) else why

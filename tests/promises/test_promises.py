@@ -1,0 +1,24 @@
+"""No word gets past a block, a ban, a move, a deletion or an erasure, by any way that exists.
+
+STEPS=20000 SEED=2 make test ARGS="tests/promises --timeout 0" runs for longer.
+"""
+
+import os
+from random import Random
+
+from tests.promises.machine import live, try_the_rest
+from tests.promises.town import Town
+
+STEPS, SEED = int(os.environ.get("STEPS", 400)), int(os.environ.get("SEED", 1))
+
+
+async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
+    town = Town(world := deploy(WORKOUT_PUSH_DELAY="1s"))
+    await town.settle_in()
+    await live(town, STEPS, SEED)
+    never_succeeded = await try_the_rest(town, Random(SEED))
+    await town.finish(Random(SEED))
+    print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")
+    assert sorted(set(town.findings)) == []
+    assert never_succeeded == {}, "tests/support/payloads.py makes no valid payload for these"
+    assert world.deployment.new_errors() == []
