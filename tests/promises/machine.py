@@ -5,7 +5,7 @@ from random import Random
 
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
 from handlers.registry import OPERATIONS
 
@@ -82,11 +82,14 @@ class Life:
         for name in self.rng.sample(changing, 4):
             await self.call(name, person)
 
-    async def part(self):
+    async def part(self, name=None):
         a, b = self.two_members()
-        name = self.rng.choice(["user:block"] * 4 + sorted(PARTING))
+        name = name or self.rng.choice(["user:block"] * 4 + sorted(PARTING))
         if name == "coaching:end":
             await self.call(name, a)
+        elif name == "user:unmatch":
+            for match in (await self.town.call(a, "match:list", {}))["matches"][:1]:
+                await self.act(a, name, userId=match["partner"]["id"])
         elif OPERATIONS[name].roles:
             await self.act(self.somebody(["tenant_admin"], b.tenant), name, userId=b.id)
         else:
@@ -132,9 +135,12 @@ WEIGHTS = {
 }
 
 
-async def live(town, steps, run_seed):
-    """Stops early at a finding. The town lasts from one example to the next, so none is shrunk."""
-    loop, end = asyncio.get_running_loop(), town.marks.now + steps
+async def live(town, steps, run_seed, until=lambda: False):
+    """The town lasts from one example to the next, so none can be replayed or shrunk.
+
+    Findings and errors are therefore kept from Hypothesis, and left to the caller.
+    """
+    loop, end, errors = asyncio.get_running_loop(), town.marks.now + steps, []
 
     async def take_step(drawn):
         # Hypothesis favours small numbers, so the step is mixed in.
@@ -147,12 +153,9 @@ async def live(town, steps, run_seed):
     class Machine(RuleBasedStateMachine):
         @rule(drawn=st.integers(0, 2**32))
         def step(self, drawn):
-            if town.marks.now < end:
-                asyncio.run_coroutine_threadsafe(take_step(drawn), loop).result()
-
-        @invariant()
-        def nothing_has_leaked(self):
-            assert not town.findings
+            if town.marks.now < end and not errors and not until():
+                taken = asyncio.run_coroutine_threadsafe(take_step(drawn), loop)
+                errors.extend(filter(None, [taken.exception()]))
 
     options = settings(
         max_examples=steps // 20,
@@ -161,6 +164,8 @@ async def live(town, steps, run_seed):
         suppress_health_check=list(HealthCheck),
     )
     await asyncio.to_thread(run_state_machine_as_test, seed(run_seed)(Machine), settings=options)
+    if errors:
+        raise errors[0]
 
 
 async def try_the_rest(town, rng):
@@ -172,7 +177,10 @@ async def try_the_rest(town, rng):
         for step in (life.make_up, life.meet, life.train_together):
             await step()
             await town.review()
-        for name in untried:
+        for name in sorted(PARTING.intersection(untried)):
+            await life.part(name)
+            await town.review()
+        for name in (each for each in untried if each not in PARTING):
             person = life.somebody(OPERATIONS[name].roles)
             for each in (*rng.sample(ORDINARY, 3), name, name):
                 if person.status == "active":

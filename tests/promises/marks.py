@@ -20,6 +20,13 @@ class Mark:
     # Somebody made it part of their own training, as a workout does with its template's name.
     is_taken: bool = False
     deleted_at: int | None = None
+    # Where it was written, and where people from there have taken their training since.
+    tenants: set = field(default_factory=set)
+
+    @property
+    def is_public(self):
+        """A tenant's name and branding."""
+        return self.origin.startswith("tenant:") and "settings" not in self.origin
 
     @property
     def outlives_its_author(self):
@@ -38,7 +45,7 @@ class Marks:
 
     def new(self, author, origin):
         text = f"zq{next(self._numbers)}qz"
-        mark = self._marks[text] = Mark(text, author, origin, self.now)
+        mark = self._marks[text] = Mark(text, author, origin, self.now, tenants={author.tenant})
         return mark
 
     def found_in(self, text):
@@ -52,6 +59,11 @@ class Marks:
             if subject in mark.subjects and mark.deleted_at is None:
                 mark.deleted_at = self.now
 
+    def note_move(self, old_tenant, new_tenant):
+        for mark in self._marks.values():
+            if old_tenant in mark.tenants and mark.origin.startswith("exercise:"):
+                mark.tenants.add(new_tenant)
+
     def note_apart(self, reasons):
         """`reasons` has a word for each pair that is apart now. Returns whose lot has changed."""
         changed = self._apart.keys() ^ reasons.keys()
@@ -64,12 +76,12 @@ class Marks:
         """What `reader` got and must not have. It left the server at `sent_since` or later."""
         for mark in self.found_in(text):
             if why := self._why_not(reader, mark, self.now if sent_since is None else sent_since):
-                yield f"{why}: {mark.origin} by {mark.author.username} reached {reader.username}"
+                yield f"{why}: {mark.origin} ({mark.text}) by {mark.author.username} reached {reader.username}"
 
     def _why_not(self, reader, mark, sent_since):
         author = mark.author
         # Administration sees past blocks, and keeps evidence.
-        if reader is author or mark.is_taken or reader.is_staff:
+        if reader is author or mark.is_taken or mark.is_public or reader.is_staff:
             return None
         if author.erased_at is not None and author.erased_at < sent_since:
             return None if mark.outlives_its_author else "erased"
@@ -77,5 +89,7 @@ class Marks:
             return "deleted"
         since, why = self._apart.get(frozenset((reader.id, author.id)), (None, None))
         if since is None or since >= mark.written_at or author.role == "system_admin":
+            return None
+        if why == "another tenant" and reader.tenant in mark.tenants and len(mark.tenants) > 1:
             return None
         return None if mark.is_official and (why == "block" or "invitation" in mark.origin) else why

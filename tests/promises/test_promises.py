@@ -19,6 +19,6 @@ async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     never_succeeded = await try_the_rest(town, Random(SEED))
     await town.finish(Random(SEED))
     print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")
-    assert sorted(set(town.findings)) == []
+    assert not town.findings, "\n".join(sorted(set(town.findings)))
     assert never_succeeded == {}, "tests/support/payloads.py makes no valid payload for these"
     assert world.deployment.new_errors() == []

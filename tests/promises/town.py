@@ -61,6 +61,7 @@ class Town:
         person.role, person.is_staff, person.erased_at = role, role in STAFF, None
         person.things, person.tenant, person.status = Things(), tenant, "active"
         await self.sign_in(person)
+        await self._accept_terms(person)
         await person.enter_deck("gym")
         await self.call(person, "exercise:search", {"query": "squat", "limit": 2})
         self.people.append(person)
@@ -118,14 +119,17 @@ class Town:
             if refusal.error["code"] in ("internal", "unavailable"):
                 self.findings.append(f"{refusal.error['code']}: {name} {payload}")
             if refusal.error.get("field") == "terms":
-                terms = (await person.call("terms:get"))["terms"]
-                await self.call(person, "terms:accept", {"version": terms["version"]})
+                await self._accept_terms(person)
             return None
         self.succeeded[name] += 1
         self._check(person, name, answer)
         for things in (person.things, self.shared):
             things.learn(OPERATIONS[name], answer)
         return answer
+
+    async def _accept_terms(self, person):
+        if terms := (await person.call("terms:get"))["terms"]:
+            await self.call(person, "terms:accept", {"version": terms["version"]})
 
     def _note_write(self, person, operation, payload, answer, written):
         own_id = id_field_of(described(operation.result).cls)
@@ -149,8 +153,10 @@ class Town:
         [(people, blocks)] = await self.world.sql(_STANDING)
         standing = {row[0]: row[1:] for row in json.loads(people)}
         for person in self.people:
-            was = person.status
+            was, home = person.status, person.tenant
             person.tenant, person.role, person.status = standing[person.id]
+            if person.tenant != home:
+                self.marks.note_move(home, person.tenant)
             if person.status == "active" and was != "active":
                 await self.sign_in(person)
         blocked = {frozenset(pair) for pair in json.loads(blocks)}

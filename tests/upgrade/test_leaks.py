@@ -2,8 +2,6 @@
 
 import asyncio
 
-import pytest
-
 from tests.promises.machine import live
 from tests.promises.town import Town
 
@@ -16,6 +14,9 @@ async def test_the_state_machine_finds_a_leak_in_the_release(old_world, release)
 
     town = Town(old_world, operator, nodes=1)
     await town.settle_in()
-    with pytest.raises((AssertionError, ExceptionGroup)):
-        await live(town, steps=3000, run_seed=1)
-    assert any(" reached " in each or " stays in " in each for each in town.findings)
+
+    def leaks():
+        return [each for each in town.findings if " reached " in each or " stays in " in each]
+
+    await live(town, steps=3000, run_seed=1, until=leaks)
+    assert leaks()
