@@ -8,18 +8,21 @@ from pathlib import Path
 from typing import get_args
 
 import uvloop
+from yarl import URL
 
 from bench import crowds, neighbours, report, traffic, watching
 from bench.arena import PEOPLE, Arena, Server, open_arena
 from bench.measuring import Figures, alternate
 from bench.playing import player
 from bench.report import Row, middle
+from bench.standby import standby
 from bench.targets import against_targets
+from rt.embedded.processes import free_port
 
 Part = Callable[[Arena, int], Awaitable[None]]
 
 SERVERS: Sequence[Server] = ("Spotter", "Node", "python-socketio")
-PARTS = ("targets", "crowds", "neighbours", "growth")
+PARTS = ("targets", "crowds", "replica", "neighbours", "growth")
 EVENTS = 10_000_000
 
 
@@ -38,6 +41,23 @@ async def in_crowds(arena: Arena, runs: int) -> None:
     print(report.comparison(rows))
     print(report.cpu({row.title: row.runs for row in rows if row.figure == "cpu"}))
     print(report.details("Reconnecting", back, "seconds", "retries", "failed"))
+
+
+async def with_replica(arena: Arena, runs: int, binaries: Path | None) -> None:
+    url, port = arena.stack.database_url, free_port()
+    replicas = {"Without a replica": "", "With one": str(URL(url).with_port(port))}
+
+    async def read(choice: str) -> Figures:
+        env = {"DATABASE_REPLICA_URL": replicas[choice]}
+        async with player(arena, "Spotter", traffic.looking_back, 16, 0, **env) as each:
+            await each.measure()  # To warm up.
+            return await each.measure()
+
+    with standby(arena.stack.folder / "standby", port, url, binaries):
+        results = await alternate(runs, list(replicas), read)
+    print(
+        report.details("CPU µs for a read; database is the primary", results, "database", "server")
+    )
 
 
 async def beside_chores(arena: Arena, runs: int) -> None:
@@ -87,7 +107,13 @@ async def _grow_log(arena: Arena, events: int) -> None:
 async def compare(runs: int, parts: list[str], profiles: int, postgres_bin: Path | None) -> None:
     """Each part has databases of its own."""
     targets = partial(against_targets, profiles=profiles)
-    steps: list[Part] = [targets, in_crowds, beside_chores, as_it_grows]
+    steps: list[Part] = [
+        targets,
+        in_crowds,
+        partial(with_replica, binaries=postgres_bin),
+        beside_chores,
+        as_it_grows,
+    ]
     for name, step in zip(PARTS, steps, strict=True):
         if name in parts:
             async with open_arena(postgres_bin) as arena:

@@ -66,10 +66,10 @@ class Player:
 
 @asynccontextmanager
 async def player(
-    arena: Arena, server: Server, traffic: Traffic, phones: int, idle: int = 0
+    arena: Arena, server: Server, traffic: Traffic, phones: int, idle: int = 0, **env: str
 ) -> AsyncIterator[Player]:
     # A socket is paced at 100 calls a second, which a script outruns.
-    with arena.nodes(server, RATE_LIMITS="false") as nodes:
+    with arena.nodes(server, RATE_LIMITS="false", **env) as nodes:
         clients = await arena.connect(arena.people[: phones + idle], nodes.ports)
         scene = Scene(arena, server, arena.people[:phones], clients[:phones])
         yield Player(scene, nodes, await traffic(scene))

@@ -163,3 +163,25 @@ async def ordinary_read(scene: Scene) -> list[Script]:
             yield Step(client, b'["chat:get",{"conversationId":"%s"}]' % chat)
 
     return list(map(script, scene.people, scene.clients))
+
+
+async def looking_back(scene: Scene) -> list[Script]:
+    """A page of 50 messages, the list of workouts, and a report. Each has a workout of 20 sets."""
+    workouts = await scene.arena.start_workouts(scene.server, scene.people)
+    exercise = await scene.arena.sql("SELECT id::text FROM exercises WHERE name = 'Back Squat'")
+    for person, client, workout in zip(scene.people, scene.clients, workouts, strict=True):
+        for number in range(25):
+            message = {"conversationId": str(person.conversation_id), "body": "x" * 60}
+            await client.ask("chat:send", {**message, "clientId": str(uuid4())})
+            if number < 20:
+                done = {"workoutId": workout, "exerciseId": exercise, "reps": 5, "weightKg": 100}
+                await client.ask("workout:log", {**done, "clientId": str(uuid4())})
+
+    def script(person: Person, client: Client) -> Script:
+        chat = str(person.conversation_id).encode()
+        while True:
+            yield Step(client, b'["chat:history",{"conversationId":"%s"}]' % chat)
+            yield Step(client, b'["workout:list",{}]')
+            yield Step(client, b'["report:get",{"metric":"volume"}]')
+
+    return list(map(script, scene.people, scene.clients))

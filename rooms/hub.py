@@ -15,7 +15,8 @@ from rooms.bus import Bus
 from rooms.messages import EXPULSION, Listener, Message, Push
 from rooms.room import Room, Subscription
 from rooms.visits import Visits
-from storage import deployment, room_log
+from rooms.watch import Watch
+from storage import room_log
 from storage.errors import Refusal
 from storage.guests import Visit
 from storage.postgres import Database
@@ -33,8 +34,6 @@ CHECK_INTERVAL = 3.0
 # Two nodes' publishes often swap places. Waiting this long saves a query for each.
 GAP_GRACE = 0.025
 RETRY_PAUSE = 0.5
-# How soon a node of the previous release is noticed, or a move of the database to another server.
-IDENTITY_INTERVAL = 1.0
 
 
 class Hub:
@@ -43,18 +42,20 @@ class Hub:
         self.bus = Bus(keys, self._receive)
         self.visits = Visits(database)
         self._database = database
-        self._keys = keys
+        self._watch = Watch(
+            database, keys.database, lambda: _positions(self.rooms.values()), self.bus.become
+        )
         self._behind: set[Room] = set()
         self._fell_behind = asyncio.Event()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[Self]:
-        await self._identify()
         checks = every(CHECK_INTERVAL, self.check_positions)
         async with (
+            self._watch.running(),
             self.bus.running(),
             self.visits.running(),
-            in_background(self._fill_gaps(), checks, every(IDENTITY_INTERVAL, self._identify)),
+            in_background(self._fill_gaps(), checks),
         ):
             yield self
 
@@ -137,10 +138,6 @@ class Hub:
                 if (room := self.rooms.get(name)) and room.seq is not None:
                     room.learn_position(head)
                     self._note_gap(room)
-
-    async def _identify(self) -> None:
-        async with self._database.connection() as db:
-            self.bus.become(await deployment.identify(db, self._keys.database))
 
     def _stop(self, subscription: Subscription) -> None:
         subscription.live = False

@@ -8,7 +8,7 @@ from typing import Any
 import hiredis
 import structlog
 from redis.asyncio.connection import AbstractConnection
-from redis.exceptions import ResponseError
+from redis.exceptions import ReadOnlyError, ResponseError
 
 from rooms.background import in_background
 from storage.redis import OUTAGES, TIMEOUT, transport_of
@@ -20,6 +20,15 @@ PING_INTERVAL = 2.0
 RECONNECT_PAUSE = 0.25
 MAX_UNSENT_BYTES = 32 * 1024 * 1024
 
+Probe = tuple[str, ...]
+PING: Probe = ("PING",)
+# Changes nothing, but a replica refuses it.
+WRITE: Probe = ("DEL", "spotter:probe")
+
+
+class Abandoned(Exception):
+    pass
+
 
 class Link(asyncio.Protocol):
     """redis-py connects and signs in. Its reader costs more than a delivery, so we do the rest."""
@@ -29,7 +38,14 @@ class Link(asyncio.Protocol):
         new_connection: Callable[[], AbstractConnection],
         on_reply: Callable[[Any], None] = lambda reply: None,
         on_connect: Callable[[], None] = lambda: None,
+        on_loss: Callable[[Exception], None] = lambda error: None,
+        *,
+        greeting: Probe = PING,
+        ping: Probe = PING,
     ) -> None:
+        """It stays only with a server that answers `greeting`, and then each `ping`."""
+        self._on_loss = on_loss
+        self._greeting, self._ping = greeting, ping
         self._new_connection = new_connection
         self._on_reply = on_reply
         self._on_connect = on_connect
@@ -59,13 +75,18 @@ class Link(asyncio.Protocol):
             yield
             await asyncio.sleep(0)  # Lets the last commands leave.
 
+    def reconnect(self) -> None:
+        if self.connected:
+            self.connection_lost(Abandoned())
+
     def data_received(self, data: bytes) -> None:
         self._heard = True
         try:
             self._reader.feed(data)
             while (reply := self._reader.gets()) is not False:
                 if isinstance(reply, hiredis.ReplyError):
-                    raise ResponseError(str(reply))
+                    is_replica = str(reply).startswith("READONLY")
+                    raise (ReadOnlyError if is_replica else ResponseError)(str(reply))
                 self._on_reply(reply)
         except Exception as error:
             self.connection_lost(error)
@@ -85,9 +106,10 @@ class Link(asyncio.Protocol):
             connection = self._new_connection()
             try:
                 await self._serve(connection)
+            except Abandoned:
+                pass
             except OUTAGES as error:
-                if self.connected:
-                    log.warning("bus connection lost", cause=type(error).__name__)
+                self._on_loss(error)
             except Exception:
                 log.exception("bus connection failed")
             finally:
@@ -99,7 +121,10 @@ class Link(asyncio.Protocol):
             await asyncio.sleep(RECONNECT_PAUSE)
 
     async def _serve(self, connection: AbstractConnection) -> None:
-        await asyncio.wait_for(connection.connect(), TIMEOUT)  # type: ignore[no-untyped-call]
+        async with asyncio.timeout(TIMEOUT):
+            await connection.connect()  # type: ignore[no-untyped-call]
+            await connection.send_command(*self._greeting)
+            await connection.read_response()
         self._reader = hiredis.Reader()
         self._lost: asyncio.Future[Exception] = self._loop.create_future()
         self._transport = transport_of(connection)
@@ -108,7 +133,7 @@ class Link(asyncio.Protocol):
         self._on_connect()
         while True:
             self._heard = False
-            self.send("PING")
+            self.send(*self._ping)
             # Two waits, so that a pause of our own loop is not taken for Redis's silence.
             for _ in range(2):
                 await asyncio.wait([self._lost], timeout=PING_INTERVAL / 2)

@@ -5,3 +5,4 @@ from prometheus_client import Counter
 GAPS_FILLED = Counter("spotter_gaps_filled", "Events that the bus lost and the log supplied")
 BUS_DROPPED = Counter("spotter_bus_dropped", "Publishes given up because Redis was out of reach")
 BUS_RECEIVED = Counter("spotter_bus_received", "Publishes that reached this node over the bus")
+LOSSES = Counter("spotter_failovers_with_loss", "Failovers after which all phones had to reload")

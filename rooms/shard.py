@@ -6,8 +6,9 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import Any
 
-from rooms.link import Link
+from rooms.link import PING, WRITE, Link
 from storage.redis import Address, KeyStore
+from storage.redis_url import explain
 
 # A join goes ahead after this long. The position check then covers what the bus misses.
 SUBSCRIBE_TIMEOUT = 1.0
@@ -23,8 +24,15 @@ class Shard:
         self._receive = receive
         self._unconfirmed: dict[str, asyncio.Event] = {}
         new_connection = partial(keys.dedicated_connection, address)
-        self._publisher = Link(new_connection)
-        self._subscriber = Link(new_connection, self._on_reply, self._resubscribe)
+        self._trouble = keys.trouble
+        # A replica would take publishes, and keep them to itself. A cluster names its primaries.
+        probe = PING if keys.is_cluster else WRITE
+        self._publisher = Link(
+            new_connection, on_loss=self._on_publisher_lost, greeting=probe, ping=probe
+        )
+        self._subscriber = Link(
+            new_connection, self._on_reply, self._resubscribe, self._report, greeting=probe
+        )
 
     @property
     def connected(self) -> bool:
@@ -54,6 +62,14 @@ class Shard:
         self.channels.discard(channel)
         self._confirm(channel)
         self._subscriber.send(f"{self._prefix}UNSUBSCRIBE", channel)
+
+    def _report(self, error: Exception) -> None:
+        self._trouble.note(explain(error))
+
+    def _on_publisher_lost(self, error: Exception) -> None:
+        self._report(error)
+        # A subscriber may only ping, so it cannot tell that its server has become a replica.
+        self._subscriber.reconnect()
 
     def _resubscribe(self) -> None:
         for channel in self.channels:

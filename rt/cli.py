@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import structlog
 import uvloop
 
 from handlers.core.settings import Settings
@@ -77,6 +78,19 @@ def worker(dev_folder: Path | None) -> None:
     from rt.worker import work
 
     uvloop.run(work(_prepare(dev_folder)))
+
+
+@main.command()
+def doctor() -> None:
+    """Check the settings, and all that they name. It exits with 1 if anything fails."""
+    from rt.doctor.examination import examine
+
+    # The findings say what the log would.
+    structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
+    findings = uvloop.run(examine(settings.environment()))
+    for level, text in findings:
+        click.echo(f"{level:<8}{text}")
+    raise SystemExit(any(level == "FAILED" for level, _ in findings))
 
 
 @main.command()

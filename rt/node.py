@@ -12,6 +12,7 @@ from aiohttp import web
 
 from handlers.core.services import Services, open_services
 from handlers.core.settings import Settings
+from handlers.pictures.files import look_at_folder
 from rt.dispatch.dispatcher import Dispatcher
 from rt.http.app import create_app
 from rt.operating import Operating
@@ -37,6 +38,7 @@ class Node:
 async def running_node(settings: Settings) -> AsyncIterator[Node]:
     async with AsyncExitStack() as stack:
         services = await stack.enter_async_context(open_services(settings))
+        look_at_folder(services)
         dispatcher = await stack.enter_async_context(Dispatcher(services).running())
         sessions = Sessions(dispatcher)
         await stack.enter_async_context(sessions.running())

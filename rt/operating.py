@@ -50,8 +50,9 @@ class Operating:
         """Without Redis a node stays ready: all nodes share it, and open sockets still work."""
         if self._load.draining:
             raise unavailable("This node is shutting down.")
-        async with self._services.database.connection(timeout=2) as db:
-            await db.execute("SELECT")
+        database = self._services.database
+        async with database.connection(timeout=2) as db:
+            await database.server.check(db)
         return json_response({"status": "ok" if self._services.hub.bus.connected else "degraded"})
 
     async def _metrics(self, request: web.Request) -> web.Response:

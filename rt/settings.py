@@ -72,7 +72,7 @@ def _parse(text: str, kind: Any) -> object:
 
 
 def _checked(text: str) -> str:
-    if re.match(r"(https?|rediss?(\+cluster)?|smtps?)://", text):
+    if re.match(r"(https?|smtps?)://", text):
         _ = urlsplit(text).port  # Raises for a port that is not one.
     return text
 

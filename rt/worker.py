@@ -16,7 +16,6 @@ from handlers.registry import JOBS, SCHEDULES
 from rooms.background import in_background
 from rt.attempts import attempt, job_of
 from rt.signals import stop_requested
-from storage.postgres import connect
 
 log = structlog.get_logger()
 
@@ -48,7 +47,7 @@ async def work_until(services: Services, stop: asyncio.Event) -> None:
 
 
 async def _run_queue(services: Services, stop: asyncio.Event) -> None:
-    connection = await connect(services.settings.database_url)
+    connection = await services.database.server.connect()
     queue = pgqueuer.PgQueuer.from_asyncpg_connection(connection)
     # Hands running jobs back to the queue.
     let_go = asyncio.Event()

@@ -20,6 +20,7 @@ import msgspec
 from storage.errors import Refusal
 from storage.records import R, Record
 from storage.redis import KeyStore
+from storage.redis_url import explain
 
 Namespace = Literal["plan", "tracking", "analytics", "profile"]
 
@@ -47,11 +48,14 @@ async def read_through(
     make: Callable[[], Awaitable[R]],
 ) -> R:
     """The entry if it is of this version, else what `make` gives. Redis may fail at any point."""
-    stamp = f"{keys.owner.name}:{_shape(kind)}:{version}\n".encode()
+    stamp = f"{keys.owner.name}:{keys.owner.era}:{_shape(kind)}:{version}\n".encode()
     try:
         async with asyncio.timeout(PATIENCE), keys.client() as redis:
             entry = await redis.get(name)
-    except (Refusal, TimeoutError):
+    except Refusal:
+        return await make()
+    except TimeoutError as error:
+        keys.trouble.note(explain(error))
         return await make()
     if isinstance(entry, bytes) and entry.startswith(stamp):
         with suppress(OSError, EOFError, zlib.error, msgspec.DecodeError):

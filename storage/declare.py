@@ -42,6 +42,7 @@ LEFT_OUT: dict[str, str] = {}
 ERASURES: list[Erasure] = []
 EXPIRY: dict[str, str] = {}
 AFTER_RESTORE: list[str] = []
+ROOM_NAMES: list[str] = []
 
 
 def export(*sections: Section | str) -> None:
@@ -81,3 +82,8 @@ def expire(table: str, condition: str) -> None:
 def after_restore(*statements: str) -> None:
     """For when the database has gone back in time, while phones and mailboxes have not."""
     AFTER_RESTORE.extend(statements)
+
+
+def name_rooms(query: str) -> None:
+    """Selects those that a phone may be in, whether or not they have had an event."""
+    ROOM_NAMES.append(query)

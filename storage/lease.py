@@ -10,6 +10,7 @@ import structlog
 from storage import metrics
 from storage.errors import Refusal, unavailable
 from storage.pool import Pool
+from storage.server import FAILURES, ReadOnly
 
 log = structlog.get_logger()
 
@@ -44,8 +45,8 @@ class Lease:
         asked_at = time.monotonic()
         try:
             db = self._db = await self._pool.acquire(ACQUIRE_TIMEOUT)
-        except (*OUTAGES, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-            log.warning("no database connection", cause=type(error).__name__)
+        except FAILURES as error:
+            self._pool.server.trouble.note(self._pool.server.explain(error))
             raise unavailable("The database is busy or out of reach.") from error
         finally:
             metrics.POOL_WAIT.observe(time.monotonic() - asked_at)
@@ -73,6 +74,9 @@ class Lease:
         is_outage = error and (isinstance(error, OUTAGES) or db.is_closed())
         if isinstance(error, asyncio.CancelledError):
             db.terminate()
+        if isinstance(error, ReadOnly | asyncpg.ReadOnlySQLTransactionError):
+            self._pool.server.trouble.note(self._pool.server.explain(error))
+            self._pool.server.leave()
         self._pool.release(db)
         if is_outage and isinstance(error, Exception) and not isinstance(error, Refusal):
             log.warning("database call failed", cause=type(error).__name__)

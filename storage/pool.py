@@ -7,6 +7,8 @@ from collections.abc import Awaitable, Callable
 
 import asyncpg
 
+from storage.server import Server
+
 # Routers forget a quiet connection, and its next user would wait in vain.
 MAX_IDLE = 300.0
 
@@ -15,7 +17,10 @@ Place = asyncpg.Connection | None
 
 
 class Pool:
-    def __init__(self, connect: Callable[[], Awaitable[asyncpg.Connection]], size: int) -> None:
+    def __init__(
+        self, server: Server, connect: Callable[[], Awaitable[asyncpg.Connection]], size: int
+    ) -> None:
+        self.server = server
         self._connect = connect
         self._free_places = size
         # The last one to be used is the next, since its caches are warm.

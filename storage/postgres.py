@@ -3,17 +3,17 @@
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
-from urllib.parse import parse_qs
 from uuid import UUID
 
 import asyncpg
 import msgspec
 
+from storage import database_url
 from storage.errors import StartupError
 from storage.gathering import Answer, Gatherer, Question
 from storage.lease import Lease, Transaction
 from storage.pool import Pool
-from storage.schema.migrations import FORMAT
+from storage.server import FAILURES, Server
 
 Connection: TypeAlias = asyncpg.Connection
 BulkQuery = Callable[[Connection, list[Question]], Awaitable[Sequence[Answer]]]
@@ -24,20 +24,11 @@ WORK_TIMEOUT = 10.0
 
 async def connect(url: str) -> asyncpg.Connection:
     """One direct connection, for commands. A failure tells the operator what to check."""
+    server = Server(database_url.parse(url))
     try:
-        connection: asyncpg.Connection = await asyncpg.connect(
-            url, timeout=10, statement_cache_size=0, server_settings=_signature(url)
-        )
-    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-        cause = str(error) or "no answer"
-        raise StartupError(f"DATABASE_URL: cannot connect to Postgres: {cause}") from error
-    return connection
-
-
-def _signature(url: str) -> dict[str, str]:
-    """Lets `spotter migrate --finish` tell our connections from those of an earlier release."""
-    given = parse_qs(url.partition("?")[2]).get("application_name", [""])[-1]
-    return {"application_name": f"{given} spotter/{FORMAT}".lstrip()}
+        return await server.connect()
+    except FAILURES as error:
+        raise StartupError(server.explain(error)) from None
 
 
 async def _set_codecs(connection: Connection) -> None:
@@ -52,36 +43,38 @@ async def _set_codecs(connection: Connection) -> None:
 
 
 class Database:
-    def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+    def __init__(self, server: Server, size: int, pgbouncer: bool) -> None:
+        """It connects when it is first used."""
+        self.server = server
+        self.pool = Pool(server, self._connect, size)
+        self._pgbouncer = pgbouncer
         self._gatherers: dict[object, Gatherer[Any, Any]] = {}
 
     @classmethod
     async def open(cls, url: str, size: int, *, pgbouncer: bool = False) -> "Database":
-        async def connect() -> Connection:
-            db = await asyncpg.connect(
-                url,
-                server_settings=_signature(url),
-                # PgBouncer may give each transaction another server, which has prepared nothing.
-                statement_cache_size=0 if pgbouncer else 500,
-                max_cached_statement_lifetime=0,
-            )
-            try:
-                await _set_codecs(db)
-            except BaseException:
-                db.terminate()
-                raise
-            return db
+        self = cls(Server(database_url.parse(url)), size, pgbouncer)
+        self.pool.release(await self.pool.acquire(WORK_TIMEOUT))
+        return self
 
-        pool = Pool(connect, size)
-        pool.release(await pool.acquire(WORK_TIMEOUT))
-        return cls(pool)
+    def beside(self, size: int) -> "Database":
+        """Connections that never wait for this one's, and leave a server together with them."""
+        return Database(self.server, size, self._pgbouncer)
+
+    async def _connect(self) -> Connection:
+        # PgBouncer may give each transaction another server, which has prepared nothing.
+        db = await self.server.connect(statement_cache_size=0 if self._pgbouncer else 500)
+        try:
+            await _set_codecs(db)
+        except BaseException:
+            db.terminate()
+            raise
+        return db
 
     async def close(self) -> None:
-        self._pool.close()
+        self.pool.close()
 
     def connection(self, timeout: float = WORK_TIMEOUT) -> Lease:
-        return Lease(self._pool, timeout)
+        return Lease(self.pool, timeout)
 
     def ask(self, query: BulkQuery[Question, Answer], question: Question) -> Awaitable[Answer]:
         """With the owner's rights. A crowd that asks at once shares one run of the query."""
@@ -108,4 +101,4 @@ class Database:
         A snapshot is read-only and sees the whole database at one moment. An `opening` is a query
         that shares the round trip of BEGIN.
         """
-        return Transaction(self._pool, timeout, caller, snapshot, opening)
+        return Transaction(self.pool, timeout, caller, snapshot, opening)

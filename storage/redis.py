@@ -8,15 +8,16 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, cast
 
 from redis.asyncio import ConnectionPool, Redis, RedisCluster
-from redis.asyncio.connection import AbstractConnection, parse_url
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
-from redis.exceptions import ConnectionError, RedisClusterException, RedisError
+from redis.asyncio.connection import AbstractConnection
+from redis.asyncio.sentinel import SentinelConnectionPool
+from redis.exceptions import RedisClusterException, RedisError
 
 from storage.deployment import Identity
 from storage.errors import Refusal, unavailable
 from storage.gathering import Gatherer
 from storage.local_counts import LocalCounts
+from storage.redis_url import RedisUrl, explain
+from storage.trouble import Trouble
 
 TIMEOUT = 2.0
 MAX_CONNECTIONS = 32
@@ -36,23 +37,14 @@ class KeyStore:
     """Keep each command and transaction to one key, so that it works on a cluster too."""
 
     def __init__(self, url: str) -> None:
-        scheme, _, rest = url.partition("://")
-        self.is_cluster = scheme.endswith("+cluster")
-        self._url = f"{scheme.removesuffix('+cluster')}://{rest}"
-        self.database: int = parse_url(self._url).get("db", 0)
+        self._url = RedisUrl(url)
+        self._client = self._url.client()
+        self.is_cluster = self._url.is_cluster
+        self.database: int = self._url.options.get("db", 0)
+        self.trouble = Trouble("Redis is failing")
         # Whose keys and channels these are. The hub keeps it current.
         self.owner = Identity("")
         self._own_counts = LocalCounts()
-        # The one retry replaces a connection that died while idle.
-        retry = Retry(NoBackoff(), 1, (ConnectionError,))
-        if self.is_cluster:
-            # A timeout of its own makes the client look for the slot's new owner.
-            cluster = RedisCluster.from_url(
-                self._url, protocol=2, retry=retry, socket_timeout=TIMEOUT / 2
-            )
-            self._client = cast(Redis, cluster)
-        else:
-            self._client = Redis.from_url(self._url, protocol=2, retry=retry, socket_timeout=None)
         # A burst waits its turn here, where the client's pool would refuse it.
         self._turns = asyncio.Semaphore(MAX_CONNECTIONS)
         self._gatherer = Gatherer(self._run_all)
@@ -64,14 +56,26 @@ class KeyStore:
             async with asyncio.timeout(TIMEOUT), self._turns:
                 yield self._client
         except OUTAGES as error:
+            await self._note_failure(error)
             raise unavailable("Redis did not answer.") from error
+
+    async def _note_failure(self, error: BaseException) -> None:
+        """Idle connections lead to the same server. New ones go where its name leads now."""
+        self.trouble.note(explain(error))
+        if not self.is_cluster:
+            with suppress(*OUTAGES):
+                await self._client.connection_pool.disconnect(inuse_connections=False)
 
     def dedicated_connection(self, address: Address | None = None) -> AbstractConnection:
         """A connection outside the pool, not yet opened. `address` names a cluster's node."""
-        options: dict[str, Any] = {**parse_url(self._url), "protocol": 2, "socket_timeout": None}
-        if address:
-            options["host"], options["port"] = address
-        connection: AbstractConnection = ConnectionPool(**options).make_connection()  # type: ignore[no-untyped-call]
+        if self.is_cluster:
+            options: dict[str, Any] = {**self._url.options, "protocol": 2, "socket_timeout": None}
+            if address:
+                options["host"], options["port"] = address
+            pool = ConnectionPool(**options)
+        else:
+            pool = self._client.connection_pool
+        connection: AbstractConnection = pool.make_connection()  # type: ignore[no-untyped-call]
         return connection
 
     async def slot_ranges(self) -> list[SlotRange]:
@@ -87,8 +91,10 @@ class KeyStore:
     async def run(self, *commands: Command) -> list[Any]:
         """Their replies. All callers' commands from one turn of the loop share a round trip."""
         replies = await self._gatherer.ask(commands)
-        if any(isinstance(reply, Exception) for reply in replies):
-            raise unavailable("Redis did not answer.")
+        for reply in replies:
+            if isinstance(reply, Exception):
+                await self._note_failure(reply)
+                raise unavailable("Redis did not answer.")
         return replies
 
     async def _run_all(self, groups: list[Sequence[Command]]) -> list[list[Any]]:
@@ -134,6 +140,10 @@ class KeyStore:
 
     async def close(self) -> None:
         await self._client.aclose()
+        pool = getattr(self._client, "connection_pool", None)
+        if isinstance(pool, SentinelConnectionPool):
+            for sentinel in pool.sentinel_manager.sentinels:
+                await sentinel.aclose()
 
 
 def transport_of(connection: AbstractConnection) -> asyncio.Transport:

@@ -10,6 +10,7 @@ from storage.declare import (
     expire,
     export,
     leave_out,
+    name_rooms,
 )
 from storage.guests import LAPSE
 from storage.room_log import RETENTION
@@ -39,4 +40,6 @@ expire(
     """,
 )
 
+leave_out(IMPERSONAL, "primary_state")
+name_rooms("SELECT 'user:' || id FROM users")
 after_restore("DELETE FROM room_events", "DELETE FROM room_guests")

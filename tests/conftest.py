@@ -72,13 +72,14 @@ async def deploy(stack, template, tmp_path_factory):
     """
     worlds = []
 
-    def start(**options):
+    def make(start=True, own_redis_url=None, **options):
         deployment = Deployment(stack, template, tmp_path_factory.mktemp("own"), **options)
-        worlds.append(World(deployment))
-        deployment.start()
+        worlds.append(World(deployment, own_redis_url))
+        if start:
+            deployment.start()
         return worlds[-1]
 
-    yield start
+    yield make
     for world in worlds:
         await world.close()
         world.deployment.stop()

@@ -96,7 +96,7 @@ class History(Record):
     has_more: bool
 
 
-@read("chat:history")
+@read("chat:history", replica=True)
 async def get_history(call: Call, request: GetHistory) -> History:
     """The latest messages, or those before a `number`. Each page is oldest first."""
     conversation = await conversations.get(call.db, request.conversation_id)

@@ -40,6 +40,7 @@ class Operation:
     shortcut: Shortcut | None = None
     # The field of a hot write's payload that settles its rooms for good, if one does.
     rooms_by: str | None = None
+    may_use_replica: bool = False
 
     @property
     def writes(self) -> bool:
@@ -76,9 +77,11 @@ SCHEDULES: dict[str, Schedule] = {}
 HOT_OPTIONS: dict[str, Callable[[Settings], object]] = {}
 
 
-def read(name: str, *, roles: Collection[Role] | None = None) -> Callable[[Handler], Handler]:
-    """Runs in a read-only snapshot. It may send signals."""
-    return _operation(name, "read", roles)
+def read(
+    name: str, *, roles: Collection[Role] | None = None, replica: bool = False
+) -> Callable[[Handler], Handler]:
+    """Runs in a read-only snapshot. It may send signals, unless it is offered to the `replica`."""
+    return _operation(name, "read", roles, may_use_replica=replica)
 
 
 def write(
@@ -91,7 +94,7 @@ def write(
     """
     if roles and shortcut:
         raise TypeError(f"The shortcut of {name} would not check its roles")
-    return _operation(name, "write", roles, shortcut)
+    return _operation(name, "write", roles, shortcut=shortcut)
 
 
 def socket_only(name: str) -> Callable[[Handler], Handler]:
@@ -163,13 +166,15 @@ def _hot(
 
 
 def _operation(
-    name: str, kind: Kind, roles: Collection[Role] | None, shortcut: Shortcut | None = None
+    name: str, kind: Kind, roles: Collection[Role] | None, **particulars: Any
 ) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
         payload, result = _signature(handler)
         if kind == "write" and not issubclass(payload, WritePayload):
             raise TypeError(f"The payload of {name} must be a WritePayload")
-        operation = Operation(name, kind, payload, result, _doc(handler), handler, roles, shortcut)
+        operation = Operation(
+            name, kind, payload, result, _doc(handler), handler, roles, **particulars
+        )
         _add(OPERATIONS, name, operation)
         return handler
 

@@ -5,13 +5,18 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 
+import structlog
+
 from geo.nearby import NearbySearch
 from handlers.core.settings import Settings
 from rooms.hub import Hub
 from storage.migrate import require_current
 from storage.postgres import Database
 from storage.redis import KeyStore
+from storage.replica import Replica
 from storage.web import WebClient
+
+log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Services:
     web: WebClient
     hub: Hub
     nearby: NearbySearch
+    replica: Replica | None = None
 
     def secret(self, purpose: str) -> bytes:
         """A key of its own for each purpose, so that no token can stand in for another kind."""
@@ -36,6 +42,12 @@ async def open_services(settings: Settings) -> AsyncIterator[Services]:
             settings.database_url, settings.database_pool_size, pgbouncer=settings.pgbouncer
         )
         stack.push_async_callback(database.close)
+        for warning in database.server.url.warnings:
+            log.warning("a setting is not honoured", cause=warning)
+        replica = None
+        if url := settings.database_replica_url:
+            replica = Replica(database, url, settings.database_pool_size, settings.pgbouncer)
+            stack.push_async_callback(replica.database.close)
         keys = KeyStore(settings.redis_url)
         stack.push_async_callback(keys.close)
         web = WebClient()
@@ -43,4 +55,4 @@ async def open_services(settings: Settings) -> AsyncIterator[Services]:
         async with database.connection() as db:
             nearby = await NearbySearch.for_database(db)
         hub = await stack.enter_async_context(Hub(database, keys).running())
-        yield Services(settings, database, keys, web, hub, nearby)
+        yield Services(settings, database, keys, web, hub, nearby, replica)

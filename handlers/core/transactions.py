@@ -22,6 +22,17 @@ async def read_as(services: Services, caller: Caller, body: Callable[[Call], Awa
     return result
 
 
+async def read_off_primary(
+    services: Services, caller: Caller, body: Callable[[Call], Awaitable[T]]
+) -> T:
+    """On the replica if it can be. The body may then run twice, and sends no signal."""
+    if replica := services.replica:
+        found = await replica.read(caller.user_id, lambda db: body(Call(services, db, caller)))
+        if found is not None:
+            return found
+    return await read_as(services, caller, body)
+
+
 async def write_as(
     services: Services,
     caller: Caller,

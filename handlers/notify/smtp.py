@@ -1,13 +1,19 @@
 """Sending over SMTP. A server's words may quote the address, so only its code is reported."""
 
 import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from email import policy
 from email.message import EmailMessage
 from email.utils import formatdate
+from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
 from handlers.notify.layout import Letter
 from storage.jobs import JobFailure, PassingFailure, PermanentFailure
+
+if TYPE_CHECKING:
+    from aiosmtplib import SMTP
 
 TIMEOUT = 20
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -16,16 +22,25 @@ _POLICY = policy.SMTP.clone(refold_source="none", cte_type="7bit")
 
 
 async def send(mail_url: str, letter: Letter) -> None:
+    async with _session(mail_url) as server:
+        await server.sendmail(letter.sender.addr_spec, [letter.to], _encode(letter))
+
+
+async def sign_in(mail_url: str) -> None:
+    """And no more."""
+    async with _session(mail_url) as server:
+        await server.noop()
+
+
+@asynccontextmanager
+async def _session(mail_url: str) -> AsyncIterator["SMTP"]:
     import aiosmtplib  # Nodes never need it.
 
     server = urlsplit(mail_url)
     is_tls = server.scheme == "smtps"
     must_upgrade = not is_tls and server.password and server.hostname not in _LOOPBACK
     try:
-        await aiosmtplib.send(
-            _encode(letter),
-            sender=letter.sender.addr_spec,
-            recipients=[letter.to],
+        async with aiosmtplib.SMTP(
             hostname=server.hostname,
             port=server.port or (465 if is_tls else 587),
             username=server.username and unquote(server.username),
@@ -34,7 +49,8 @@ async def send(mail_url: str, letter: Letter) -> None:
             # None upgrades if the server offers it.
             start_tls=True if must_upgrade else None,
             timeout=TIMEOUT,
-        )
+        ) as session:
+            yield session
     except aiosmtplib.SMTPRecipientsRefused as error:
         raise _refusal("the recipient", error.recipients[0].code) from None
     except aiosmtplib.SMTPAuthenticationError as error:

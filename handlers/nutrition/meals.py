@@ -209,7 +209,7 @@ class Totals(Record):
     days: list[DayTotals]
 
 
-@read("meal:totals")
+@read("meal:totals", replica=True)
 async def daily_totals(call: Call, request: GetTotals) -> Totals:
     """Calories and macros of each local date that has meals. Without dates, of today in `tz`."""
     last = request.last or await today(call, call.user_id, request.tz)

@@ -45,7 +45,7 @@ class Deck(Record):
     missing: list[Step]
 
 
-@read("deck:get")
+@read("deck:get", replica=True)
 async def get_deck(call: Call, request: GetDeck) -> Deck:
     """People nearby who suit the caller, and the reverse: same skill first, then nearest."""
     await DEALS.spend(call.services, call.user_id)

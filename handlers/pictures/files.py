@@ -18,6 +18,7 @@ from storage.blobs.store import Store, store_failed
 from storage.errors import Refusal
 from storage.jobs import PassingFailure
 from storage.records import Record
+from storage.web import WebClient
 
 # A file that was saved and never put to use, as when its node died, goes after this long.
 UNCLAIMED_FOR = timedelta(hours=1)
@@ -77,21 +78,32 @@ async def sweep_files(services: Services) -> None:
 
 
 def _open(services: Services, name: str) -> Store:
+    return open_store(services.settings, services.web, name)
+
+
+def open_store(settings: Settings, web: WebClient, name: str) -> Store:
     """By name, so that files saved before STORAGE was changed are still found."""
-    settings = services.settings
     if missing := settings.missing_for(name):
         raise store_failed(name, f"{missing[0]} is missing")
     if name == "s3":
         return _bucket(settings)
     if name == "cloudinary":
         return CloudinaryStore(
-            services.web,
+            web,
             settings.cloudinary_api_url,
             settings.cloudinary_cloud_name,
             settings.cloudinary_api_key,
             settings.cloudinary_api_secret,
         )
     return DiskStore(Path(settings.storage_dir or (settings.dev_folder or Path()) / "uploads"))
+
+
+def look_at_folder(services: Services) -> None:
+    """Logs now what the first upload would."""
+    if services.settings.storage == "disk" and isinstance(
+        store := _open(services, "disk"), DiskStore
+    ):
+        store.report_if_unusable()
 
 
 @cache

@@ -29,7 +29,7 @@ class Analytics(Record):
     goals: list[Goal]
 
 
-@read("analytics:get")
+@read("analytics:get", replica=True)
 async def get_analytics(call: Call, request: AboutAthlete) -> Analytics:
     """Each exercise's best estimated one-rep maximum, and adherence to the plan. Cached."""
     user_id = await athlete(call, request.user_id)

@@ -65,7 +65,7 @@ class LoadReport(Record):
     weeks: list[WeekScore]
 
 
-@read("load:get")
+@read("load:get", replica=True)
 async def get_load(call: Call, request: AboutRange) -> LoadReport:
     """Training load, perceived exertion and score for each whole week, Monday to Sunday."""
     user_id, day, (first, last) = await _scope(call, request)
@@ -105,7 +105,7 @@ class VolumeReport(Record):
     by_muscle: dict[str, Volume]
 
 
-@read("volume:get")
+@read("volume:get", replica=True)
 async def get_volume(call: Call, request: AboutRange) -> VolumeReport:
     """Lifted volume and working sets by week and muscle. A set counts for each of its muscles."""
     user_id, _, dates = await _scope(call, request)
@@ -155,7 +155,7 @@ class Report(Record):
     points: list[Point]
 
 
-@read("report:get")
+@read("report:get", replica=True)
 async def get_report(call: Call, request: GetReport) -> Report:
     """Points for a chart, oldest first. A bucket without data has no point."""
     user_id, _, dates = await _scope(call, request)

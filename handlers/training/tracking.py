@@ -50,7 +50,7 @@ class Tracking(Record):
     analysis: Analysis
 
 
-@read("tracking:get")
+@read("tracking:get", replica=True)
 async def get_tracking(call: Call, request: AboutAthlete) -> Tracking:
     """Today and the 45 local days before it, by date, exercise and split. Cached."""
     user_id = await athlete(call, request.user_id)
@@ -98,7 +98,7 @@ class Records(Record):
     records: list[PersonalRecord]
 
 
-@read("record:list")
+@read("record:list", replica=True)
 async def list_records(call: Call, request: ListRecords) -> Records:
     """Personal records, by exercise and metric, each with the set that holds it."""
     user_id = await athlete(call, request.user_id)
@@ -117,7 +117,7 @@ class History(Record):
     next: str | None
 
 
-@read("exercise:history")
+@read("exercise:history", replica=True)
 async def get_history(call: Call, request: GetHistory) -> History:
     """An exercise's sets, workout by workout, newest first."""
     user_id, wanted = await athlete(call, request.user_id), [request.exercise_id]

@@ -59,7 +59,7 @@ class Workouts(Record):
     next: str | None
 
 
-@read("workout:list")
+@read("workout:list", replica=True)
 async def list_workouts(call: Call, request: ListWorkouts) -> Workouts:
     """The caller's workouts, newest first, or those of another user's that they may see."""
     if request.user_id and not await people.is_known(call.db, request.user_id):

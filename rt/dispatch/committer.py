@@ -13,7 +13,6 @@ from rt.dispatch.failures import as_refusal
 from storage import hot_calls, remembered
 from storage.errors import Refusal
 from storage.hot_calls import HotCall, Outcome, Unanswered
-from storage.postgres import Database
 from storage.records import to_json
 from storage.remembered import Repeat
 
@@ -45,8 +44,7 @@ class Committer:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         # Connections of its own, so that chat goes on while sign-ins or reports fill the pool.
-        settings = self._services.settings
-        self._database = await Database.open(settings.database_url, 2, pgbouncer=settings.pgbouncer)
+        self._database = self._services.database.beside(2)
         # The second only takes full batches: small ones cost more and arrive no sooner.
         runs = self._run(self._has_work, at_least=1), self._run(self._has_surplus, BATCH_SIZE)
         try:

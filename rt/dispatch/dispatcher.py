@@ -8,7 +8,7 @@ from typing import Self
 from handlers.core.call import Call, Caller
 from handlers.core.joining import ROOM_KINDS, Membership
 from handlers.core.services import Services
-from handlers.core.transactions import read_as, write_as
+from handlers.core.transactions import read_as, read_off_primary, write_as
 from handlers.registry import OPERATIONS
 from rooms.background import in_background
 from rt.dispatch.committer import Committer
@@ -43,7 +43,8 @@ class Dispatcher:
                 write = partial(_write_once, request)
                 return await write_as(self.services, caller, write, client_id=request.client_id)
             if operation.kind == "read":
-                return to_json(await read_as(self.services, caller, partial(_handle, request)))
+                read = read_off_primary if operation.may_use_replica else read_as
+                return to_json(await read(self.services, caller, partial(_handle, request)))
             if membership is None:
                 raise Refusal("invalid", f"{operation.name} needs a socket.")
             assert operation.handler

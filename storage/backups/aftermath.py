@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from storage import failover
 from storage.postgres import Connection
 from storage.registry import AFTER_RESTORE
 
@@ -16,13 +17,8 @@ async def run_declared(db: Connection) -> None:
 
 
 async def move_rooms_ahead(db: Connection) -> int:
-    """To the clock in microseconds: a fixed step would repeat if one backup is restored twice.
-
-    That stays a whole number in JavaScript until the year 2255.
-    """
-    status = await db.execute(
-        "UPDATE rooms SET seq = greatest(seq + 1, extract(epoch FROM now()) * 1e6)"
-    )
+    await failover.make_all_rooms(db)
+    status = await db.execute("UPDATE rooms SET seq = greatest(seq + 1, unused_seq())")
     return int(status.removeprefix("UPDATE "))
 
 

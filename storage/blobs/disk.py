@@ -16,6 +16,12 @@ T = TypeVar("T")
 class DiskStore:
     folder: Path
 
+    def report_if_unusable(self) -> None:
+        folder = self.folder.absolute()
+        nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+            store_failed("disk", "STORAGE_DIR: it is no folder that this user may write")
+
     async def put(self, key: str, data: bytes, content_type: str) -> None:
         """Needs no draft: a key is new, and is not served until its row says so."""
 

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import structlog
 
-from storage.errors import Refusal, unavailable
+from storage.errors import Refusal
 
 log = structlog.get_logger()
 
@@ -20,6 +20,14 @@ class Store(Protocol):
         """A file that is not there counts as deleted."""
 
 
-def store_failed(store: str, cause: str) -> Refusal:
+class StoreFailure(Refusal):
+    def __init__(self, cause: str) -> None:
+        message = "The file store is out of reach, or refused the request. Try again shortly."
+        super().__init__("unavailable", message, retry_after_ms=1000)
+        # For the operator alone.
+        self.cause = cause
+
+
+def store_failed(store: str, cause: str) -> StoreFailure:
     log.warning("the file store failed", store=store, cause=cause)
-    return unavailable("The file store is out of reach, or refused the request.")
+    return StoreFailure(cause)

@@ -5,11 +5,11 @@ from storage.declare import (
     MEMBERS,
     ONE_PERSON,
     Section,
-    after_restore,
     erase,
     export,
     export_with_tenant,
     leave_out,
+    name_rooms,
 )
 
 
@@ -103,8 +103,4 @@ erase(
     ],
 )
 
-# A phone may know a position in a room that had no row yet.
-after_restore("""
-    INSERT INTO rooms (name) SELECT 'workout:' || id FROM workouts WHERE finished_at IS NULL
-    ON CONFLICT DO NOTHING
-""")
+name_rooms("SELECT 'workout:' || id FROM workouts WHERE finished_at IS NULL")

@@ -12,7 +12,7 @@ SEALED = """
     passwords identities logins links sign_in_codes room_events pgqueuer pgqueuer_log deck_entries
     push_tokens pushes push_tickets node_leases attendance online_users unread_push_sweep
     pushed_messages digests training_reminders coaching_offers deck_sources deletions node_formats
-    reunions
+    reunions primary_state
     kept_exercises exercise_wordings
 """
 # These hold nothing of any user, so they alone may go without row-level security.

@@ -76,7 +76,8 @@ class Marks:
         """What `reader` got and must not have. It left the server at `sent_since` or later."""
         for mark in self.found_in(text):
             if why := self._why_not(reader, mark, self.now if sent_since is None else sent_since):
-                yield f"{why}: {mark.origin} ({mark.text}) by {mark.author.username} reached {reader.username}"
+                what = f"{mark.origin} ({mark.text}) by {mark.author.username}"
+                yield f"{why}: {what} reached {reader.username}"
 
     def _why_not(self, reader, mark, sent_since):
         author = mark.author

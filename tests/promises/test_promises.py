@@ -15,10 +15,13 @@ STEPS, SEED = int(os.environ.get("STEPS", 400)), int(os.environ.get("SEED", 1))
 async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     town = Town(world := deploy(WORKOUT_PUSH_DELAY="1s"))
     await town.settle_in()
-    await live(town, STEPS, SEED)
-    never_succeeded = await try_the_rest(town, Random(SEED))
-    await town.finish(Random(SEED))
-    print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")
-    assert not town.findings, "\n".join(sorted(set(town.findings)))
+    try:
+        await live(town, STEPS, SEED)
+        never_succeeded = await try_the_rest(town, Random(SEED))
+        await town.finish(Random(SEED))
+    finally:
+        print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")
+        print(*sorted(set(town.findings)), sep="\n")
+    assert not town.findings
     assert never_succeeded == {}, "tests/support/payloads.py makes no valid payload for these"
     assert world.deployment.new_errors() == []

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from collections import Counter, defaultdict
 from contextlib import suppress
 from itertools import combinations, count
@@ -68,6 +69,7 @@ class Town:
 
     async def sign_in(self, person):
         await person.sign_in(person.username, PASSWORD)
+        person.refreshed_at = time.monotonic()
         token = {"token": f"ExponentPushToken[{person.username}]"}
         await person.request("PUT", "/api/users/pushtoken", json=token)
         await self.connect(person)
@@ -159,6 +161,10 @@ class Town:
                 self.marks.note_move(home, person.tenant)
             if person.status == "active" and was != "active":
                 await self.sign_in(person)
+            elif person.status == "active" and time.monotonic() > person.refreshed_at + 120:
+                headers = {"x-refresh-token": person.refresh_token}
+                person.keep(await person.request("POST", "/api/auth/refresh", headers=headers))
+                person.refreshed_at = time.monotonic()
         blocked = {frozenset(pair) for pair in json.loads(blocks)}
         reasons = {}
         for a, b in combinations(self.people, 2):

@@ -123,6 +123,12 @@ class Deployment:
             popen_options={"env": env, "cwd": self.folder},
         )
 
+    def change(self, **env):
+        """For the processes that start from now on."""
+        self.env |= env
+        for child in self.nodes + self.workers:
+            child.popen_options["env"] |= env
+
     def start(self):
         for child in self.nodes + self.workers:
             child.start()

@@ -9,7 +9,7 @@ from yarl import URL
 class Proxy:
     def __init__(self, url):
         self._target = URL(url)
-        self._writers = set()
+        self._writers, self._pairs = set(), set()
         # Connections that have lost bytes stay silent for good.
         self._broken = set()
         self.discarding = self.refusing = False
@@ -26,6 +26,14 @@ class Proxy:
     async def __aexit__(self, *error):
         self._server.close()
         self.cut()
+
+    def move_to(self, url):
+        """As a name that moves: only new connections go there."""
+        self._target = URL(url)
+
+    def abandon(self):
+        """The connections that are open go silent for good."""
+        self._broken |= self._pairs
 
     def cut(self):
         for writer in self._writers:
@@ -45,10 +53,12 @@ class Proxy:
             return
         pair = frozenset((writer, far_writer))
         self._writers |= pair
+        self._pairs.add(pair)
         await asyncio.gather(
             self._pump(reader, far_writer, pair), self._pump(far_reader, writer, pair)
         )
         self._writers -= pair
+        self._pairs.discard(pair)
         self._broken.discard(pair)
 
     async def _pump(self, reader, writer, pair):

@@ -9,19 +9,22 @@ from msgspec import Meta
 
 from handlers.core.settings.kinds import Count, Duration, Flag, Lifetime, Origins
 
+PostgresUrl = Annotated[
+    str, Meta(pattern=r"^postgres(ql)?://", description="postgresql://USER:PASSWORD@HOST/NAME")
+]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CoreSettings:
-    database_url: Annotated[
-        str, Meta(pattern=r"^postgres(ql)?://", description="postgresql://USER:PASSWORD@HOST/NAME")
-    ]
+    database_url: PostgresUrl
+    database_replica_url: PostgresUrl = ""
     database_pool_size: Count = 10
     pgbouncer: Flag = False
     redis_url: Annotated[
         str,
         Meta(
-            pattern=r"^(rediss?(\+cluster)?|unix)://",
-            description="redis://HOST:PORT, or redis+cluster://HOST:PORT",
+            pattern=r"^(rediss?(\+cluster|\+sentinel)?|unix)://",
+            description="redis://HOST:PORT, or the same with redis+cluster or redis+sentinel",
         ),
     ]
     secret_key: Annotated[

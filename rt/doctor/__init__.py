@@ -1,0 +1,1 @@
+"""`spotter doctor`: checks a deployment before its users do."""
