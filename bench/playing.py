@@ -69,7 +69,7 @@ async def player(
     arena: Arena, server: Server, traffic: Traffic, phones: int, idle: int = 0, **env: str
 ) -> AsyncIterator[Player]:
     # A socket is paced at 100 calls a second, which a script outruns.
-    with arena.nodes(server, RATE_LIMITS="false", **env) as nodes:
+    with arena.nodes(server, 1, RATE_LIMITS="false", **env) as nodes:
         clients = await arena.connect(arena.people[: phones + idle], nodes.ports)
         scene = Scene(arena, server, arena.people[:phones], clients[:phones])
         yield Player(scene, nodes, await traffic(scene))
