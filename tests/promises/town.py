@@ -12,7 +12,7 @@ from rt.demo.socket import Refused
 from tests.promises.marks import MARK, Marks
 from tests.support.gyms import square
 from tests.support.payloads import Payloads, Things, described, fields_of, id_field_of, id_fields
-from tests.support.personal_data import TABLES, admin_command, download, keys_with, until_erased
+from tests.support.personal_data import TABLES, admin_command, download, redis_as_text, until_erased
 from tests.support.world import PASSWORD, eventually
 
 CAST = {
@@ -237,13 +237,10 @@ class Town:
         gone = {mark.text: mark for mark in written if not mark.outlives_its_author}
         tables = [row[0] for row in await self.world.sql(TABLES)]
         dump = " UNION ALL ".join(_TABLE_AS_TEXT.format(table) for table in tables)
-        for table, text in await self.world.sql(dump):
-            for found in set(MARK.findall(_with_bytes_as_text(text or ""))) & gone.keys():
-                self.findings.append(f"erased: {gone[found].origin} stays in {table}")
-        if await keys_with(self.world, "zq"):
-            for text, mark in gone.items():
-                for key in await keys_with(self.world, text):
-                    self.findings.append(f"erased: {mark.origin} stays in Redis, in {key}")
+        places = {table: text or "" for table, text in await self.world.sql(dump)}
+        for place, text in (places | await redis_as_text(self.world)).items():
+            for found in set(MARK.findall(_with_bytes_as_text(text))) & gone.keys():
+                self.findings.append(f"erased: {gone[found].origin} ({found}) stays in {place}")
         await self.add_person(person.tenant, person.role)
         self._looks |= {each.id: self.marks.now + 1 for each in self.people[:4]}
 

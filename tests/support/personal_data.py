@@ -131,7 +131,12 @@ async def tables_with(world, text):
 
 
 async def keys_with(world, text):
-    found = set()
+    return {key for key, content in (await redis_as_text(world)).items() if text in content}
+
+
+async def redis_as_text(world):
+    """Each key with its value unpacked, in lower case."""
+    found = {}
     async for key in world.redis.scan_iter(count=1000):
         if await world.redis.type(key) == b"zset":
             value = b" ".join(await world.redis.zrange(key, 0, -1))
@@ -139,8 +144,7 @@ async def keys_with(world, text):
             value = await world.redis.get(key) or b""
         if value and key.startswith(b"cache:"):
             value = gzip.decompress(value.partition(b"\n")[2])
-        if text.encode() in (key + value).lower():
-            found.add(key.decode())
+        found[key.decode()] = (key + value).decode(errors="replace").lower()
     return found
 
 
