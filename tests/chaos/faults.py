@@ -7,6 +7,7 @@ from contextlib import suppress
 import asyncpg
 from redis.exceptions import RedisError
 
+from tests.chaos.transports import Polling
 from tests.support.world import eventually
 
 
@@ -19,7 +20,12 @@ class Faults:
             "node": [self.kill_node, self.kill_before_publish, self.freeze_node, self.roll_nodes],
             "redis": [self.kill_redis, self.flush_redis, self.drop_subscribers, self.mute_redis],
             "postgres": [self.crash_postgres, self.cut_connections, self.exhaust_pools],
-            "phones": [self.lose_acknowledgements, self.stop_reading, self.reconnect_all],
+            "phones": [
+                self.lose_acknowledgements,
+                self.stop_reading,
+                self.cut_polls,
+                self.reconnect_all,
+            ],
         }
 
     async def _while(self, seconds=2.0):
@@ -102,7 +108,14 @@ class Faults:
 
     async def stop_reading(self):
         for phone in self.random.sample(self.phones, len(self.phones) // 10):
-            phone.stop_reading()
+            if phone.socket:
+                phone.socket.transport.stop_reading()
+
+    async def cut_polls(self):
+        """The node sees half of the cuts. The others swallow an answer on its way."""
+        transports = [phone.socket.transport for phone in self.phones if phone.socket]
+        for polling in (each for each in transports if isinstance(each, Polling)):
+            self.random.choice([polling.cut_poll, polling.swallow_answer])()
 
     async def reconnect_all(self):
         for phone in self.phones:

@@ -1,70 +1,61 @@
-"""A phone that chats, swipes and logs sets, retries as phones do, and records all that happens."""
+"""A phone that retries, counts events and resumes as phones must, and records all that happens."""
 
 import asyncio
-from collections import deque
+import time
+from collections import Counter, defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
-
-import aiohttp
+from functools import partial
+from typing import NamedTuple
 
 from rt.demo.phone import Phone
-from rt.demo.socket import Refused, Socket
-from tests.support.world import new_id
+from rt.demo.socket import Refused
+from tests.chaos.habits import Habits
+from tests.chaos.socket import BROKEN, Socket
 
-IN_FLIGHT = 5
 # Seconds. It doubles with each timeout, or a slow machine would do nothing but reconnect.
 FIRST_PATIENCE, MOST_PATIENCE = 4, 32
 
 
-@dataclass
-class Write:
+class Heard(NamedTuple):
+    """An event of a room, or the "snapshot" that a first join brings."""
+
     name: str
-    payload: dict
-    result: dict | None = None
-    # Whom a swipe is about.
-    target: str | None = None
-
-
-class RecordingSocket(Socket):
-    def __init__(self, websocket, phone):
-        self.phone = phone
-        self.deaf = False
-        super().__init__(websocket)
-
-    def _receive(self, kind, ack_id, data):
-        if self.deaf:
-            return
-        if kind == "2":
-            self.phone.record(*data)
-        else:
-            super()._receive(kind, ack_id, data)
+    data: dict
+    at: float
+    # Whether its socket had lost an answer to a poll by then.
+    after_loss: bool
 
 
 class ChaosPhone(Phone):
-    def __init__(self, http, urls, random, pause):
+    def __init__(self, http, urls, kind, random, pause):
         super().__init__(http, urls[0])
-        self.urls, self.random, self.pause = urls, random, pause
-        self.workout_id = new_id()
-        self.partner = self.stranger = self.socket = self.exercise_id = self.deck = None
+        self.urls, self.kind, self.random, self.pause = urls, kind, random, pause
+        self.habits = Habits(random)
+        # The counterpart is their coach or their athlete. `watched` is whose workouts they follow.
+        self.partner = self.stranger = self.counterpart = self.socket = None
+        self.watched = []
         self.writing = True
+        self.acknowledged = 0
         self.patience = FIRST_PATIENCE
-        self.writes = []
-        self.outbox = deque()
-        self.conversations = []
-        # For each room, every (seq, name, data) in the order of arrival, and the last seq.
-        self.heard = {}
-        self.positions = {}
-        self.surprises = []
+        # For each room: what it took in the order of arrival, what came after a gap, the last seq.
+        self.heard, self.dropped, self.positions = defaultdict(list), defaultdict(list), {}
+        self.joined = set()
+        # The room of each join that was let in, and when it was sent and answered.
+        self.admissions = []
+        # By (conversation, sender, typing): what it heard, and its own that were not refused.
+        self.typing_heard, self.typing_sent = Counter(), Counter()
+        self.seen = Counter()
+        self.problems = []
 
-    def record(self, name, data):
-        if "seq" in data and "room" in data:
-            self.heard.setdefault(data["room"], []).append((data["seq"], name, data))
-            self.positions[data["room"]] = data["seq"]
-        if name == "match:new":
-            self.conversations.append(data["match"]["conversationId"])
+    @property
+    def room(self):
+        return f"user:{self.user_id}"
+
+    @property
+    def workout_room(self):
+        return f"workout:{self.habits.workout_id}"
 
     async def live(self):
-        self._queue("workout:start", workoutId=self.workout_id, visibility="partners")
         while True:
             try:
                 await self._use_one_socket()
@@ -72,119 +63,147 @@ class ChaosPhone(Phone):
                 await self._recover(refusal.error)
             except TimeoutError:
                 self.patience = min(2 * self.patience, MOST_PATIENCE)
-            except (aiohttp.ClientError, OSError):
+            except BROKEN:
                 pass
-            finally:
-                self.cut_off()
             await asyncio.sleep(self.random.uniform(0.1, 1))
 
     def cut_off(self):
         if self.socket:
-            self.socket.deaf = True
-            self._transport().abort()
-            self.socket = None
+            self.socket.abort()
 
     def lose_acknowledgements(self):
         """Its next writes commit, but it never learns so."""
         if self.socket:
-            self.socket.deaf = True
-
-    def stop_reading(self):
-        if self.socket and not self._transport().is_closing():
-            self._transport().pause_reading()
-
-    def _transport(self):
-        return self.socket.websocket._writer.transport
+            self.socket.is_deaf = True
 
     async def _recover(self, error):
         if "expired. Refresh" in error["message"]:
-            with suppress(Refused, aiohttp.ClientError, OSError):
+            with suppress(Refused, *BROKEN):
                 headers = {"x-refresh-token": self.refresh_token}
                 self.keep(await self.request("POST", "/api/auth/refresh", headers=headers))
         # A wiped Redis forgets tickets, and a frozen node reads a proof too late.
         elif not error["retryable"] and error.get("field") != "ticket":
-            self.surprises.append(error)
+            self.problems.append(f"refused: {error}")
 
     async def _use_one_socket(self):
         self.url = self.random.choice(self.urls)
+        self.socket, self.joined = Socket(self.http, self.url, self.kind, self._hear), set()
+        try:
+            async with asyncio.timeout(self.patience):
+                since = self.positions.setdefault(self.room, 0)
+                await self.socket.sign_in({"ticket": await self.ticket(), "since": since})
+            await self._join([*self.watched, *self.random.choice([[], [self.stranger]])])
+            while not self.socket.is_closed:
+                await self._take_turn()
+                await asyncio.sleep(self.random.uniform(0, 2 * self.pause))
+        finally:
+            await self.socket.close()
+
+    async def _take_turn(self):
+        habits = self.habits
+        # It also knocks while it is shut out, so that joins race with the changes of access.
+        if not self.writing or self.random.random() < 0.3:
+            await self._join(self.watched)
+        if habits.deck is None:
+            [answer] = await self._call(("deck:get", {"size": 100}, None))
+            if not answer["ok"]:
+                raise Refused(answer["error"])
+            habits.take_deck(answer["data"], self.partner.user_id)
+        if self.writing and not habits.outbox:
+            habits.plan()
+        # What is refused for now stays in the outbox, and is sent again in order.
+        calls = [(w.name, w.payload, partial(self._on_written, w)) for w in habits.outbox]
+        if self.writing and self.random.random() < (0.8 if self._acknowledged_block() else 0.2):
+            calls.insert(self.random.randint(0, len(calls)), self._typing())
+        await self._call(*calls or [("user_loggedin", {}, None)])  # That notices a dead connection.
+
+    async def _call(self, *calls):
         async with asyncio.timeout(self.patience):
-            ticket = await self.ticket()
-            socket = self.socket = RecordingSocket(await self.open_websocket(), self)
-            since = self.positions.get(f"user:{self.user_id}", 0)
-            await socket.sign_in({"ticket": ticket, "since": since})
-        watching = False
-        while not socket.closed.is_set():
-            if not watching and self.conversations:
-                watching = await self._watch(socket)
-            if self.writing and not self.outbox:
-                await self._plan(socket)
-            if self.outbox:
-                await self._send_outbox(socket)
-            elif not self.writing:
-                await self._call(socket, "user_loggedin")  # Notices a dead connection.
-            await asyncio.sleep(self.random.uniform(0, 2 * self.pause))
+            return await self.socket.call(*calls)
 
-    async def _call(self, socket, name, **payload):
-        return await asyncio.wait_for(socket.call(name, **payload), self.patience)
+    def _on_written(self, write, answer):
+        if answer["ok"]:
+            write.result = answer["data"]
+            self.acknowledged += 1
+            self.patience = max(FIRST_PATIENCE, 0.9 * self.patience)
+        elif answer["error"]["retryable"]:
+            return
+        elif not (write.may_be_refused and answer["error"]["code"] == "not_found"):
+            self.problems.append(f"refused: {write.name}: {answer['error']}")
+        write.answered_at = time.time()
+        self.habits.outbox.remove(write)
 
-    async def _watch(self, socket):
-        """Joins the partner's workout, and tries a stranger's."""
-        for other in (self.stranger, self.partner):
-            room = f"workout:{other.workout_id}"
-            try:
-                since = self.positions.get(room)
-                joined = await self._call(socket, "room:join", room=room, since=since)
-            except Refused as refusal:
-                if refusal.error["code"] != "not_found":
-                    raise
+    def _acknowledged_block(self):
+        blocks = (self.habits.block, self.counterpart.habits.block)
+        return next((block for block in blocks if block and block.result is not None), None)
+
+    def _typing(self):
+        """Typing has no id, so `typing: false` is kept for what is sent in spite of a block."""
+        block, chat = self._acknowledged_block(), self.habits.coaching_chat
+        conversation = chat if block else self.habits.pick_conversation()
+        key = conversation, self.user_id, not block
+        self.typing_sent[key] += 1
+
+        def on_answer(answer):
+            if answer["ok"]:
+                if block and (block is self.habits.block or block is self.counterpart.habits.block):
+                    self.problems.append(f"leaked: typing by {self.user_id} passed a block")
+            elif (answer["error"]["code"], conversation) == ("not_found", chat):
+                self.typing_sent[key] -= 1
+                self.seen["typing stopped by a block"] += 1
+            elif not answer["error"]["retryable"]:
+                self.problems.append(f"refused: chat:typing: {answer['error']}")
+
+        return "chat:typing", {"conversationId": conversation, "typing": not block}, on_answer
+
+    async def _join(self, athletes):
+        for room in sorted({athlete.workout_room for athlete in athletes} - self.joined):
+            request = {"room": room, "since": self.positions.get(room)}
+            on_answer = partial(self._on_joined, room, request["since"], time.time())
+            [answer] = await self._call(("room:join", request, on_answer))
+            if not answer["ok"] and answer["error"]["code"] != "not_found":
+                raise Refused(answer["error"])
+
+    def _on_joined(self, room, since, sent_at, answer):
+        if answer["ok"]:
+            self.joined.add(room)
+            self.admissions.append((room, sent_at, time.time()))
+            if since is None:
+                self._hear("snapshot", {"room": room, "seq": answer["data"]["seq"]})
+
+    def _hear(self, name, data):
+        if name == "chat:typing":
+            self.typing_heard[data["conversationId"], data["userId"], data["typing"]] += 1
+        elif name == "room:positions":
+            self._compare_positions({each["room"]: each["seq"] for each in data["rooms"]})
+        elif room := data.get("room"):
+            heard = Heard(name, data, time.time(), self.socket.transport.has_lost_an_answer)
+            if name == "room:closed":
+                self.joined.discard(room)
+            elif name in ("snapshot", "room:reset") or data["seq"] <= self._position(room) + 1:
+                self.positions[room] = data["seq"]
             else:
-                if since is None and room not in self.heard:
-                    self.positions[room] = joined["seq"]
-                    self.heard[room] = [(joined["seq"], "snapshot", {})]
-                elif since is None:  # Events that followed the answer were recorded first.
-                    self.heard[room].insert(0, (joined["seq"], "snapshot", {}))
-                return other is self.partner
-        return False
+                self.dropped[room].append(heard)
+                self._resume(room, "a seq")
+                return
+            self.heard[room].append(heard)
+            self.habits.notice(name, data)
 
-    async def _plan(self, socket):
-        if self.deck is None:
-            self.deck = await self._call(socket, "deck:get", size=100)
-            self.deck["cards"].sort(key=lambda card: card["targetId"] == self.partner.user_id)
-            self._swipe("yes")
-        for _ in range(self.random.randint(1, IN_FLIGHT)):
-            choice, number = self.random.random(), len(self.writes)
-            if choice < 0.05 and self.deck["cards"]:
-                self._swipe(self.random.choice(["yes", "no"]))
-            elif choice < 0.7 and self.conversations:
-                conversation = self.random.choice(self.conversations)
-                self._queue("chat:send", conversationId=conversation, body=str(number))
-            else:
-                logged = {"exerciseId": self.exercise_id, "reps": 1, "durationS": number}
-                self._queue("workout:log", workoutId=self.workout_id, **logged)
+    def _position(self, room):
+        return self.positions.get(room, 0)
 
-    def _swipe(self, decision):
-        card = self.deck["cards"].pop()
-        item = {"cardId": card["id"], "decision": decision, "clientId": new_id()}
-        self._queue("deck:swipe", deckToken=self.deck["deckToken"], items=[item])
-        self.writes[-1].target = card["targetId"]
+    def _compare_positions(self, sent):
+        self.seen["room:positions"] += 1
+        if behind := [room for room, seq in sent.items() if seq > self._position(room)]:
+            self._resume(behind[0], "room:positions")
+        # room:closed has no seq, so only the room's absence here shows that it was lost.
+        elif self.socket.transport.has_lost_an_answer and (gone := self.joined - sent.keys()):
+            self._resume(gone.pop(), "a missing room")
 
-    def _queue(self, name, **payload):
-        write = Write(name, {**payload, "clientId": new_id()})
-        self.writes.append(write)
-        self.outbox.append(write)
-
-    async def _send_outbox(self, socket):
-        """Sends several without waiting. What is refused stays, and is sent again in order."""
-        sending = list(self.outbox)
-        acks = [await socket.emit(write.name, write.payload) for write in sending]
-        async with asyncio.timeout(self.patience):
-            for write, ack in zip(sending, acks, strict=True):
-                answer = await ack
-                if answer["ok"]:
-                    write.result = answer["data"]
-                    self.patience = max(FIRST_PATIENCE, 0.9 * self.patience)
-                elif answer["error"]["retryable"]:
-                    continue
-                else:
-                    self.surprises.append(answer["error"])
-                self.outbox.remove(write)
+    def _resume(self, room, sign):
+        if self.socket.transport.has_lost_an_answer:
+            self.seen[f"lost answers shown by {sign}"] += 1
+        else:
+            place = f"after event {self._position(room)} of {room}"
+            self.problems.append(f"gap: {self.user_id} lost no answer, but {sign} jumped {place}")
+        self.socket.abort()

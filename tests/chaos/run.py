@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from random import Random
+from uuid import UUID
 
 import uvloop
 
@@ -22,11 +23,14 @@ from handlers.accounts import dpop, tokens
 from handlers.core.services import open_services
 from rt.embedded.stack import running_stack
 from storage.accounts import logins, users
+from storage.coaching import coaching
 from storage.profiles import profiles
 from storage.profiles.profiles import Gender, PartnerGender, Preferences
+from tests.chaos.check_hearing import MARKERS
 from tests.chaos.checker import check
 from tests.chaos.faults import Faults
 from tests.chaos.phone import ChaosPhone
+from tests.chaos.socket import KINDS
 from tests.support.deployment import Deployment, create_migrated_database
 from tests.support.proxy import Proxy
 from tests.support.world import World, eventually
@@ -44,28 +48,31 @@ class Outcome:
     acknowledged: int
     delivered: int
     faults: Counter
+    # How often the rarer things happened, since a check of none proves nothing.
+    seen: Counter
     problems: list
 
 
 async def run(
     folder, *, phones, writes, faults, seed, only=None, broken=None, say=lambda line: None
 ):
-    """`broken` is gap_filling or retry_detection, to show that the checker notices."""
+    """`broken` is gap_filling, retry_detection or expulsion, to show that the checker notices."""
     async with AsyncExitStack() as cleanup:
         stack = cleanup.enter_context(running_stack(folder))
         proxy = await cleanup.enter_async_context(Proxy(stack.redis_url))
         world = await _deploy(stack, folder, proxy, broken, cleanup)
         crowd = await _sign_everyone_in(world, phones, seed)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
+        cleanup.push_async_callback(asyncio.wait, lives)
         cleanup.callback(lambda: [life.cancel() for life in lives])
 
         def acknowledged():
             for life in lives:
                 if life.done():
                     life.result()
-            return sum(len(phone.writes) - len(phone.outbox) for phone in crowd)
+            return sum(phone.acknowledged for phone in crowd)
 
-        await eventually(lambda: all(phone.conversations for phone in crowd), within=120)
+        await eventually(lambda: all(phone.habits.conversations for phone in crowd), within=120)
         injector, done = Faults(world, proxy, crowd, Random(seed)), Counter()
         rounds = injector.schedule(faults, only)
         for number, together in enumerate(rounds, 1):
@@ -76,15 +83,17 @@ async def run(
             goal = max(acknowledged() + phones, writes * number // len(rounds))
             await eventually(lambda goal=goal: acknowledged() >= goal, within=120)
 
-        for phone in crowd:
-            phone.writing = False
         with suppress(TimeoutError):  # The checker then says what is missing.
-            await eventually(lambda: _is_quiet(world, crowd), within=60)
+            await _wind_down(world, crowd)
         problems = await check(world, crowd)
         logs = world.deployment.logs().splitlines()
         problems += [f"logged: {line}" for line in logs if "unexpected failure" in line]
-        delivered = sum(len(heard) for phone in crowd for heard in phone.heard.values())
-        return Outcome(acknowledged(), delivered, done, problems)
+        heard = Counter(e.name for phone in crowd for room in phone.heard.values() for e in room)
+        seen = sum((phone.seen for phone in crowd), Counter())
+        seen.update({name: heard[name] for name in ("chat:read", "room:closed", "room:reset")})
+        seen["chat:typing"] = sum(phone.typing_heard.total() for phone in crowd)
+        delivered = heard.total() - sum(heard[name] for name in MARKERS)
+        return Outcome(acknowledged(), delivered, done, seen, problems)
 
 
 async def _deploy(stack, folder, proxy, broken, cleanup):
@@ -108,7 +117,12 @@ async def _deploy(stack, folder, proxy, broken, cleanup):
 async def _sign_everyone_in(world, count, seed):
     """Straight into the database: hashing hundreds of passwords would prove nothing here."""
     urls = world.deployment.urls[:-1]
-    crowd = [ChaosPhone(world.http, urls, Random(f"{seed}/{n}"), pause=0.6) for n in range(count)]
+    # Shifted in each four, so that every kind of socket is a coach's and an athlete's.
+    kinds = [KINDS[(n + n // 4) % len(KINDS)] for n in range(count)]
+    crowd = [
+        ChaosPhone(world.http, urls, kind, Random(f"{seed}/{n}"), pause=0.6)
+        for n, kind in enumerate(kinds)
+    ]
     async with (
         open_services(world.deployment.settings()) as services,
         services.database.transaction(None, timeout=120) as db,
@@ -126,15 +140,41 @@ async def _sign_everyone_in(world, count, seed):
             await profiles.set_location(db, *snap(48, 11), None, None)
             login = await logins.insert(db, user_id, dpop.thumbprint(phone.key.jwk))
             issued = tokens.issue(services, login)
-            phone.user_id, phone.exercise_id = str(user_id), exercise_id
+            phone.user_id, phone.habits.exercise_id = str(user_id), exercise_id
             phone.access_token, phone.refresh_token = issued.access_token, issued.refresh_token
             phone.partner, phone.stranger = crowd[n ^ 1], crowd[(n + GROUP) % count]
+            phone.watched.append(phone.partner)
+        for coach in crowd[::2]:
+            await _begin_coaching(db, coach, coach.stranger.partner)
     return crowd
+
+
+async def _begin_coaching(db, coach, athlete):
+    """A block ends a match for good, but a coaching comes back when it is lifted."""
+    pair = coaching.Pair(UUID(coach.user_id), UUID(athlete.user_id))
+    await db.execute("UPDATE users SET role = 'coach' WHERE id = $1", pair.coach_id)
+    await coaching.add(db, "coaching", pair)
+    chat = str(await coaching.open_chat(db, pair))
+    coach.watched.append(athlete)
+    for phone, other in ((coach, athlete), (athlete, coach)):
+        phone.counterpart = other
+        phone.habits.counterpart_id, phone.habits.coaching_chat = other.user_id, chat
+
+
+async def _wind_down(world, crowd):
+    """Everyone is let back in, and one last set must then reach each watcher."""
+    for phone in crowd:
+        phone.writing = False
+        phone.habits.let_everyone_back()
+    await eventually(lambda: _is_quiet(world, crowd), within=60)
+    for phone in crowd:
+        phone.habits.log_set()
+    await eventually(lambda: _is_quiet(world, crowd), within=60)
 
 
 async def _is_quiet(world, crowd):
     await asyncio.sleep(0.5)
-    if any(phone.outbox for phone in crowd):
+    if any(phone.habits.outbox or len(phone.joined) < len(phone.watched) for phone in crowd):
         return False
     heads = dict(await world.sql("SELECT name, seq FROM rooms"))
     return all(seq == heads[room] for phone in crowd for room, seq in phone.positions.items())
@@ -148,6 +188,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         outcome = uvloop.run(run(Path(folder), **vars(parser.parse_args()), say=print))
     print(*(f"{count:>4} {name}" for name, count in sorted(outcome.faults.items())), sep="\n")
+    print(*(f"{count:>7} {name}" for name, count in sorted(outcome.seen.items())), sep="\n")
     print(*outcome.problems[:50], sep="\n")
     print(
         f"{outcome.acknowledged} writes acknowledged, {outcome.delivered} events delivered, "

@@ -5,9 +5,11 @@ from tests.chaos.run import run
 
 @pytest.mark.timeout(400)
 async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
-    outcome = await run(tmp_path, phones=200, writes=5000, faults=16, seed=1)
+    outcome = await run(tmp_path, phones=200, writes=5000, faults=17, seed=1)
     assert outcome.problems == []
-    assert len(outcome.faults) == 14 and outcome.acknowledged >= 5000
+    assert len(outcome.faults) == 15 and outcome.acknowledged >= 5000
+    rare = {"chat:read", "chat:typing", "typing stopped by a block", "room:closed", "room:reset"}
+    assert rare | {"room:positions", "lost answers shown by a seq"} <= set(+outcome.seen)
 
 
 @pytest.mark.parametrize(
@@ -15,8 +17,11 @@ async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
     [
         ("gap_filling", ["drop_subscribers"] * 4, "gap"),
         ("retry_detection", ["lose_acknowledgements"] * 3, "doubled"),
+        ("expulsion", ["flush_redis"], "leaked: event"),
     ],
 )
 async def test_the_checker_notices_when_a_safeguard_is_broken(tmp_path, broken, faults, finding):
-    outcome = await run(tmp_path, phones=40, writes=0, faults=0, seed=1, only=faults, broken=broken)
+    outcome = await run(
+        tmp_path, phones=40, writes=1000, faults=0, seed=1, only=faults, broken=broken
+    )
     assert any(problem.startswith(finding) for problem in outcome.problems), outcome.problems
