@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from handlers.training.watching import MAX_CHEERS_EACH
 from tests.support.world import new_id
 
-IN_FLIGHT = 9
+IN_FLIGHT = 15
 
 
 @dataclass(slots=True)
@@ -53,15 +53,16 @@ class Habits:
         self._swipe("yes")
 
     def plan(self):
+        # An ordinary write costs the servers several hot ones, so they are few.
         shares = {
             self._send: 54,
             self.log_set: 28,
             self._read: 10,
             self._swipe: 4 if self.deck["cards"] else 0,
-            self._cheer: 1 if self._cheers < MAX_CHEERS_EACH else 0,
-            self._edit_workout: 0.5,
-            self._toggle_privacy: 6 if self.is_private else 0.6,
-            self._toggle_block: 6 if self.block else 0.4,
+            self._cheer: 0.6 if self._cheers < MAX_CHEERS_EACH else 0,
+            self._edit_workout: 0.2,
+            self._toggle_privacy: 4 if self.is_private else 0.3,
+            self._toggle_block: 4 if self.block else 0.2,
         }
         count = self.random.randint(1, IN_FLIGHT)
         for act in self.random.choices(list(shares), shares.values(), k=count):

@@ -120,7 +120,7 @@ async def _sign_everyone_in(world, count, seed):
     # Shifted in each four, so that every kind of socket is a coach's and an athlete's.
     kinds = [KINDS[(n + n // 4) % len(KINDS)] for n in range(count)]
     crowd = [
-        ChaosPhone(world.http, urls, kind, Random(f"{seed}/{n}"), pause=0.6)
+        ChaosPhone(world.http, urls, kind, Random(f"{seed}/{n}"), pause=0.8)
         for n, kind in enumerate(kinds)
     ]
     async with (

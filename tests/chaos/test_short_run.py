@@ -22,6 +22,6 @@ async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
 )
 async def test_the_checker_notices_when_a_safeguard_is_broken(tmp_path, broken, faults, finding):
     outcome = await run(
-        tmp_path, phones=40, writes=1000, faults=0, seed=1, only=faults, broken=broken
+        tmp_path, phones=40, writes=2000, faults=0, seed=1, only=faults, broken=broken
     )
     assert any(problem.startswith(finding) for problem in outcome.problems), outcome.problems
