@@ -15,7 +15,7 @@ from bench.arena import PEOPLE, Arena, Server, open_arena
 from bench.measuring import Figures, alternate
 from bench.playing import player
 from bench.report import Row, middle
-from bench.standby import standby
+from bench.standby import copy_primary, standby
 from bench.targets import against_targets
 from rt.embedded.processes import free_port
 
@@ -53,7 +53,8 @@ async def with_replica(arena: Arena, runs: int, binaries: Path | None) -> None:
             await each.measure()  # To warm up.
             return await each.measure()
 
-    with standby(arena.stack.folder / "standby", port, url, binaries):
+    copy_primary(folder := arena.stack.folder / "standby", url, binaries)
+    with standby(folder, port, binaries):
         results = await alternate(runs, list(replicas), read)
     print(
         report.details("CPU µs for a read; database is the primary", results, "database", "server")

@@ -12,14 +12,28 @@ from tests.support.world import eventually
 
 
 class Faults:
-    def __init__(self, world, proxy, phones, random):
-        self.world, self.proxy, self.phones, self.random = world, proxy, phones, random
-        self.nodes, self.stack = world.deployment.nodes, world.deployment.stack
+    def __init__(self, world, stores, phones, random):
+        self.world, self.phones, self.random = world, phones, random
+        self.postgres, self.redis, self.proxy = stores
+        self.nodes = world.deployment.nodes
+        # Which of the pair is Redis's primary. The proxy stands for its name.
+        self.redis_place = 0
         # Two faults at once are never aimed at the same thing.
         self.by_target = {
             "node": [self.kill_node, self.kill_before_publish, self.freeze_node, self.roll_nodes],
-            "redis": [self.kill_redis, self.flush_redis, self.drop_subscribers, self.mute_redis],
-            "postgres": [self.crash_postgres, self.cut_connections, self.exhaust_pools],
+            "redis": [
+                self.kill_redis,
+                self.flush_redis,
+                self.drop_subscribers,
+                self.mute_redis,
+                self.fail_over_redis,
+            ],
+            "postgres": [
+                self.crash_postgres,
+                self.cut_connections,
+                self.exhaust_pools,
+                self.fail_over_postgres,
+            ],
             "phones": [
                 self.lose_acknowledgements,
                 self.stop_reading,
@@ -61,19 +75,40 @@ class Faults:
             await self._restart(node, signal.SIGTERM)
 
     async def kill_redis(self):
-        self.stack.valkey.process.kill()
+        server = self.redis.servers[self.redis_place]
+        server.process.kill()
         await self._while()
-        await self._restart(self.stack.valkey)
+        await self._restart(server)
+
+    async def _redis_primary(self):
+        client = self.redis.clients[self.redis_place]
+        with suppress(RedisError):  # Replaces a connection that a fault has cut.
+            await client.ping()
+        return client
 
     async def flush_redis(self):
-        with suppress(RedisError):
-            await self.world.redis.ping()
-        await self.world.redis.flushall()
+        await (await self._redis_primary()).flushall()
 
     async def drop_subscribers(self):
-        with suppress(RedisError):
-            await self.world.redis.ping()
-        await self.world.redis.client_kill_filter(_type="pubsub")
+        await (await self._redis_primary()).client_kill_filter(_type="pubsub")
+
+    async def fail_over_redis(self):
+        """The old primary dies, or lives on as a replica. The name moves a little later."""
+        old, new = self.redis_place, 1 - self.redis_place
+        await self.redis.until_linked(new)
+        is_killed = self.random.random() < 0.5
+        if is_killed:
+            self.redis.servers[old].process.kill()
+            await self.redis.clients[new].replicaof("NO", "ONE")
+        else:
+            await (await self._redis_primary()).execute_command("FAILOVER")
+        await self._while()
+        self.redis_place = new
+        self.proxy.move_to(self.redis.urls[new])
+        if is_killed:
+            await self._restart(self.redis.servers[old])
+            await self.redis.follow(old)
+        await self.redis.until_linked(old)
 
     async def mute_redis(self):
         self.proxy.discarding = True
@@ -82,8 +117,15 @@ class Faults:
 
     async def crash_postgres(self):
         await self._restart(
-            self.stack.postgres, self.random.choice([signal.SIGQUIT, signal.SIGINT])
+            self.postgres.primary, self.random.choice([signal.SIGQUIT, signal.SIGINT])
         )
+
+    async def fail_over_postgres(self):
+        """No commit goes through until the new primary has a standby of its own."""
+        await self.postgres.until_protected()
+        await self.postgres.stop(self.postgres.primary)
+        await self.postgres.promote()
+        await self.postgres.add_standby()
 
     async def cut_connections(self):
         await self.world.sql(

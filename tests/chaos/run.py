@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 from uuid import UUID
 
 import uvloop
@@ -32,15 +33,24 @@ from tests.chaos.faults import Faults
 from tests.chaos.phone import ChaosPhone
 from tests.chaos.socket import KINDS
 from tests.support.deployment import Deployment, create_migrated_database
+from tests.support.failover import PostgresPair, RedisPair
 from tests.support.proxy import Proxy
 from tests.support.world import World, eventually
 
 # Each phone is dealt the others of its group, so a stranger is someone from another.
 GROUP = 10
+# So that a standby can catch up after its primary has crashed.
+POSTGRES_OPTIONS = ["wal_keep_size=256MB"]
 FORGET_RESULTS = """
     CREATE FUNCTION forget() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
     CREATE TRIGGER forget BEFORE INSERT ON remembered_results FOR EACH ROW EXECUTE FUNCTION forget()
 """
+
+
+class Stores(NamedTuple):
+    postgres: PostgresPair
+    redis: RedisPair
+    proxy: Proxy
 
 
 @dataclass
@@ -58,9 +68,12 @@ async def run(
 ):
     """`broken` is gap_filling, retry_detection or expulsion, to show that the checker notices."""
     async with AsyncExitStack() as cleanup:
-        stack = cleanup.enter_context(running_stack(folder))
-        proxy = await cleanup.enter_async_context(Proxy(stack.redis_url))
-        world = await _deploy(stack, folder, proxy, broken, cleanup)
+        stack = cleanup.enter_context(running_stack(folder, postgres_options=POSTGRES_OPTIONS))
+        postgres = PostgresPair(stack, options=POSTGRES_OPTIONS)
+        cleanup.callback(postgres.close)
+        redis = await cleanup.enter_async_context(RedisPair(folder, watched=False))
+        stores = Stores(postgres, redis, await cleanup.enter_async_context(Proxy(redis.urls[0])))
+        world = await _deploy(stack, folder, stores, broken, cleanup)
         crowd = await _sign_everyone_in(world, phones, seed)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
         cleanup.push_async_callback(asyncio.wait, lives)
@@ -73,7 +86,7 @@ async def run(
             return sum(phone.acknowledged for phone in crowd)
 
         await eventually(lambda: all(phone.habits.conversations for phone in crowd), within=120)
-        injector, done = Faults(world, proxy, crowd, Random(seed)), Counter()
+        injector, done = Faults(world, stores, crowd, Random(seed)), Counter()
         rounds = injector.schedule(faults, only)
         for number, together in enumerate(rounds, 1):
             say(f"{acknowledged():>7} writes; {' + '.join(fault.__name__ for fault in together)}")
@@ -96,14 +109,18 @@ async def run(
         return Outcome(acknowledged(), delivered, done, seen, problems)
 
 
-async def _deploy(stack, folder, proxy, broken, cleanup):
+async def _deploy(stack, folder, stores, broken, cleanup):
     (folder / "logs").mkdir()
     template = await create_migrated_database(stack)
-    env = {"REDIS_URL": proxy.url, "BREAK": broken or ""}
+    env = {"REDIS_URL": stores.proxy.url, "BREAK": broken or ""}
     deployment = Deployment(stack, template, folder / "logs", nodes=3, **env)
+    await stores.postgres.add_standby()
+    await stores.postgres.make_synchronous()
+    stores.postgres.deployments.append(deployment)
+    deployment.change(DATABASE_URL=stores.postgres.url_of_both(deployment.database_url))
     for node in deployment.nodes:
         node.command[node.command.index("rt")] = "tests.chaos.node"
-    world = World(deployment, redis_url=stack.redis_url)
+    world = World(deployment)
     cleanup.push_async_callback(deployment.stop_async)
     cleanup.push_async_callback(world.close)
     if broken == "retry_detection":

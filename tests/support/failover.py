@@ -4,13 +4,12 @@ import asyncio
 import signal
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
 
 from redis.asyncio import Redis
 from redis.exceptions import RedisError
 from yarl import URL
 
-from bench.standby import standby
+from bench.standby import copy_primary, standby
 from rt.embedded.processes import free_port
 from rt.embedded.valkey import valkey
 from tests.support.deployment import execute
@@ -21,7 +20,7 @@ class PostgresPair:
     """The stack's server is the first primary. `deployments` follow it, for their own SQL."""
 
     def __init__(self, stack, binaries=None, options=()):
-        self._stack, self._standby = stack, partial(standby, binaries=binaries, options=options)
+        self._stack, self._binaries, self._options = stack, binaries, options
         self.ports = [URL(stack.database_url).port, free_port()]
         self._primary = 0
         self._servers, self._owners = [stack.postgres, None], [ExitStack(), ExitStack()]
@@ -52,7 +51,9 @@ class PostgresPair:
         """In place of the last primary, if there was one."""
         place = 1 - self._primary
         await asyncio.to_thread(self._owners[place].close)
-        made = self._standby(self._stack.folder / f"standby{place}", self.ports[place], self.url())
+        folder = self._stack.folder / f"standby{place}"
+        await asyncio.to_thread(copy_primary, folder, self.url(), self._binaries)
+        made = standby(folder, self.ports[place], self._binaries, self._options)
         # Not in a thread, since a child ends with the thread that started it.
         self._servers[place] = self._owners[place].enter_context(made)
         streaming = "SELECT FROM pg_stat_replication WHERE state = 'streaming'"
@@ -63,8 +64,13 @@ class PostgresPair:
         setting = "ALTER SYSTEM SET synchronous_standby_names = '*'"
         for url in (self.url(), self.url(of_standby=True)):
             await execute(url, setting, "SELECT pg_reload_conf()")
-        waiting = "SELECT FROM pg_stat_replication WHERE sync_state = 'sync'"
-        await eventually(lambda: execute(self.url(), waiting))
+        await self.until_protected()
+
+    async def until_protected(self):
+        waiting = (
+            "SELECT FROM pg_stat_replication WHERE sync_state = 'sync' AND state = 'streaming'"
+        )
+        await eventually(lambda: execute(self.url(), waiting), within=60)
 
     async def stop(self, server, how=signal.SIGQUIT):
         server.process.send_signal(how)
@@ -134,7 +140,9 @@ class RedisPair:
     async def follow(self, place):
         """Makes that one the other's replica."""
         await self.clients[place].replicaof("127.0.0.1", self.ports[1 - place])
+        await self.until_linked(place)
 
+    async def until_linked(self, place):
         async def is_linked():
             return (await self.clients[place].info()).get("master_link_status") == "up"
 
