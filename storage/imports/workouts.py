@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator, Sequence
 from datetime import datetime
 from uuid import UUID
 
+from storage.cursors import in_batches
 from storage.imports.history import FileWorkout, Source
 from storage.postgres import Connection
 
@@ -28,8 +29,9 @@ async def prepare_for_bulk(db: Connection) -> None:
 async def starts(db: Connection) -> AsyncIterator[tuple[datetime, str]]:
     """When and in which zone each of the caller's workouts started."""
     sql = "SELECT started_at, tz FROM workouts WHERE user_id = caller()"
-    async for started_at, tz in db.cursor(sql, prefetch=2000):
-        yield started_at, tz
+    async for batch in in_batches(db, 2000, sql):
+        for started_at, tz in batch:
+            yield started_at, tz
 
 
 async def insert(

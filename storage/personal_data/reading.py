@@ -6,6 +6,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
+from storage.cursors import in_batches
 from storage.imports.history import FileExercise, FileWorkout
 from storage.personal_data.sections import Section
 from storage.postgres import Connection
@@ -27,12 +28,8 @@ async def prepare(db: Connection) -> None:
     await db.execute("SET LOCAL idle_in_transaction_session_timeout = '60s'; SET LOCAL jit = off")
 
 
-async def rows(
-    db: Connection, section: Section, subject: UUID
-) -> AsyncIterator[list[asyncpg.Record]]:
-    cursor = await db.cursor(section.sql, subject)
-    while batch := await cursor.fetch(ROWS_AT_ONCE):
-        yield batch
+def rows(db: Connection, section: Section, subject: UUID) -> AsyncIterator[list[asyncpg.Record]]:
+    return in_batches(db, ROWS_AT_ONCE, section.sql, subject)
 
 
 async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[list[str]]:
@@ -62,6 +59,5 @@ async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[
         ) w ORDER BY w.user_id, w.started_at, w.id
     """
     await db.execute("SET LOCAL TimeZone = 'UTC'")
-    cursor = await db.cursor(sql, subject)
-    while batch := await cursor.fetch(WORKOUTS_AT_ONCE):
+    async for batch in in_batches(db, WORKOUTS_AT_ONCE, sql, subject):
         yield [row[0] for row in batch]

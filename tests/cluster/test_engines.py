@@ -1,11 +1,14 @@
 import asyncio
 
+import asyncpg
 import socketio
 from redis.crc import key_slot
 
 from rt.embedded.processes import free_port
+from tests.handlers.imports.test_import import long_history, upload
 from tests.support.engines import RedisCluster, nginx, pgbouncer
 from tests.support.metrics import becomes, metric
+from tests.support.personal_data import download
 from tests.support.world import eventually, new_id
 
 
@@ -59,6 +62,24 @@ async def test_nodes_work_through_pgbouncer_in_transaction_mode(world):
                 assert (await b.request("GET", "/api/bootstrap/get"))["user"]["id"] == b.id
 
             await asyncio.gather(*(story() for _ in range(6)))
+
+
+async def test_imports_and_exports_leave_no_statement_on_pgbouncers_server(world):
+    """Each process numbers its statements from one, so another node's would meet them there."""
+    with pgbouncer(world.deployment.database_url, pool_size=1) as url:
+        async with world.deployment.local_node(DATABASE_URL=url, PGBOUNCER="true"):
+            user = await world.user(-1, connect=False)
+            results = [await upload(user, long_history(45)) for _ in range(2)]
+            assert [(each["workouts"], each["duplicates"]) for each in results] == [
+                (45, 0),
+                (0, 45),
+            ]
+            files = await download(user)
+            assert [len(files[name]) for name in files if name.endswith("sets.json")] == [450]
+            # The simple protocol, which prepares nothing itself.
+            db = await asyncpg.connect(url)
+            assert await db.execute("SELECT FROM pg_prepared_statements") == "SELECT 0"
+            await db.close()
 
 
 async def test_nginx_carries_every_transport_to_two_nodes(deploy):
