@@ -22,6 +22,8 @@ class S3Store:
             access_key_id=key_id,
             secret_access_key=secret,
             virtual_hosted_style_request=False,
+            # It would use the bulk call even for one file, and some stores lack that.
+            disable_bulk_delete=True,
             client_options={
                 "allow_http": endpoint.startswith("http:"),
                 "timeout": timedelta(seconds=15),
@@ -41,8 +43,13 @@ class S3Store:
         return None
 
     async def delete(self, key: str) -> None:
-        with _reporting(), suppress(FileNotFoundError):
-            await self._bucket.delete_async(key)
+        with _reporting():
+            try:
+                await self._bucket.delete_async(key)
+            except FileNotFoundError as error:
+                # A worker with the wrong bucket must not take every file for deleted.
+                if "NoSuchBucket" in str(error):
+                    raise
 
 
 @contextmanager

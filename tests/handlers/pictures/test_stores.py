@@ -8,6 +8,7 @@ import boto3
 import pytest
 from aiohttp import web
 from moto.server import ThreadedMotoServer
+from werkzeug import Response
 
 from handlers.core.transactions import write_as_system
 from handlers.pictures import files
@@ -23,9 +24,17 @@ from tests.support.world import PASSWORD, refused
 
 @pytest.fixture
 def s3():
-    """Its settings, and a function that lists the bucket."""
+    """A store without the bulk delete call: its settings, and a function that lists the bucket."""
     server = ThreadedMotoServer("127.0.0.1", free_port(), verbose=False)
     server.start()
+    moto = server._server.app
+
+    def without_bulk_delete(request, respond):
+        is_bulk = request["REQUEST_METHOD"] == "POST" and "delete" in request["QUERY_STRING"]
+        app = Response("<Error><Code>NotImplemented</Code></Error>", 501) if is_bulk else moto
+        return app(request, respond)
+
+    server._server.app = without_bulk_delete
     url, bucket = "http://{}:{}".format(*server.get_host_and_port()), f"bucket-{id(server)}"
     keys = {"aws_access_key_id": "id", "aws_secret_access_key": "secret"}
     client = boto3.client("s3", "us-east-1", endpoint_url=url, **keys)
@@ -111,6 +120,17 @@ async def test_s3_takes_over_from_the_disk(user, s3):
     async with node_with(user, env) as services:
         await replace_read_and_erase(user, services, objects)
     assert list(user.world.deployment.folder.glob("uploads/pictures/*")) == []
+
+
+async def test_a_worker_with_the_wrong_bucket_takes_nothing_for_deleted(user, s3):
+    env, objects = s3
+    async with node_with(user, env) as services:
+        await upload(user, snapshot())
+        await user.request("DELETE", "/api/users/deleteprofilepic")
+        with pytest.raises(PassingFailure, match="s3"):
+            await files.sweep_files(with_settings(services, s3_bucket="missing"))
+        await files.sweep_files(services)
+    assert objects() == []
 
 
 async def test_cloudinary_serves_its_own_and_outages_lose_nothing(user, cloudinary):
