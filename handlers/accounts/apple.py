@@ -13,6 +13,7 @@ from handlers.accounts.id_tokens import APPLE_ISSUER, Attested
 from handlers.core.call import Work
 from handlers.core.declare import job
 from handlers.core.services import Services
+from handlers.notify.providers import error_name
 from storage.accounts import identities
 from storage.errors import Refusal
 from storage.jobs import PassingFailure, PermanentFailure
@@ -22,6 +23,14 @@ from storage.web import Reply
 log = structlog.get_logger()
 
 CLIENT_SECRET_LIFETIME = 300
+_ADVICE = {
+    "invalid_client": ": check APPLE_TEAM_ID, APPLE_KEY_ID and APPLE_PRIVATE_KEY",
+    "invalid_grant": ": it has expired, has been used, or is another app's",
+}
+
+
+class _NotRedeemed(Exception):
+    pass
 
 
 class _Grant(Record):
@@ -38,18 +47,28 @@ async def redeem_code(services: Services, person: Attested, code: str | None) ->
     """Returns the sealed grant. A failure costs only the revocation, so it stops no sign-in."""
     if not code or not services.settings.apple_private_key:
         return None
-    form = {"grant_type": "authorization_code", "code": code}
     try:
-        answer = (await _post(services, "token", person.client_id, form)).json()
-        # It comes straight from Apple, so it needs no signature check.
-        subject = jwt.decode(answer["id_token"], options={"verify_signature": False})["sub"]
-        grant = _Grant(person.client_id, answer["refresh_token"])
-    except (Refusal, jwt.PyJWTError, KeyError, TypeError):
-        log.warning("Apple did not redeem an authorization code")
+        subject, grant = await _redeem(services, person.client_id, code)
+    except (Refusal, _NotRedeemed) as cause:
+        log.warning("Apple did not redeem an authorization code", cause=str(cause))
         return None
     if subject != person.subject:
         raise Refusal("invalid", "This code is of another Apple account.", "authorizationCode")
     return _cipher(services).encrypt(msgspec.json.encode(grant)).decode()
+
+
+async def _redeem(services: Services, client_id: str, code: str) -> tuple[str, _Grant]:
+    form = {"grant_type": "authorization_code", "code": code}
+    reply = await _post(services, "token", client_id, form)
+    if reply.status != 200:
+        raise _NotRedeemed(_cause(reply))
+    try:
+        answer = reply.json()
+        # It comes straight from Apple, so it needs no signature check.
+        subject = jwt.decode(answer["id_token"], options={"verify_signature": False})["sub"]
+        return subject, _Grant(client_id, answer["refresh_token"])
+    except (jwt.PyJWTError, KeyError, TypeError):
+        raise _NotRedeemed("Apple answered without tokens.") from None
 
 
 async def revoke_grants(work: Work, user_id: UUID) -> bool:
@@ -71,7 +90,13 @@ async def revoke(services: Services, revocation: Revocation) -> None:
     reply = await _post(services, "revoke", grant.client_id, form)
     if reply.status != 200:
         failure = PermanentFailure if reply.status == 400 else PassingFailure
-        raise failure(f"Apple answered {reply.status} to a revocation.")
+        raise failure(_cause(reply))
+
+
+def _cause(reply: Reply) -> str:
+    answer = reply.json()
+    name = error_name(answer.get("error") if isinstance(answer, dict) else None)
+    return f"Apple answered {reply.status} {name}{_ADVICE.get(name, '')}."
 
 
 async def _post(services: Services, endpoint: str, client_id: str, form: dict[str, str]) -> Reply:

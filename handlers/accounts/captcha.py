@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import msgspec
 import structlog
 from msgspec import Meta
+from prometheus_client import Counter
 
 from handlers.core.services import Services
 from handlers.core.settings import Settings
@@ -13,6 +14,8 @@ from storage.errors import Refusal, unavailable
 from storage.records import Record
 
 log = structlog.get_logger()
+
+OVER_QUOTA = Counter("spotter_recaptcha_over_quota", "Checks that were over reCAPTCHA's quota")
 
 Action = Literal["signup", "login", "code", "recover"]
 
@@ -40,6 +43,8 @@ async def require_human(services: Services, request: Challenged, action: Action)
         raise Refusal("invalid", "recaptchaToken: required.", "recaptchaToken")
     form = {"secret": settings.recaptcha_secret, "response": request.recaptcha_token}
     reply = await services.web.request("reCAPTCHA", "POST", settings.recaptcha_url, data=form)
+    if reply.status == 429:
+        _report_quota()
     try:
         verdict = msgspec.convert(reply.json(), _Verdict)
     except msgspec.ValidationError:
@@ -47,6 +52,9 @@ async def require_human(services: Services, request: Challenged, action: Action)
     if any(error.endswith("-secret") for error in verdict.errors):
         log.error("reCAPTCHA refuses RECAPTCHA_SECRET")
         raise unavailable("reCAPTCHA is not set up properly on this server.")
+    # Google then gives everyone a good score. Refusing them would lock all users out for the month.
+    if any("quota" in error.lower() for error in verdict.errors):
+        _report_quota()
     # `success` says only that the token is genuine, not where or what it was made for.
     if not (
         verdict.success
@@ -58,6 +66,11 @@ async def require_human(services: Services, request: Challenged, action: Action)
     ):
         message = "The reCAPTCHA check failed. Try again with a new token."
         raise Refusal("forbidden", message, "recaptchaToken")
+
+
+def _report_quota() -> None:
+    OVER_QUOTA.inc()
+    log.warning("reCAPTCHA is over its quota: enable billing for the project of RECAPTCHA_SECRET")
 
 
 def _hosts(settings: Settings) -> set[str]:

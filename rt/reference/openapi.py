@@ -31,7 +31,7 @@ HEADERS = {
 }
 _ERROR_HEADERS = {
     "Retry-After": "Seconds until a retry is worthwhile.",
-    "WWW-Authenticate": "With 401, the DPoP challenge.",
+    "WWW-Authenticate": "With 401, the challenge: `DPoP`, or `Bearer` where DPoP is off.",
     "X-Min-Version": "With 426, the oldest app version that is served.",
     "X-Request-Id": "Finds the request in the server's log.",
 }

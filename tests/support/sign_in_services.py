@@ -132,6 +132,7 @@ class Recaptcha:
     def __init__(self):
         self.verdicts = {}
         self.uses = Counter()
+        self.is_over_quota = False
         self.is_down = False
 
     def token(self, age=0, **verdict):
@@ -152,7 +153,8 @@ class Recaptcha:
         elif self.uses[token] > 1 or time.time() - self.verdicts[token][0] > 120:
             error = "timeout-or-duplicate"
         else:
-            return web.json_response({"success": True, **self.verdicts[token][1]})
+            over = {"score": 0.9, "error-codes": ["Over free quota."]} if self.is_over_quota else {}
+            return web.json_response({"success": True, **self.verdicts[token][1], **over})
         return web.json_response({"success": False, "error-codes": [error]})
 
 

@@ -105,6 +105,18 @@ async def test_a_stolen_token_is_useless(world):
     assert anonymous.status == 401 and "error" not in anonymous.headers["WWW-Authenticate"]
 
 
+async def test_the_challenge_names_the_scheme_that_the_server_takes(world):
+    async def challenge(node, **headers):
+        response = await world.http.post(world.deployment.urls[node] + PATH, headers=headers)
+        return response.headers["WWW-Authenticate"]
+
+    assert await challenge(0) == 'DPoP algs="ES256 RS256 PS256"'
+    async with world.deployment.local_node(DPOP_ENABLED="false"):
+        assert await challenge(-1) == 'Bearer realm="spotter"'
+        wrong = await challenge(-1, Authorization="Bearer wrong")
+        assert wrong == 'Bearer error="invalid_token", realm="spotter"'
+
+
 async def test_a_route_that_issues_tokens_answers_a_bad_proof_with_400(world):
     user = await world.user(connect=False)
     headers = {"x-refresh-token": user.refresh_token, "DPoP": proof(user)}

@@ -8,6 +8,7 @@ import pytest
 from rt.http import guards
 from storage.errors import StartupError
 from tests.support.accounts import forgot, new_address
+from tests.support.metrics import metric
 from tests.support.sign_in_services import RECAPTCHA_SECRET
 from tests.support.world import PASSWORD, new_word, refused
 
@@ -170,6 +171,17 @@ async def test_recaptcha(world, providers):
     captcha.is_down = False
     async with world.deployment.local_node(**settings, RECAPTCHA_SECRET="mistyped"):
         assert await status(captcha.token()) == 503
+
+
+async def test_recaptcha_over_its_quota_lets_people_in_and_tells_the_operator(deploy, providers):
+    world = deploy(nodes=1, workers=0, RECAPTCHA_SECRET=RECAPTCHA_SECRET, **providers.settings)
+    for is_over in (False, True):
+        providers.recaptcha.is_over_quota = is_over
+        token = providers.recaptcha.token(score=0.7, action="code")
+        body = {"email": new_address(), "recaptchaToken": token}
+        await world.phone().request("POST", "/api/auth/code/start", json=body)
+        assert await metric(world, "recaptcha_over_quota_total") == is_over
+        assert ("over its quota" in world.deployment.logs()) == is_over
 
 
 async def test_scanners_are_turned_away_by_path_and_apps_are_not(world):

@@ -3,6 +3,7 @@ import time
 
 import jwt
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec
 
 from handlers.accounts import key_sets
 from tests.support.accounts import (
@@ -245,3 +246,9 @@ async def test_deleting_the_account_revokes_apples_token(deploy, providers):
         await with_code(new_word(), server.code("someone else"))
     phone = await with_code(new_word(), "a stale code")
     assert (await phone.request("DELETE", "/api/users/deleteself"))["revokeAppleManually"]
+
+    server.team_key = ec.generate_private_key(ec.SECP256R1())
+    await with_code(sub := new_word(), code := server.code(sub))
+    logs = world.deployment.logs()
+    assert "400 invalid_grant" in logs and "400 invalid_client: check APPLE_TEAM_ID" in logs
+    assert code not in logs
