@@ -42,10 +42,11 @@ class Tally(Record):
 
 
 async def enqueue(
-    db: Connection, name: str, payload: bytes, delay: timedelta, once: str | None
+    db: Connection, name: str, payload: bytes, delay: timedelta, once: str | None, priority: int = 0
 ) -> None:
     # The job's log lines then carry the id of the request that caused it.
-    headers = {"request_id": structlog.contextvars.get_contextvars().get("request_id")}
+    request_id = structlog.contextvars.get_contextvars().get("request_id")
+    headers = {"request_id": request_id, "priority": priority}
     await db.execute("SELECT enqueue_job($1, $2, $3, $4, $5)", name, payload, delay, once, headers)
 
 

@@ -1,11 +1,15 @@
 -- Filling the job queue.
 
--- While a job with the same `once` key is waiting or running, another is not added.
+-- While a job with the same `once` key is waiting or running, another is not added. Of the
+-- jobs that are due, those with the highest `priority` in their headers start first.
 CREATE FUNCTION enqueue_job(job text, payload bytea, delay interval, once text, headers jsonb)
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO pgqueuer (priority, status, entrypoint, payload, execute_after, dedupe_key, headers)
-    VALUES (0, 'queued', job, payload, now() + delay, once, enqueue_job.headers)
+    VALUES (
+        coalesce((enqueue_job.headers ->> 'priority')::integer, 0), 'queued', job, payload,
+        now() + delay, once, enqueue_job.headers
+    )
     ON CONFLICT DO NOTHING;
 END $$;
 CALL entrust('enqueue_job(text, bytea, interval, text, jsonb)');

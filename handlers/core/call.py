@@ -110,10 +110,16 @@ class Work:
             raise Refusal("forbidden", f"{what} is off until an upgrade is finished. {advice}")
 
     async def enqueue(
-        self, job: Job[S], payload: S, *, delay: timedelta = timedelta(0), once: str | None = None
+        self,
+        job: Job[S],
+        payload: S,
+        *,
+        delay: timedelta = timedelta(0),
+        once: str | None = None,
+        priority: int = 0,
     ) -> None:
         """The job exists only if this commits. `once` keeps a second one with that key out."""
-        await jobs.enqueue(self.db, job.name, msgspec.json.encode(payload), delay, once)
+        await jobs.enqueue(self.db, job.name, msgspec.json.encode(payload), delay, once, priority)
 
     async def review_access(
         self, reason: str, *, users: Collection[UUID] = (), rooms: Collection[str] = ()

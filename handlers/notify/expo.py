@@ -1,14 +1,23 @@
 """Expo's push API."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any, NamedTuple
+
+import structlog
 
 from handlers.core.services import Services
 from handlers.notify.providers import error_name, may_pass, retry_after
 from storage.jobs import PassingFailure, PermanentFailure
 
+log = structlog.get_logger()
+
 URL = "https://exp.host"
 MESSAGES_PER_REQUEST = 100
 RECEIPTS_PER_REQUEST = 300
+
+DEAD_TOKEN = "DeviceNotRegistered"
+PASSING_ERRORS = ("MessageRateExceeded", "ExpoError", "ProviderError")
 
 
 class Outcome(NamedTuple):
@@ -39,6 +48,12 @@ async def receipts(services: Services, ticket_ids: list[str]) -> dict[str, Outco
     if not isinstance(found, dict):
         raise PassingFailure("Expo did not answer with receipts.")
     return {ticket_id: _outcome(receipt) for ticket_id, receipt in found.items()}
+
+
+def report(outcomes: Iterable[Outcome]) -> None:
+    for error, count in Counter(outcome.error for outcome in outcomes).items():
+        if error not in (None, DEAD_TOKEN):
+            log.warning("Expo did not deliver pushes", cause=error, count=count)
 
 
 async def _post(services: Services, action: str, body: object) -> object:

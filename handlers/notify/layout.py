@@ -40,6 +40,11 @@ class Mail(Record):
     topic: str | None = None
     recheck: Recheck | None = None
 
+    @property
+    def can_wait(self) -> bool:
+        """Nobody is watching their inbox for a mail that they could switch off."""
+        return self.topic is not None
+
 
 @dataclass(frozen=True)
 class Letter:

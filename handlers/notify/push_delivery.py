@@ -1,34 +1,31 @@
-"""Sending the pushes that wait, in batches, and acting on their tickets and receipts."""
+"""Sending the pushes that wait, in batches, and acting on their tickets."""
 
 import asyncio
-from collections import Counter
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 import msgspec
-import structlog
 
-from handlers.core.declare import job, schedule
+from handlers.core.declare import job
 from handlers.core.services import Services
 from handlers.notify import expo
 from handlers.notify.choices import is_quiet
 from handlers.notify.expo import Outcome
 from handlers.notify.wording import words_now
 from storage import mailbox
-from storage.jobs import PassingFailure, PermanentFailure
+from storage.jobs import JobFailure, PassingFailure, PermanentFailure
 from storage.notify import pushes
 from storage.notify.pushes import Ticket, WaitingPush
 from storage.records import Record
 
-log = structlog.get_logger()
-
 # For the whole cluster. Expo allows 600 pushes a second, which is six full requests.
 REQUESTS_PER_SECOND = 5
-RECEIPT_AFTER = timedelta(minutes=15)
+# Google holds pushes under this many keys for a phone that is offline, and drops any of the rest.
+COLLAPSE_KEYS = 4
 
-DEAD_TOKEN = "DeviceNotRegistered"
-PASSING_ERRORS = ("MessageRateExceeded", "ExpoError", "ProviderError")
+# Why each push is still owed, by its id.
+Owed = dict[int, JobFailure]
 
 
 class Delivery(Record):
@@ -38,19 +35,21 @@ class Delivery(Record):
 @job("push:send")
 async def deliver_pushes(services: Services, delivery: Delivery) -> None:
     """Sends all that waits, whoever queued it. In a busy minute most jobs find nothing left."""
-    put_off: set[int] = set()
+    owed: Owed = {}
     while await _await_turn(services, delivery):
         async with services.database.connection() as db:
-            taken = await pushes.take(db, delivery.id, expo.MESSAGES_PER_REQUEST, put_off)
+            taken = await pushes.take(db, delivery.id, expo.MESSAGES_PER_REQUEST, owed)
         if not taken:
             break
         wanted = [push for push in _wanted(taken) if await _reword(services, push)]
         async with services.database.connection() as db:
             await pushes.remove(db, {push.id for push in taken} - {push.id for push in wanted})
         if wanted:
-            put_off |= await _send(services, wanted)
-    if put_off:
-        raise PassingFailure(f"Expo put off {len(put_off)} of the pushes.")
+            owed |= await _send(services, wanted)
+    if owed:
+        # While any may yet leave, the job is tried again.
+        passing = [failure for failure in owed.values() if isinstance(failure, PassingFailure)]
+        raise max(passing, key=lambda failure: failure.wait) if passing else owed.popitem()[1]
 
 
 async def _await_turn(services: Services, delivery: Delivery) -> bool:
@@ -85,9 +84,8 @@ async def _reword(services: Services, push: WaitingPush) -> bool:
     return words is not None
 
 
-async def _send(services: Services, batch: list[WaitingPush]) -> set[int]:
-    """Returns those that should be tried again later."""
-    messages = [_message(push) for push in batch]
+async def _send(services: Services, batch: list[WaitingPush]) -> Owed:
+    messages = [await _message(services, push) for push in batch]
     if (folder := services.settings.dev_folder) and not services.settings.expo_url:
         for push, message in zip(batch, messages, strict=True):
             mailbox.put(folder, push.id, msgspec.convert(message, mailbox.Push))
@@ -95,19 +93,32 @@ async def _send(services: Services, batch: list[WaitingPush]) -> set[int]:
     try:
         return await _record(services, batch, await expo.send(services, messages))
     except expo.MixedProjects as mixed:
-        project_of = {token: n for n, tokens in enumerate(mixed.groups) for token in tokens}
+        return await _send_by_project(services, batch, mixed.groups)
+    except PermanentFailure as refusal:
+        # It may concern this project alone, so the next batch still gets its chance.
+        return {push.id: refusal for push in batch}
+
+
+async def _send_by_project(
+    services: Services, batch: list[WaitingPush], projects: list[list[str]]
+) -> Owed:
+    project_of = {token: n for n, tokens in enumerate(projects) for token in tokens}
     groups: dict[int | None, list[WaitingPush]] = {}
     for push in batch:
         groups.setdefault(project_of.get(push.token or ""), []).append(push)
     if len(groups) == 1:
         raise PermanentFailure("Expo found several projects in a batch, and did not say which.")
-    return {push_id for group in groups.values() for push_id in await _send(services, group)}
+    owed: Owed = {}
+    for group in groups.values():
+        try:
+            owed |= await _send(services, group)
+        except PassingFailure as failure:  # Each project has its own rate limit.
+            owed |= {push.id: failure for push in group}
+    return owed
 
 
-def _message(push: WaitingPush) -> dict[str, Any]:
+async def _message(services: Services, push: WaitingPush) -> dict[str, Any]:
     content = push.content
-    # iOS replaces a notification by collapseId, and Android by tag.
-    collapse = dict.fromkeys(("collapseId", "tag"), content.collapse) if content.collapse else {}
     return {
         "to": push.token,
         "title": content.title,
@@ -116,48 +127,48 @@ def _message(push: WaitingPush) -> dict[str, Any]:
         "sound": "default",
         "priority": "high",
         "ttl": push.seconds_left,
-        **collapse,
+        **await _collapsing(services, push),
     }
 
 
-async def _record(
-    services: Services, batch: list[WaitingPush], outcomes: list[Outcome]
-) -> set[int]:
-    sent = list(zip(batch, outcomes, strict=True))
-    put_off = {push.id for push, outcome in sent if outcome.error in PASSING_ERRORS}
-    tickets = [Ticket(o.ticket_id, push.login_id, push.taken_at) for push, o in sent if o.ticket_id]
+async def _collapsing(services: Services, push: WaitingPush) -> dict[str, str]:
+    """Android replaces a notification by `tag`, and iOS by `collapseId`.
+
+    That is also Google's collapse key, and a token does not say which kind of phone it is for.
+    """
+    if not (key := push.content.collapse):
+        return {}
+    lifetime = timedelta(seconds=push.seconds_left)
     async with services.database.connection() as db:
-        await pushes.remove(db, {push.id for push in batch} - put_off)
-        await pushes.add_tickets(db, tickets)
+        fits = await pushes.use_collapse_key(db, push.login_id, key, lifetime, COLLAPSE_KEYS)
+    return {"tag": key, "collapseId": key} if fits else {"tag": key}
+
+
+async def _record(services: Services, batch: list[WaitingPush], outcomes: list[Outcome]) -> Owed:
+    sent = list(zip(batch, outcomes, strict=True))
+    owed: Owed = {
+        push.id: PassingFailure(f"Expo put a push off with {outcome.error}.")
+        for push, outcome in sent
+        if outcome.error in expo.PASSING_ERRORS
+    }
+    tickets = {
+        push.id: Ticket(outcome.ticket_id, push.login_id, push.taken_at)
+        for push, outcome in sent
+        if outcome.ticket_id
+    }
+    # A node of format 1 has put a user's text into its push, so that is not kept.
+    held = {
+        push.id: tickets[push.id].holder
+        for push in batch
+        if push.id in tickets and push.content.wording is not None
+    }
+    async with services.database.connection() as db:
+        await pushes.hand_over(db, held)
+        await pushes.remove_replaced(db, tickets)
+        await pushes.remove(db, {push.id for push in batch} - owed.keys() - held.keys())
+        await pushes.add_tickets(db, list(tickets.values()))
         for push, outcome in sent:
-            if outcome.error == DEAD_TOKEN:
+            if outcome.error == expo.DEAD_TOKEN:
                 await pushes.drop_token(db, push.login_id, push.taken_at)
-    _report(outcomes)
-    return put_off
-
-
-@schedule("push:checkReceipts", "*/5 * * * *")
-async def read_receipts(services: Services) -> None:
-    """Apple and Google mostly report a removed app only here."""
-    last_id = ""
-    while True:
-        async with services.database.connection() as db:
-            tickets = await pushes.tickets_older_than(
-                db, RECEIPT_AFTER, last_id, expo.RECEIPTS_PER_REQUEST
-            )
-        if not tickets:
-            return
-        receipts = await expo.receipts(services, [ticket.id for ticket in tickets])
-        async with services.database.connection() as db:
-            for ticket in tickets:
-                if ticket.id in receipts and receipts[ticket.id].error == DEAD_TOKEN:
-                    await pushes.drop_token(db, ticket.login_id, ticket.sent_at)
-            await pushes.remove_tickets(db, list(receipts))
-        _report(list(receipts.values()))
-        last_id = tickets[-1].id
-
-
-def _report(outcomes: list[Outcome]) -> None:
-    for error, count in Counter(outcome.error for outcome in outcomes).items():
-        if error not in (None, DEAD_TOKEN):
-            log.warning("Expo did not deliver pushes", cause=error, count=count)
+    expo.report(outcomes)
+    return owed

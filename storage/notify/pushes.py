@@ -1,9 +1,9 @@
 """Push tokens, pushes that wait to be sent, and tickets that wait for a receipt."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
-from uuid import UUID
+from uuid import NAMESPACE_OID, UUID, uuid5
 
 from storage.notify import choices
 from storage.notify.choices import Choices
@@ -38,6 +38,11 @@ class Ticket(Record):
     id: str
     login_id: UUID
     sent_at: datetime
+
+    @property
+    def holder(self) -> UUID:
+        """Its push stays taken by this id until the receipt. A job with the id sends it again."""
+        return uuid5(NAMESPACE_OID, self.id)
 
 
 async def save_token(db: Connection, user_id: UUID, login_id: UUID, token: str | None) -> None:
@@ -88,6 +93,62 @@ async def take(
 
 async def remove(db: Connection, push_ids: Collection[int]) -> None:
     await db.execute("DELETE FROM pushes WHERE id = ANY ($1)", push_ids)
+
+
+async def remove_held_by(db: Connection, holders: Collection[UUID]) -> None:
+    await db.execute("DELETE FROM pushes WHERE taken_by = ANY ($1)", holders)
+
+
+async def remove_replaced(db: Connection, sent_ids: Collection[int]) -> None:
+    """An earlier push that was sent again would take the place of a later one on the phone."""
+    sql = """
+        DELETE FROM pushes WHERE id IN (
+            SELECT earlier.id FROM pushes sent JOIN pushes earlier USING (login_id)
+            WHERE sent.id = ANY ($1) AND earlier.id < sent.id
+                AND earlier.content ->> 'collapse' = sent.content ->> 'collapse'
+            FOR UPDATE OF earlier SKIP LOCKED
+        )
+    """
+    await db.execute(sql, list(sent_ids))
+
+
+async def hand_over(db: Connection, holders: Mapping[int, UUID]) -> None:
+    sql = """
+        UPDATE pushes SET taken_by = holder
+        FROM unnest($1::bigint[], $2::uuid[]) AS given (push_id, holder) WHERE id = push_id
+    """
+    await db.execute(sql, list(holders), list(holders.values()))
+
+
+async def count_refusal(db: Connection, holder: UUID) -> int | None:
+    """How many receipts have refused the push by now. None if it has lapsed or is gone."""
+    sql = """
+        UPDATE pushes SET content = content || jsonb_build_object(
+            'refusals', coalesce((content ->> 'refusals')::integer, 0) + 1
+        )
+        WHERE taken_by = $1 AND expires_at > now() RETURNING (content ->> 'refusals')::integer
+    """
+    refusals: int | None = await db.fetchval(sql, holder)
+    return refusals
+
+
+async def use_collapse_key(
+    db: Connection, login_id: UUID, key: str, lifetime: timedelta, places: int
+) -> bool:
+    """False if other keys hold all of the device's places, each until its last push lapses."""
+    sql = """
+        INSERT INTO collapse_keys AS held
+        SELECT l.id, free.place, sha256($2), now() + $3::interval
+        FROM logins l CROSS JOIN generate_series(1, $4::integer) AS free (place)
+        LEFT JOIN collapse_keys k ON k.login_id = l.id AND k.place = free.place
+        WHERE l.id = $1 AND (k.place IS NULL OR k.key_hash = sha256($2) OR k.expires_at < now())
+        ORDER BY k.key_hash = sha256($2) IS TRUE DESC, free.place LIMIT 1
+        ON CONFLICT (login_id, place) DO UPDATE SET key_hash = excluded.key_hash,
+            expires_at = greatest(held.expires_at, excluded.expires_at)
+        WHERE held.key_hash = excluded.key_hash OR held.expires_at < now()
+        RETURNING true
+    """
+    return bool(await db.fetchval(sql, login_id, key.encode(), lifetime, places))
 
 
 async def add_tickets(db: Connection, tickets: Sequence[Ticket]) -> None:

@@ -14,12 +14,13 @@ from storage.declare import (
 export("inbox_messages", "notification_settings")
 leave_out(SECRET, "push_tokens")
 leave_out(COPY, "pushes")
-leave_out(BOOKKEEPING, "push_tickets")
+leave_out(BOOKKEEPING, "push_tickets", "collapse_keys")
 
 # Pushes to others name their sender in `data` or in their collapse key.
 erase(last=["DELETE FROM pushes WHERE strpos(content::text, $1::uuid::text) > 0"])
 
 expire("pushes", "expires_at < now()")
+expire("collapse_keys", "expires_at < now()")
 # Expo keeps receipts for a day.
 expire("push_tickets", "sent_at < now() - interval '1 day'")
 

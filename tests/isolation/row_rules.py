@@ -10,6 +10,7 @@ from tests.isolation.cast import ADMINISTERED, AROUND_ANN, COACHED, COUPLE, PEOP
 # Operations have no rights on these at all.
 SEALED = """
     passwords identities logins links sign_in_codes room_events pgqueuer pgqueuer_log deck_entries
+    collapse_keys
     push_tokens pushes push_tickets node_leases attendance online_users unread_push_sweep
     pushed_messages digests training_reminders coaching_offers deck_sources deletions node_formats
     reunions

@@ -100,11 +100,14 @@ class HttpStandIn:
 
 
 class Resend(HttpStandIn):
-    KEY = "re_stand_in_key"
+    """`too_fast` counts the requests that it has refused for coming over its rate."""
+
+    KEY, PER_SECOND = "re_stand_in_key", 5
 
     def __init__(self):
         super().__init__()
-        self.sent, self.by_key = [], {}
+        self.sent, self.by_key, self._recent = [], {}, []
+        self.too_fast = 0
 
     def routes(self):
         return [web.post("/emails", self.send)]
@@ -119,6 +122,12 @@ class Resend(HttpStandIn):
             return self.error(403, "forbidden")
         if request.headers.get("Authorization") != f"Bearer {self.KEY}":
             return self.error(403, "invalid_api_key")
+        now = time.monotonic()
+        self._recent = [at for at in self._recent if at > now - 1]
+        if len(self._recent) >= self.PER_SECOND:
+            self.too_fast += 1
+            return self.error(429, "rate_limit_exceeded", **{"retry-after": "1"})
+        self._recent.append(now)
         mail, key = await request.json(), request.headers.get("Idempotency-Key", str(uuid4()))
         if not 1 <= len(key) <= 256:
             return self.error(400, "invalid_idempotency_key")
@@ -133,7 +142,10 @@ class Resend(HttpStandIn):
 
 
 class Expo(HttpStandIn):
-    """By token: `ticket_errors` (each given once), `receipt_errors` and `projects`."""
+    """By token: `ticket_errors` (each given once), `receipt_errors` and `projects`.
+
+    `foreign` holds the projects that the access token may not send to.
+    """
 
     ACCESS_TOKEN = "expo-stand-in-token"
 
@@ -141,6 +153,7 @@ class Expo(HttpStandIn):
         super().__init__()
         self.batches, self.delivered, self.receipts, self._recent = [], [], {}, []
         self.ticket_errors, self.receipt_errors, self.projects = {}, {}, {}
+        self.foreign = set()
 
     def routes(self):
         return [
@@ -156,6 +169,13 @@ class Expo(HttpStandIn):
     def to(self, token):
         return [message for message in self.delivered if message["to"] == token]
 
+    def after_a_day_offline(self, token):
+        """What an Android phone shows. Google has kept the last push of four collapse keys."""
+        sent = self.to(token)
+        by_key = {message["collapseId"]: message for message in sent if "collapseId" in message}
+        kept = [m for m in sent if "collapseId" not in m or m in list(by_key.values())[-4:]]
+        return list({message.get("tag", n): message for n, message in enumerate(kept)}.values())
+
     async def send(self, request):
         if request.headers.get("Authorization") != f"Bearer {self.ACCESS_TOKEN}":
             return self.error(401, "UNAUTHORIZED")
@@ -167,6 +187,8 @@ class Expo(HttpStandIn):
             projects.setdefault(self.projects.get(message["to"], "@a/a"), []).append(message["to"])
         if len(projects) > 1:
             return self.error(400, "PUSH_TOO_MANY_EXPERIENCE_IDS", projects)
+        if projects.keys() & self.foreign:
+            return self.error(403, "UNAUTHORIZED")
         now = time.monotonic()
         self._recent = [at for at in self._recent if at > now - 1]
         if len(self._recent) + len(messages) > 600:

@@ -31,6 +31,10 @@ class NotifySettings(AccountSettings):
             description="hello@example.com or Name <hello@example.com>",
         ),
     ] = ""
+    # 0 means Resend's usual allowance, or no limit over SMTP.
+    mail_per_second: Annotated[
+        int, Meta(ge=0, le=1000, description="a whole number up to 1000")
+    ] = 0
     resend_url: Url = "https://api.resend.com"
 
     # Empty means Expo's own, or the mailbox under `spotter dev`.

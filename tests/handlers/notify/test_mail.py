@@ -1,5 +1,7 @@
+import asyncio
 import re
 import ssl
+import time
 from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
 from uuid import UUID, uuid4
@@ -154,6 +156,13 @@ async def test_resend_sends_a_repeat_once_and_its_failures_are_told_apart(servic
         [sent] = resend.sent
         assert (sent["from"], sent["to"]) == ('"Gym, Inc" <hello@example.com>', [TO])
         assert "Words" in sent["text"] and "Words" in sent["html"]
+
+
+async def test_smtp_is_paced_when_the_operator_names_a_rate(services, smtp):
+    started = time.monotonic()
+    await asyncio.gather(*(send(services, smtp.url, mail_per_second=10) for _ in range(6)))
+    assert len(smtp.to(TO)) == 6
+    assert time.monotonic() - started >= 0.5
 
 
 async def test_a_rolled_back_write_sends_no_mail(world, services):

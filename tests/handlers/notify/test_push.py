@@ -3,12 +3,14 @@
 from datetime import UTC, datetime, timedelta
 from uuid import UUID, uuid4
 
+import msgspec
 import pytest
 
 from handlers.core.call import Caller
 from handlers.core.transactions import write_as, write_as_system
 from handlers.notify.push import push_user
-from handlers.notify.push_delivery import Delivery, deliver_pushes, read_receipts
+from handlers.notify.push_delivery import Delivery, deliver_pushes
+from handlers.notify.push_receipts import read_receipts
 from storage.jobs import PassingFailure, PermanentFailure
 from tests.support.providers import Expo
 from tests.support.workers import local_worker, with_settings
@@ -50,6 +52,19 @@ class Rig:
     async def push(self, *users, **options):
         await self.queue(*users, **options)
         await self.deliver()
+
+    async def read_receipts(self):
+        """A quarter of an hour later. Runs the jobs that follow, and returns their minutes."""
+        await self.world.sql("DELETE FROM pgqueuer")
+        await self.world.sql("UPDATE push_tickets SET sent_at = sent_at - interval '16 minutes'")
+        await read_receipts(self.services)
+        delivered = len(self.expo.delivered)
+        await self.deliver()
+        assert len(self.expo.delivered) == delivered  # No other job sends them early.
+        jobs = await self.world.sql("SELECT payload, execute_after - created FROM pgqueuer")
+        for payload, _ in jobs:
+            await self.deliver(msgspec.json.decode(payload, type=Delivery))
+        return [delay / timedelta(minutes=1) for _, delay in jobs]
 
     async def tokens(self):
         return {row["token"] for row in await self.world.sql("SELECT token FROM push_tokens")}
@@ -112,6 +127,7 @@ async def test_switches_quiet_hours_and_staleness_hold_pushes_back(rig):
         await user.over_http("notifications:set", quietHours={"start": start, "end": end}, tz=tz)
         await rig.push(user, topic="message", body=f"awake in {tz}")
     assert rig.bodies(user) == ["latest", "awake in UTC"]
+    await rig.read_receipts()
     assert await rig.world.sql("SELECT FROM pushes") == []
 
 
@@ -177,6 +193,74 @@ async def test_a_retry_sends_only_what_is_still_owed(rig):
     assert (rig.bodies(a), rig.bodies(b)) == (["Body"], [])
     await rig.deliver(delivery)
     assert (rig.bodies(a), rig.bodies(b)) == (["Body"], ["Body"])
+
+
+async def test_a_project_that_expo_refuses_holds_up_no_other(rig):
+    foreign, own = await rig.user(), await rig.user()
+    rig.expo.projects[foreign.token] = "@studio/app"
+    rig.expo.foreign = {"@studio/app"}
+    # A batch of that project alone, then a mixed one.
+    await rig.queue(*[foreign] * 101, own)
+    delivery = Delivery(uuid4())
+    with pytest.raises(PermanentFailure, match="403 UNAUTHORIZED"):
+        await rig.deliver(delivery)
+    assert (rig.bodies(foreign), rig.bodies(own)) == ([], ["Body"])
+
+    rig.expo.foreign = set()
+    await rig.deliver(delivery)
+    assert (len(rig.bodies(foreign)), rig.bodies(own)) == (101, ["Body"])
+
+
+async def test_a_project_over_its_rate_holds_up_no_other(rig):
+    busy, calm = await rig.user(), await rig.user()
+    projects = {"@studio/app": [busy.token], "@a/a": [calm.token]}
+    rig.expo.failures = [
+        rig.expo.error(400, "PUSH_TOO_MANY_EXPERIENCE_IDS", projects),
+        rig.expo.error(429, "TOO_MANY_REQUESTS"),
+    ]
+    await rig.queue(busy, calm)
+    with pytest.raises(PassingFailure, match="429"):
+        await rig.deliver(delivery := Delivery(uuid4()))
+    assert (rig.bodies(busy), rig.bodies(calm)) == ([], ["Body"])
+    await rig.deliver(delivery)
+    assert (rig.bodies(busy), rig.bodies(calm)) == (["Body"], ["Body"])
+
+
+async def test_a_receipt_over_the_rate_is_retried_ever_more_slowly(rig):
+    fine, once, always = users = [await rig.user() for _ in range(3)]
+    rig.expo.receipt_errors = dict.fromkeys((once.token, always.token), "MessageRateExceeded")
+    await rig.push(*users)
+    del rig.expo.receipt_errors[once.token]
+    assert [await rig.read_receipts() for _ in range(5)] == [[1, 1], [4], [16], [64], []]
+    assert [len(rig.bodies(user)) for user in (fine, once, always)] == [1, 2, 5]
+    assert await rig.world.sql("SELECT FROM pushes") == []
+
+
+async def test_a_push_that_was_replaced_or_has_lapsed_is_not_retried(rig):
+    user = await rig.user()
+    rig.expo.receipt_errors[user.token] = "MessageRateExceeded"
+    await rig.push(user, body="replaced", collapse="c")
+    await rig.push(user, body="lapsed", topic="reminder")
+    await rig.world.sql("UPDATE pushes SET expires_at = now() WHERE topic = 'reminder'")
+    rig.expo.receipt_errors.clear()
+    await rig.push(user, body="latest", collapse="c")
+    assert await rig.read_receipts() == []
+    assert rig.bodies(user) == ["replaced", "lapsed", "latest"]
+
+
+async def test_an_offline_phone_gets_the_last_push_of_every_conversation(rig):
+    user = await rig.user()
+    for body in ("first", "last"):
+        for n in range(6):
+            await rig.push(user, topic="message", body=f"{body} of {n}", collapse=f"chat:{n}")
+    shown = rig.expo.after_a_day_offline(user.token)
+    assert sorted(message["body"] for message in shown) == [f"last of {n}" for n in range(6)]
+    keys = [message.get("collapseId") for message in rig.expo.to(user.token)]
+    assert keys == ["chat:0", "chat:1", "chat:2", "chat:3", None, None] * 2
+
+    await rig.world.sql("UPDATE collapse_keys SET expires_at = now() WHERE place = 2")
+    await rig.push(user, topic="message", collapse="chat:5")
+    assert rig.expo.to(user.token)[-1]["collapseId"] == "chat:5"
 
 
 async def test_in_development_pushes_land_in_a_mailbox(world, services):

@@ -51,7 +51,9 @@ class Rig:
 
     async def pushes(self, user, topic, delivery):
         await deliver_pushes.run(self.services, delivery)
-        assert await self.world.sql("SELECT FROM pushes") == []
+        # All that is left awaits a receipt.
+        held = await self.world.sql("SELECT FROM pushes")
+        assert len(held) <= len(await self.world.sql("SELECT FROM push_tickets"))
         sent = self.expo.to(user.token)
         return [(each["title"], each["body"]) for each in sent if each["data"]["topic"] == topic]
 
@@ -99,6 +101,7 @@ async def test_a_messages_push_says_what_is_still_unread(rig, monkeypatch):
         assert (
             await rig.pushes(reader, "message", delivery) == [(sender.username, body)][: bool(body)]
         )
+    assert not any("pushes" in place for place in await tables_with(rig.world, "second"))
 
 
 async def test_a_matchs_push_goes_with_the_match(rig):
