@@ -62,5 +62,17 @@ class Phone:
 
     async def connect(self, since: int | None = None) -> Socket:
         socket = Socket(await self.open_websocket())
+        if since is not None:
+            socket.positions[f"user:{self.user_id}"] = int(since)
         await socket.sign_in({"ticket": await self.ticket(), "since": since})
+        return socket
+
+    async def resume(self, earlier: Socket) -> Socket:
+        """A socket that goes on where that one ended, in each of its rooms."""
+        socket, joined = Socket(await self.open_websocket()), dict(earlier.positions)
+        socket.continue_from(earlier)
+        since = joined.pop(f"user:{self.user_id}", None)
+        await socket.sign_in({"ticket": await self.ticket(), "since": since})
+        for room, since in joined.items():
+            await socket.call("room:join", room=room, since=since)
         return socket

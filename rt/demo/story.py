@@ -1,7 +1,7 @@
 """`spotter demo`: two demo users meet, chat through a dropout, and train together."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import uuid4
@@ -10,7 +10,7 @@ import aiohttp
 import click
 
 from rt.demo.phone import Phone
-from rt.demo.socket import Refused, Socket
+from rt.demo.socket import Gap, Refused, Socket
 from storage.errors import StartupError
 
 
@@ -23,8 +23,19 @@ class Actor:
     def says(self, line: str) -> None:
         click.echo(f"  {click.style(f'{self.name:<6}', bold=True)}{line}")
 
-    def last_seq(self) -> int:
-        return int(max(data.get("seq", 0) for _, data in self.socket.events))
+    async def call(self, name: str, /, **payload: object) -> Any:
+        """It may be sent twice, so a write that adds something needs its `clientId`."""
+        return await self._across_gaps(lambda: self.socket.call(name, **payload))
+
+    async def hear(self, name: str, where: Callable[[Any], bool] = lambda data: True) -> Any:
+        return await self._across_gaps(lambda: self.socket.hear(name, where))
+
+    async def _across_gaps(self, step: Callable[[], Awaitable[Any]]) -> Any:
+        try:
+            return await step()
+        except Gap:
+            self.socket = await self.phone.resume(self.socket)
+            return await self._across_gaps(step)
 
 
 async def play(urls: Sequence[str]) -> None:
@@ -59,9 +70,9 @@ async def _arrive(phone: Phone, name: str, run: str, lat: float) -> Actor:
     await phone.sign_up(username, password, fullName=f"{name} (demo)")
     await phone.sign_in(username, password)
     actor = Actor(name, phone, await phone.connect())
-    await actor.socket.call("profile:update", birthDate="1994-05-01", skillLevel="intermediate")
-    await actor.socket.call("preferences:set", activities=[f"demo_{run}"])
-    await actor.socket.call("location:set", lat=lat, lon=13.40)
+    await actor.call("profile:update", birthDate="1994-05-01", skillLevel="intermediate")
+    await actor.call("preferences:set", activities=[f"demo_{run}"])
+    await actor.call("location:set", lat=lat, lon=13.40)
     actor.says(f"signs in with DPoP as {username} and connects to {phone.url}")
     return actor
 
@@ -69,45 +80,45 @@ async def _arrive(phone: Phone, name: str, run: str, lat: float) -> Actor:
 async def _match(alex: Actor, blake: Actor) -> str:
     _scene("Finding a partner")
     for actor in (alex, blake):
-        deck = await actor.socket.call("deck:get")
+        deck = await actor.call("deck:get")
         card = deck["cards"][0]
         swipe = {"cardId": card["id"], "decision": "yes", "clientId": str(uuid4())}
-        await actor.socket.call("deck:swipe", deckToken=deck["deckToken"], items=[swipe])
+        await actor.call("deck:swipe", deckToken=deck["deckToken"], items=[swipe])
         actor.says(f"swipes yes on {card['name']}, {card['age']}, {card['distanceKm']} km away")
     for actor in (alex, blake):
-        match = (await actor.socket.hear("match:new"))["match"]
+        match = (await actor.hear("match:new"))["match"]
         actor.says(f"hears of a match with {match['partner']['name']}")
     return str(match["conversationId"])
 
 
 async def _send(actor: Actor, conversation_id: str, body: str, client_id: str = "") -> Any:
-    return await actor.socket.call(
+    return await actor.call(
         "chat:send", conversationId=conversation_id, body=body, clientId=client_id or str(uuid4())
     )
 
 
 async def _receive(actor: Actor, sender: Actor) -> Any:
     sender_id = sender.phone.user_id
-    event = await actor.socket.hear("chat:message", lambda e: e["message"]["senderId"] == sender_id)
+    event = await actor.hear("chat:message", lambda e: e["message"]["senderId"] == sender_id)
     actor.says(f"gets message {event['message']['number']}: “{event['message']['body']}”")
     return event["message"]
 
 
 async def _chat(alex: Actor, blake: Actor, conversation_id: str) -> None:
     _scene("Chatting")
-    await alex.socket.call("chat:typing", conversationId=conversation_id, typing=True)
-    await blake.socket.hear("chat:typing")
+    await alex.call("chat:typing", conversationId=conversation_id, typing=True)
+    await blake.hear("chat:typing")
     blake.says("sees that Alex is typing")
     await _send(alex, conversation_id, "Squats at six?")
     message = await _receive(blake, alex)
-    await blake.socket.call("chat:read", conversationId=conversation_id, number=message["number"])
-    receipt = await alex.socket.hear("chat:read")
+    await blake.call("chat:read", conversationId=conversation_id, number=message["number"])
+    receipt = await alex.hear("chat:read")
     alex.says(f"sees that Blake has read message {receipt['number']}")
 
 
 async def _drop_out(alex: Actor, blake: Actor, conversation_id: str) -> None:
     _scene("Bad gym Wi-Fi")
-    since, client_id = blake.last_seq(), str(uuid4())
+    client_id = str(uuid4())
     reply = {"conversationId": conversation_id, "body": "On my way!", "clientId": client_id}
     await blake.socket.emit("chat:send", reply)
     await blake.socket.close()
@@ -118,28 +129,30 @@ async def _drop_out(alex: Actor, blake: Actor, conversation_id: str) -> None:
         await _send(alex, conversation_id, body)
     alex.says(f"sends {len(missed)} messages meanwhile")
 
-    blake.socket = await blake.phone.connect(since)
+    since = blake.socket.positions[f"user:{blake.phone.user_id}"]
+    blake.socket = await blake.phone.resume(blake.socket)
     blake.says(f"reconnects with since={since}, and catches up")
     for _ in missed:
         await _receive(blake, alex)
     again = await _send(blake, conversation_id, reply["body"], client_id)
-    history = await blake.socket.call("chat:history", conversationId=conversation_id)
+    history = await blake.call("chat:history", conversationId=conversation_id)
     copies = sum(message["clientId"] == client_id for message in history["messages"])
     blake.says(f"sends the reply again: still message {again['number']}, {copies} in the history")
 
 
 async def _train(alex: Actor, blake: Actor) -> None:
     _scene("Training live")
-    squat = (await alex.socket.call("exercise:search", query="back squat"))["exercises"][0]
-    workout = await alex.socket.call("workout:start", name="Leg day", visibility="partners")
+    squat = (await alex.call("exercise:search", query="back squat"))["exercises"][0]
+    workout = await alex.call(
+        "workout:start", name="Leg day", visibility="partners", clientId=str(uuid4())
+    )
     alex.says(f"starts the workout “{workout['name']}”, shared with partners")
-    await blake.socket.call("room:join", room=workout["room"])
+    await blake.call("room:join", room=workout["room"])
     for weight in (60, 80, 100):
-        await alex.socket.call(
-            "workout:log", workoutId=workout["id"], exerciseId=squat["id"], reps=5, weightKg=weight
-        )
-        seen = (await blake.socket.hear("workout:set"))["set"]
+        lift = {"exerciseId": squat["id"], "reps": 5, "weightKg": weight}
+        await alex.call("workout:log", workoutId=workout["id"], **lift, clientId=str(uuid4()))
+        seen = (await blake.hear("workout:set"))["set"]
         blake.says(f"watches a set of {squat['name']}: {seen['reps']} at {seen['weightKg']:g} kg")
-    await alex.socket.call("workout:finish", workoutId=workout["id"])
-    summary = (await blake.socket.hear("workout:finished"))["workout"]
+    await alex.call("workout:finish", workoutId=workout["id"], clientId=str(uuid4()))
+    summary = (await blake.hear("workout:finished"))["workout"]
     blake.says(f"sees Alex finish, with {summary['volumeKg']:g} kg lifted")

@@ -1,8 +1,10 @@
+// node app.js DIST
 // An app under a test's control. Each line of input is the body of an async function to run.
 import { createInterface } from "node:readline";
-import * as spotter from "../../clients/typescript/dist/index.js";
-import { fileStorage } from "../../clients/typescript/dist/node.js";
 
+const [dist] = process.argv.slice(2);
+const spotter = await import(`${dist}/index.js`);
+const { fileStorage } = await import(`${dist}/node.js`);
 const AsyncFunction = (async () => {}).constructor;
 
 Object.assign(globalThis, spotter, {

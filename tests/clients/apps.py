@@ -4,8 +4,11 @@ import asyncio
 import json
 from pathlib import Path
 
+import aiohttp
+from aiohttp import web
+
 from rt.demo.socket import Refused
-from tests.support.deployment import REPOSITORY
+from tests.support.deployment import REPOSITORY, free_port
 from tests.support.proxy import Proxy
 from tests.support.world import PASSWORD, eventually
 
@@ -36,11 +39,51 @@ class Network(Proxy):
         await app.run("client.connect()")
 
 
+class LossyNetwork:
+    """Loses an answer to a poll as OkHttp does: it asks again, and neither end is told."""
+
+    def __init__(self, node_url):
+        self.node_url, self._port = node_url, free_port()
+        self.url = f"http://127.0.0.1:{self._port}"
+        # The next answer with these bytes in it is swallowed.
+        self.swallows = None
+        self.sessions = 0
+
+    async def __aenter__(self):
+        self._http = aiohttp.ClientSession(auto_decompress=False)
+        self._runner = web.ServerRunner(
+            web.Server(self._forward, handler_cancellation=True), shutdown_timeout=0.1
+        )
+        await self._runner.setup()
+        await web.TCPSite(self._runner, "127.0.0.1", self._port).start()
+        return self
+
+    async def __aexit__(self, *error):
+        await self._runner.cleanup()
+        await self._http.close()
+
+    async def swallowed(self):
+        await eventually(lambda: self.swallows is None)
+
+    async def _forward(self, request):
+        is_poll = request.method == "GET" and request.path.startswith("/socket.io")
+        self.sessions += is_poll and "sid" not in request.query
+        sent = {"headers": request.headers, "data": await request.read() or None}
+        while True:
+            url = self.node_url + request.raw_path
+            async with self._http.request(request.method, url, **sent) as answer:
+                body = await answer.read()
+            if not (is_poll and self.swallows and self.swallows in body):
+                return web.Response(status=answer.status, headers=answer.headers, body=body)
+            self.swallows = None
+
+
 class App:
     def __init__(self, folder):
         self.folder = folder
         self.process = None
         self.node_options = []
+        self.package = PACKAGE
 
     async def launch(self, url, before="", **options):
         """Returns whether a login was restored. `before` runs first, and may add to `options`."""
@@ -48,6 +91,7 @@ class App:
             "node",
             *self.node_options,
             Path(__file__).with_name("app.js"),
+            (self.package / "dist").as_uri(),
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             limit=2**24,

@@ -52,7 +52,7 @@ async def test_a_workout_queued_offline_survives_a_kill_with_its_times(world, ap
     workout = await user.call("workout:get", workoutId=workout_id)
     times = [workout["finishedAt"], *(each["completedAt"] for each in workout["sets"])]
     assert max(map(datetime.fromisoformat, times)) < killed_at
-    await eventually(lambda: len(list(app.folder.glob("*outbox*"))) == 1)
+    await eventually(lambda: not list(app.folder.glob("*outbox.[0-9]*")))
 
 
 async def test_a_write_whose_answer_died_with_the_app_happens_once(world, app):

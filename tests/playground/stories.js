@@ -246,7 +246,88 @@ async function limits(open) {
   await blake.shows(DELIVERED, [...kept, "The newest"]);
 }
 
+async function gaps(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  // Blake's socket loses the next frame that has this text in it.
+  await page.addInitScript(() => {
+    const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+    Object.defineProperty(WebSocket.prototype, "onmessage", {
+      set(handler) {
+        const lossy = (message) => {
+          const [, blake] = JSON.parse(localStorage["spotter.pair"]);
+          this.isBlakes ||= message.data.startsWith(`42["ready",{"userId":"${blake.id}"`);
+          if (this.isBlakes && window.lose && message.data.includes(lose)) window.lose = null;
+          else handler(message);
+        };
+        set.call(this, handler && lossy);
+      },
+    });
+  });
+  await tab.online();
+  await page.reload();
+  await tab.match();
+  await page.evaluate(() => (window.lose = `"body":"one"`));
+  for (const text of ["one", "two"]) await alex.say(text);
+  await blake.shows(DELIVERED, ["one", "two"]);
+
+  for (const phone of [alex, blake]) await phone.open("Train");
+  await alex.press("Start a workout");
+  await blake.press("Watch");
+  await alex.press("Log set");
+  await blake.find(".set b").waitFor();
+  await page.evaluate(() => (window.lose = `["workout:set"`));
+  for (let sets = 0; sets < 2; sets++) await alex.press("Log set");
+  await blake.find(".set b").nth(2).waitFor();
+  assert.equal((await blake.wire(".call")).filter((name) => name === "connect").length, 3);
+}
+
+async function badStorage(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  const reloadAfter = async (damage, problem) => {
+    await page.goto(`${url}/dev/mailbox`);
+    await page.evaluate(damage);
+    await page.goto(url);
+    await page.locator("#problem", { hasText: problem }).waitFor();
+    await tab.online();
+  };
+  await tab.match();
+  await alex.airplane(true);
+  for (const text of ["one", "two", "three"]) await alex.say(text);
+  await reloadAfter(() => {
+    const phones = JSON.parse(sessionStorage["spotter.phones"]);
+    const [alex, blake] = Object.values(phones);
+    alex.client.outbox[1] = null;
+    blake.client.login.key.d = "cut";
+    sessionStorage["spotter.phones"] = JSON.stringify(phones);
+  }, "spotter.phones was damaged");
+  await blake.open("Chat");
+  await blake.shows(DELIVERED, ["one", "three"]);
+  assert.match(await page.evaluate(() => sessionStorage["spotter.phones.damaged"]), /"cut"/);
+
+  await reloadAfter(() => {
+    sessionStorage["spotter.phones"] = sessionStorage["spotter.phones"].slice(0, 99);
+    localStorage["spotter.done"] = "7";
+  }, "was damaged");
+  await reloadAfter(() => (localStorage["spotter.pair"] = "[{}]"), "spotter.pair was damaged");
+
+  await page.addInitScript(() => {
+    Storage.prototype.getItem = Storage.prototype.setItem = () => {
+      throw new Error("Neither readable nor writable.");
+    };
+  });
+  await page.reload();
+  await page.locator("#problem", { hasText: "cannot be" }).waitFor();
+  await tab.match();
+  await alex.say("Without storage");
+  await blake.shows(DELIVERED, ["Without storage"]);
+  await tab.ticked("chat");
+}
+
 const STORIES = {
+  gaps: [gaps],
+  storage: [badStorage],
   tour: [tourByKeyboard, { viewport: { width: 360, height: 740 } }],
   whole: [wholeStory],
   airplane: [airplaneMode],

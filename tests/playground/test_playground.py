@@ -53,3 +53,11 @@ async def test_a_second_tab_a_later_day_and_starting_over(url, world, services):
 
 async def test_a_full_outbox_chat_wire_and_mailbox_stay_within_their_limits(url):
     await play(STORIES, url, "limits")
+
+
+async def test_a_gap_in_either_kind_of_room_is_caught_up_on(url):
+    await play(STORIES, url, "gaps")
+
+
+async def test_damaged_or_unusable_storage_is_reported_and_the_rest_works(url):
+    await play(STORIES, url, "storage")

@@ -5,6 +5,7 @@ import { type Refusal, SpotterError } from "./errors.js";
 import type { Listeners } from "./listeners.js";
 import { Outbox } from "./outbox.js";
 import { Rooms } from "./rooms.js";
+import type { Stamper } from "./stamps.js";
 import type { Shelf } from "./storage.js";
 
 export class Account {
@@ -16,11 +17,12 @@ export class Account {
   constructor(
     readonly userId: string,
     readonly shelf: Shelf,
+    stamper: Stamper,
     listeners: Listeners,
     resume: boolean,
   ) {
-    this.outbox = new Outbox(shelf.within("outbox"), {
-      changed: () => listeners.tell("outbox", { pending: this.outbox.pending.length }),
+    this.outbox = new Outbox(shelf.within("outbox"), stamper, {
+      changed: () => listeners.tell("outbox", { pending: this.outbox.size }),
       refused: (write) => listeners.tell("refused", write),
       failed: listeners.failed,
     });

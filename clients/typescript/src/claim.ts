@@ -1,6 +1,7 @@
-/** Two clients on one storage would overwrite each other's writes and tokens. */
+/** Two tabs on one storage cannot take turns at it, as two clients in one process do. */
 
 import { refusal } from "./errors.js";
+import { isText } from "./shapes.js";
 import type { Shelf } from "./storage.js";
 import { deferred } from "./waiting.js";
 
@@ -13,9 +14,10 @@ export async function claim(shelf: Shelf, newId: () => string): Promise<() => vo
   if (!locks) return () => {};
   // Named by what is stored, since a page's other storages are free.
   const id = await locks.request("spotter", async () => {
-    const id = (await shelf.get<string>("id")) ?? newId();
-    await shelf.set("id", id);
-    return id;
+    const { value, fault } = await shelf.read("id", isText);
+    if (value) return value;
+    const id = newId();
+    return fault !== "unreadable" && (await shelf.trySet("id", id)) ? id : "unnamed";
   });
   const released = deferred<void>();
   return new Promise((resolve, reject) => {

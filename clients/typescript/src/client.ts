@@ -2,18 +2,21 @@
 
 import { Account } from "./account.js";
 import { claim } from "./claim.js";
+import { Clock } from "./clock.js";
 import { Connection } from "./connection.js";
-import { newUuid, platformRandomBytes, storedSigner } from "./dpop.js";
+import { newUuid, platformRandomBytes, StoredSigner } from "./dpop.js";
 import { type Refusal, refusal, unavailable } from "./errors.js";
 import { KINDS } from "./generated.js";
 import { Http, type Request } from "./http.js";
 import { type ClientEvents, Listeners, type Status } from "./listeners.js";
 import { headersOf, type Options } from "./options.js";
-import type { RefusedWrite, Write } from "./outbox.js";
+import type { RefusedWrite } from "./outbox.js";
 import { copyOf } from "./payloads.js";
 import { Session } from "./session.js";
+import type { Write } from "./slots.js";
 import { type Stamped, Stamper } from "./stamps.js";
 import { Shelf } from "./storage.js";
+import { StoredLogin } from "./stored-login.js";
 import type * as Api from "./types.js";
 
 const SIGNED_OUT: Refusal = { code: "unauthenticated", message: "Signed out.", retryable: false };
@@ -48,8 +51,8 @@ export class Spotter {
       throw new TypeError("url must be an origin, such as https://api.example.com.");
     }
     const { storage, secrets = storage, prefix = "spotter" } = options;
-    this.shelf = new Shelf(storage, prefix);
-    this.vault = new Shelf(secrets, prefix);
+    this.shelf = new Shelf(storage, prefix, this.listeners.failed);
+    this.vault = new Shelf(secrets, prefix, this.listeners.failed);
   }
 
   get status(): Status {
@@ -62,7 +65,7 @@ export class Spotter {
 
   /** The writes that the server has yet to answer, oldest first. */
   get pending(): readonly Write[] {
-    return [...(this.account?.outbox.pending ?? [])];
+    return this.account?.outbox.pending ?? [];
   }
 
   /** The writes that were refused while no `call` waited for them, until they are dismissed. */
@@ -72,7 +75,7 @@ export class Spotter {
 
   /** Restores the stored login, and tells whether there is one. It needs no network. */
   async start(): Promise<boolean> {
-    await this.started();
+    await (await this.started()).session.restoreIfUnread();
     return this.account !== undefined;
   }
 
@@ -185,7 +188,7 @@ export class Spotter {
     const fields = copyOf(given);
     const { stamper } = await this.started();
     const { outbox } = this.signedIn();
-    const write = stamper.stamp(name, fields, this.status === "online" && !outbox.pending.length);
+    const write = stamper.stamp(name, fields, this.status === "online" && !outbox.size);
     const { result } = await outbox.add(write, isAwaited);
     return { payload: { ...write.payload }, result };
   }
@@ -207,21 +210,26 @@ export class Spotter {
   private async restore(): Promise<Started> {
     const { signer, randomBytes = platformRandomBytes } = this.options;
     this.release ??= await claim(this.shelf, this.newId);
-    const http = await Http.open({
+    const clock = await Clock.open(this.shelf);
+    const key = new StoredSigner(this.vault, randomBytes);
+    const http = new Http({
       url: this.url,
       fetch: this.options.fetch ?? ((...request) => fetch(...request)),
       headers: headersOf(this.options),
-      signer: signer ?? (await storedSigner(this.vault, randomBytes)),
-      shelf: this.shelf,
+      signer: signer ?? key,
+      clock,
       newId: this.newId,
     });
-    const session: Session = new Session(http, this.vault, (why) => this.follow(session, why));
+    const stored = new StoredLogin(this.vault, signer ? undefined : key);
+    const session: Session = new Session(http, stored, (why) => this.follow(started, why));
+    const stamper = new Stamper(this.newId, clock, () => session.request("GET /api/users/me", {}));
+    const started = { session, stamper };
     await session.restore();
-    return { session, stamper: new Stamper(this.newId, () => http.now()) };
+    return started;
   }
 
   /** Brings the account into line with the session's login. At launch there is no reason. */
-  private async follow(session: Session, reason?: string): Promise<void> {
+  private async follow({ session, stamper }: Started, reason?: string): Promise<void> {
     const { login } = session;
     const { url, listeners } = this;
     const { socket = {}, resume = false } = this.options;
@@ -235,7 +243,7 @@ export class Spotter {
     if (login) {
       const { userId, missingFields } = login.tokens;
       const account =
-        this.account ?? new Account(userId, this.shelf.within(userId), listeners, resume);
+        this.account ?? new Account(userId, this.shelf.within(userId), stamper, listeners, resume);
       if (!this.account) await account.open(reason !== undefined);
       const hooks = { changed: () => this.tellStatus(), failed: listeners.failed };
       account.connection = missingFields

@@ -5,6 +5,7 @@ import { Link, type SocketOptions } from "./link.js";
 import type { Outbox } from "./outbox.js";
 import type { Rooms } from "./rooms.js";
 import type { Login, Session } from "./session.js";
+import { isText } from "./shapes.js";
 import type { Shelf } from "./storage.js";
 import type { Fields, RouteResult } from "./types.js";
 import { Alarm, backoff } from "./waiting.js";
@@ -101,17 +102,17 @@ export class Connection {
   }
 
   private async authorise(run: object) {
-    const { session, login, account, failed } = this.options;
+    const { session, login, account } = this.options;
     const { since } = account.rooms;
     // The server puts workouts and meals on the days of the zone that a bootstrap last named.
     const tz = globalThis.Intl?.DateTimeFormat().resolvedOptions().timeZone;
-    if (since !== undefined && tz === (await account.shelf.get("tz"))) {
+    if (since !== undefined && tz === (await account.shelf.get("tz", isText))) {
       const route = "POST /api/ws/generateticket";
       return { ticket: ticketOf(await session.requestAs(login, route)), since };
     }
     const answer = await this.bootstrap(tz);
     const ticket = ticketOf(answer);
-    await account.shelf.set("tz", tz).catch(failed);
+    await account.shelf.trySet("tz", tz);
     if (this.run !== run) return undefined;
     const { ticket: _, ...snapshot } = answer;
     if (since === undefined) account.rooms.startFrom(snapshot);
@@ -141,7 +142,7 @@ export class Connection {
     };
     const onEvent = (name: string, data: Fields) => {
       rooms.receive(link, name, data);
-      if (name === "ready") this.become("online");
+      if (name === "ready" && !link.isClosed) this.become("online");
       // Coming back would only push out another of the user's sockets.
       if (name === "socket:replaced") this.stop();
       if (name === "login:ended") {

@@ -3,6 +3,7 @@
 import { p256 } from "@noble/curves/nist.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { isText } from "./shapes.js";
 import type { Shelf } from "./storage.js";
 
 /** A P-256 key, which may live in a phone's secure hardware. A login is bound to it. */
@@ -45,17 +46,49 @@ export function webCryptoSigner(keys: CryptoKeyPair): Signer {
   };
 }
 
-/** A key in plain JavaScript, made once and kept on the shelf. */
-export async function storedSigner(shelf: Shelf, randomBytes: RandomBytes): Promise<Signer> {
-  let stored = await shelf.get<string>("key");
-  if (stored === undefined) {
-    stored = bytesToHex(p256.utils.randomSecretKey(randomBytes(48)));
-    await shelf.set("key", stored);
+/** A key in plain JavaScript, kept on the shelf. It is made when a sign-in first needs one. */
+export class StoredSigner implements Signer {
+  private secret: Uint8Array | undefined;
+  private point: Uint8Array | undefined;
+
+  constructor(
+    private readonly shelf: Shelf,
+    private readonly randomBytes: RandomBytes,
+  ) {}
+
+  async load(): Promise<"present" | "lost" | "unreadable"> {
+    const { value, fault } = await this.shelf.read("key", isSecret);
+    if (value) this.secret ??= hexToBytes(value);
+    return this.secret ? "present" : fault === "unreadable" ? fault : "lost";
   }
-  const secret = hexToBytes(stored);
-  const point = p256.getPublicKey(secret, false);
-  const publicKey = { x: base64url(point.slice(1, 33)), y: base64url(point.slice(33)) };
-  return { publicKey: async () => publicKey, sign: async (data) => p256.sign(data, secret) };
+
+  async publicKey(): Promise<{ x: string; y: string }> {
+    this.point ??= p256.getPublicKey(await this.key(), false);
+    return { x: base64url(this.point.slice(1, 33)), y: base64url(this.point.slice(33)) };
+  }
+
+  async sign(data: Uint8Array): Promise<Uint8Array> {
+    return p256.sign(data, await this.key());
+  }
+
+  private async key(): Promise<Uint8Array> {
+    return (
+      this.secret ??
+      this.shelf.turns.take(async () => {
+        await this.load();
+        if (this.secret) return this.secret;
+        const secret = p256.utils.randomSecretKey(this.randomBytes(48));
+        await this.shelf.trySet("key", bytesToHex(secret));
+        this.secret = secret;
+        return secret;
+      })
+    );
+  }
+}
+
+function isSecret(value: unknown): value is string {
+  const isHex = isText(value) && /^[0-9a-f]{64}$/.test(value);
+  return isHex && p256.utils.isValidSecretKey(hexToBytes(value));
 }
 
 export interface Claims {

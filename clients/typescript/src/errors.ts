@@ -23,6 +23,19 @@ export class SpotterError extends Error {
   }
 }
 
+/** A stored value is damaged or missing, or could not be read or written. The client goes on. */
+export class StorageError extends Error {
+  override readonly name = "StorageError";
+
+  constructor(
+    readonly key: string,
+    problem: string,
+    override readonly cause?: unknown,
+  ) {
+    super(`${key}: ${problem}`);
+  }
+}
+
 export function unavailable(message: string): Refusal {
   return { code: "unavailable", message, retryable: true };
 }

@@ -1,15 +1,13 @@
 /** One REST request: its URL, its proof, and what its answer says of the server's clock. */
 
+import type { Clock } from "./clock.js";
 import { prove, type Signer } from "./dpop.js";
 import { intercepted, isRefusal, type Refusal, SpotterError, unavailable } from "./errors.js";
-import type { Shelf } from "./storage.js";
 import type { Fields } from "./types.js";
 
 const TIMEOUT_MS = 30_000;
 // For uploads and exports: as long as the server waits for an import's file, and then its work.
 const FILE_TIMEOUT_MS = 600_000;
-// The Date header counts whole seconds and arrives late, so a small difference means nothing.
-const CLOCK_TOLERANCE_MS = 10_000;
 
 export interface Request {
   path?: Fields | undefined;
@@ -28,7 +26,7 @@ export interface HttpOptions {
   fetch: typeof fetch;
   headers: Record<string, string>;
   signer: Signer;
-  shelf: Shelf;
+  clock: Clock;
   newId(): string;
 }
 
@@ -36,19 +34,7 @@ export interface HttpOptions {
 export class BadProof extends SpotterError {}
 
 export class Http {
-  private constructor(
-    private readonly options: HttpOptions,
-    private clockOffset: number,
-  ) {}
-
-  static async open(options: HttpOptions): Promise<Http> {
-    return new Http(options, (await options.shelf.get<number>("clock")) ?? 0);
-  }
-
-  /** By the server's clock, as far as it is known. */
-  now(): number {
-    return Date.now() + this.clockOffset;
-  }
+  constructor(private readonly options: HttpOptions) {}
 
   /** `route` is "METHOD /path". */
   async send<Value>(route: string, request: Request, credentials: Credentials): Promise<Value> {
@@ -75,8 +61,8 @@ export class Http {
     const abort = new AbortController();
     const movesFile = isForm || path.endsWith("/export");
     const timer = setTimeout(() => abort.abort(), movesFile ? FILE_TIMEOUT_MS : TIMEOUT_MS);
-    const { fetch } = this.options;
-    const sentAt = Date.now();
+    const { fetch, clock } = this.options;
+    const setClock = clock.ask();
     let response: Response;
     let content: unknown;
     try {
@@ -88,7 +74,7 @@ export class Http {
     } finally {
       clearTimeout(timer);
     }
-    if (isJson(response)) await this.setClock(response, sentAt);
+    if (isJson(response)) await setClock(response.headers.get("Date"));
     else if (response.status === 200 && !response.headers.has("X-Request-Id")) throw intercepted();
     if (response.ok) return content instanceof Blob && !content.size ? undefined : content;
     if (!isRefusal(content)) throw intercepted();
@@ -102,21 +88,11 @@ export class Http {
     if (authorization) headers.Authorization = `${authorization.scheme} ${authorization.token}`;
     if (refreshToken) headers["x-refresh-token"] = refreshToken;
     if (proof) {
-      const claims = { jti: this.options.newId(), htm, htu, iat: Math.floor(this.now() / 1000) };
+      const iat = Math.floor(this.options.clock.now() / 1000);
+      const claims = { jti: this.options.newId(), htm, htu, iat };
       headers.DPoP = await prove(this.options.signer, claims, authorization?.token);
     }
     return headers;
-  }
-
-  private async setClock(response: Response, sentAt: number): Promise<void> {
-    // It was answered at some point since `sentAt`: hours ago, if the app was suspended meanwhile.
-    const date = Date.parse(response.headers.get("Date") ?? "");
-    const offset = Math.min(Math.max(this.clockOffset, date - Date.now()), date - sentAt);
-    if (Math.abs(offset - this.clockOffset) > CLOCK_TOLERANCE_MS) {
-      this.clockOffset = offset;
-      // Kept for the times of a workout that begins offline. The answer matters more than that.
-      await this.options.shelf.set("clock", offset).catch(() => {});
-    }
   }
 }
 

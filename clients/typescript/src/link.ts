@@ -15,11 +15,13 @@ const LOST = unavailable("The connection was lost.");
 
 export class Link {
   isClosed = false;
+  isReady = false;
   private readonly socket: Socket;
   private readonly ending = deferred<Refusal>();
   private readonly unanswered = new Set<(answer: Answer) => void>();
   private readonly alarm = new Alarm();
-  private readonly handshake = setTimeout(() => this.close(), PATIENCE_MS);
+  /** Runs until `ready`, which a cut poll can swallow. Each replayed event starts it anew. */
+  private handshake: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     url: string,
@@ -36,15 +38,20 @@ export class Link {
       forceNew: true,
       reconnection: false,
     });
+    this.awaitReady();
     this.socket.on("connect", () => {
-      clearTimeout(this.handshake);
       if (!this.isClosed) onOpen();
     });
     this.socket.on("connect_error", (error: Error & { data?: unknown }) =>
       this.close(isRefusal(error.data) ? error.data : LOST),
     );
     this.socket.on("disconnect", () => this.close());
-    this.socket.onAny((name, data) => this.isClosed || onEvent(name, data));
+    this.socket.onAny((name, data) => {
+      if (this.isClosed) return;
+      if (name === "ready") this.isReady = true;
+      this.awaitReady();
+      onEvent(name, data);
+    });
   }
 
   /** Why it ended. */
@@ -87,5 +94,10 @@ export class Link {
     for (const settle of [...this.unanswered]) settle({ ok: false, error: LOST });
     this.alarm.ring();
     this.ending.resolve(why);
+  }
+
+  private awaitReady(): void {
+    clearTimeout(this.handshake);
+    if (!this.isReady) this.handshake = setTimeout(() => this.close(), PATIENCE_MS);
   }
 }

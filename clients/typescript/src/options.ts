@@ -5,7 +5,7 @@ import type { KeyValueStorage } from "./storage.js";
 export interface Options {
   /** An origin in the server's PUBLIC_BASE_URL. */
   url: string;
-  /** Holds the outbox and the rooms' positions. One client uses it at a time. */
+  /** Holds the outbox and the rooms' positions. */
   storage: KeyValueStorage;
   /** Holds the tokens and the default signer's key. By default, `storage` does. */
   secrets?: KeyValueStorage;

@@ -1,17 +1,14 @@
-/**
- * One account's writes, stored before they are sent and removed only once they are answered.
- *
- * Each write has a numbered key, and `first` names the oldest. So adding one is a single store,
- * and a kill at any point leaves at worst a write that is sent again under the same `clientId`.
- */
+/** One account's writes, stored before they are sent and removed only once they are answered. */
 
-import { type Refusal, refusal, SpotterError } from "./errors.js";
+import { isRefusal, type Refusal, refusal, SpotterError } from "./errors.js";
 import type { Answer, Link } from "./link.js";
+import { listOf } from "./shapes.js";
+import { isWrite, MAX_PENDING, Slots, type Write } from "./slots.js";
+import { isTooLate, type Stamper } from "./stamps.js";
 import type { Shelf } from "./storage.js";
-import type { Fields, WriteName } from "./types.js";
-import { backoff, type Deferred, deferred, Turns } from "./waiting.js";
+import type { WriteName } from "./types.js";
+import { backoff, type Deferred, deferred } from "./waiting.js";
 
-const MAX_PENDING = 10_000;
 const MAX_REFUSED = 1000;
 // Some allowances last a day. A write that would hold up all the others for longer is refused.
 const LONGEST_WAIT_MS = 60_000;
@@ -23,13 +20,6 @@ const TOO_LATE: Answer = {
   ok: false,
   error: { code: "expired", message: "This could not be sent in time.", retryable: false },
 };
-
-export interface Write {
-  name: WriteName;
-  payload: Fields & { clientId: string };
-  /** It is not sent after this time, in milliseconds by the device's clock. */
-  expiresAt?: number;
-}
 
 export interface RefusedWrite extends Write {
   error: Refusal;
@@ -47,45 +37,49 @@ interface Waiter extends Deferred<unknown> {
 }
 
 export class Outbox {
-  readonly pending: Write[] = [];
   refused: RefusedWrite[] = [];
-  private first = 0;
+  /** Whether storage has all of `refused`. */
+  private isRefusedStored = true;
+  private readonly slots: Slots;
   private link: Link | undefined;
   private sendingOn: Link | undefined;
   private isClosed = false;
   private readonly waiters = new Map<Write, Waiter>();
-  private readonly turns = new Turns();
 
   constructor(
     private readonly shelf: Shelf,
+    private readonly stamper: Stamper,
     private readonly listener: OutboxListener,
-  ) {}
+  ) {
+    this.slots = new Slots(shelf);
+  }
 
-  async load(): Promise<void> {
-    this.first = (await this.shelf.get<number>("first")) ?? 0;
-    this.refused = (await this.shelf.get<RefusedWrite[]>("refused")) ?? [];
-    for (;;) {
-      const write = await this.shelf.get<Write>(this.first + this.pending.length);
-      if (!write) break;
-      this.pending.push(write);
-    }
-    // What a kill left behind between moving `first` and removing the keys.
-    for (let slot = this.first - 1; await this.shelf.get(slot); slot--) {
-      await this.shelf.set(slot, undefined);
-    }
+  get pending(): Write[] {
+    return this.slots.writes;
+  }
+
+  get size(): number {
+    return this.slots.size;
+  }
+
+  load(): Promise<void> {
+    return this.shelf.turns.take(async () => {
+      await this.slots.load();
+      this.refused = await this.latestRefused();
+    });
   }
 
   /** Resolves once the write is stored. */
   add(write: Write, isAwaited: boolean): Promise<{ result: Promise<unknown> }> {
-    return this.turns.take(async () => {
+    return this.shelf.turns.take(async () => {
       if (this.isClosed) throw refusal("unauthenticated", "Sign in first.");
-      if (this.pending.length >= MAX_PENDING) {
+      await this.slots.catchUp();
+      if (this.size >= MAX_PENDING) {
         throw refusal("too_large", `The outbox holds ${MAX_PENDING} writes at most.`);
       }
-      await this.shelf.set(this.first + this.pending.length, write);
+      await this.slots.add(write);
       const waiter = { ...deferred<unknown>(), isAwaited };
       this.waiters.set(write, waiter);
-      this.pending.push(write);
       this.listener.changed();
       void this.send();
       return { result: waiter.promise };
@@ -94,24 +88,28 @@ export class Outbox {
 
   attach(link: Link): void {
     this.link = link;
-    void this.send();
+    this.shelf.turns
+      .take(async () => (this.isClosed ? undefined : this.slots.catchUp()))
+      .catch(this.listener.failed)
+      .then(() => this.send());
   }
 
   dismiss(clientId: string): Promise<void> {
-    return this.turns.take(() =>
-      this.keepRefused(this.refused.filter((write) => write.payload.clientId !== clientId)),
-    );
+    return this.shelf.turns.take(async () => {
+      const writes = await this.latestRefused();
+      await this.keepRefused(writes.filter((write) => write.payload.clientId !== clientId));
+    });
   }
 
   /** What is pending stays stored, for this account's next time here, unless it is erased. */
   close(why: Refusal, erase: boolean): Promise<void> {
-    return this.turns.take(async () => {
+    return this.shelf.turns.take(async () => {
       this.isClosed = true;
       for (const waiter of this.waiters.values()) waiter.reject(new SpotterError(why, !erase));
       this.waiters.clear();
       if (erase) {
         await this.keepRefused([]);
-        await this.drop(this.pending.length);
+        await this.slots.erase();
       }
     });
   }
@@ -120,14 +118,17 @@ export class Outbox {
     const { link } = this;
     if (!link || this.sendingOn === link) return;
     this.sendingOn = link;
-    for (let failures = 0; !link.isClosed && !this.isClosed && this.pending.length; ) {
+    for (let failures = 0; !link.isClosed && !this.isClosed && this.size; ) {
       const batch = this.nextBatch();
-      const answers = await Promise.all(batch.map((write) => answerTo(write, link)));
-      // From the first write that must go again, all go again, and in the same order.
-      const again = answers.find((answer) => !answer.ok && mustGoAgain(answer.error));
-      const final = again ? answers.slice(0, answers.indexOf(again)) : answers;
       try {
-        await this.turns.take(() => this.settle(batch, final));
+        await this.stamper.checkClock(batch);
+        await this.shelf.turns.take(() => this.correctTimes(batch, link));
+        if (this.isClosed) break;
+        const answers = await Promise.all(batch.map((write) => answerTo(write, link)));
+        // From the first write that must go again, all go again, and in the same order.
+        const again = answers.find((answer) => !answer.ok && mustGoAgain(answer.error));
+        const final = again ? answers.slice(0, answers.indexOf(again)) : answers;
+        await this.shelf.turns.take(() => this.settle(batch, final));
         if (again?.ok === false) await link.pause(backoff(failures++, again.error.retryAfterMs));
         else failures = 0;
       } catch (error) {
@@ -144,21 +145,31 @@ export class Outbox {
     return other < 0 ? next : next.slice(0, Math.max(other, 1));
   }
 
+  private async correctTimes(batch: Write[], link: Link): Promise<void> {
+    if (this.isClosed || link.isClosed) return;
+    for (const write of batch) {
+      const payload = this.stamper.corrected(write);
+      if (payload) await this.slots.amend(write, payload);
+    }
+  }
+
   private async settle(batch: Write[], answers: Answer[]): Promise<void> {
     // An earlier connection's answers may have settled some of these already.
     const settled = answers
       .map((answer, index) => ({ answer, write: batch[index] as Write }))
-      .filter(({ write }) => this.pending.includes(write));
+      .filter(({ write }) => this.slots.has(write));
     if (this.isClosed || !settled.length) return;
     const unclaimed = settled.flatMap(({ answer, write }) =>
       answer.ok || this.waiters.get(write)?.isAwaited ? [] : [{ ...write, error: answer.error }],
     );
     if (unclaimed.length) {
       const ids = new Set(unclaimed.map((write) => write.payload.clientId));
-      const earlier = this.refused.filter((write) => !ids.has(write.payload.clientId));
+      const earlier = (await this.latestRefused()).filter(
+        (write) => !ids.has(write.payload.clientId),
+      );
       await this.keepRefused([...earlier, ...unclaimed].slice(-MAX_REFUSED));
     }
-    await this.drop(settled.length);
+    await this.slots.remove(settled.map(({ write }) => write));
     for (const { answer, write } of settled) {
       const waiter = this.waiters.get(write);
       this.waiters.delete(write);
@@ -169,23 +180,25 @@ export class Outbox {
     this.listener.changed();
   }
 
-  private async drop(count: number): Promise<void> {
-    await this.shelf.set("first", this.first + count);
-    this.first += count;
-    this.pending.splice(0, count);
-    for (let slot = this.first - count; slot < this.first; slot++) {
-      await this.shelf.set(slot, undefined).catch(this.listener.failed);
-    }
+  /** From storage, where another client may have changed it. */
+  private async latestRefused(): Promise<RefusedWrite[]> {
+    if (!this.isRefusedStored) return this.refused;
+    const { value = [], fault } = await this.shelf.read("refused", listOf(isRefusedWrite));
+    return fault ? this.refused : value;
   }
 
   private async keepRefused(writes: RefusedWrite[]): Promise<void> {
-    await this.shelf.set("refused", writes.length ? writes : undefined);
+    this.isRefusedStored = await this.shelf.trySet("refused", writes.length ? writes : undefined);
     this.refused = writes;
   }
 }
 
-async function answerTo({ name, payload, expiresAt }: Write, link: Link): Promise<Answer> {
-  return expiresAt && Date.now() > expiresAt ? TOO_LATE : link.ask(name, payload);
+function isRefusedWrite(value: unknown): value is RefusedWrite {
+  return isWrite(value) && isRefusal((value as RefusedWrite).error);
+}
+
+async function answerTo(write: Write, link: Link): Promise<Answer> {
+  return isTooLate(write) ? TOO_LATE : link.ask(write.name, write.payload);
 }
 
 function mustGoAgain({ code, retryable, retryAfterMs }: Refusal): boolean {

@@ -3,12 +3,16 @@
  *
  * A room has two positions. The one received is where a reconnect resumes. The one saved follows
  * only once the app's handlers have finished, and is where the next launch resumes.
+ *
+ * An answer to a poll can vanish while its session goes on. Whatever shows that an event is missing
+ * closes the connection, and the next one resumes from the positions received.
  */
 
 import { SpotterError } from "./errors.js";
 import type { Answer, Link } from "./link.js";
+import { isCount, isText, listOf } from "./shapes.js";
 import type { Shelf } from "./storage.js";
-import type { Fields } from "./types.js";
+import type { EventData, Fields } from "./types.js";
 import { backoff, type Deferred, deferred, Turns } from "./waiting.js";
 
 // Twice the longest replay. Past this the connection is dropped, and resumes by `since`.
@@ -56,7 +60,7 @@ export class Rooms {
 
   async load(): Promise<void> {
     if (!this.options.resume) return;
-    this.saved = new Map(await this.options.shelf.get<[string, number][]>("positions"));
+    this.saved = new Map(await this.options.shelf.get("positions", listOf(isPosition)));
     this.own.received = this.saved.get(this.own.name);
   }
 
@@ -98,8 +102,11 @@ export class Rooms {
     const followed = this.followed.get(data.room as string);
     const room = data.room === this.own.name ? this.own : followed;
     const deliver = () => this.options.deliver(name, data);
-    if (this.undelivered >= MAX_UNDELIVERED) {
+    if (this.undelivered >= MAX_UNDELIVERED || (name === "ready" && data.seq !== this.since)) {
       link.close();
+    } else if (name === "room:positions") {
+      this.compare(link, data as EventData<"room:positions">);
+      this.inTurn(deliver);
     } else if (name === "room:closed") {
       if (followed?.joinedOn === link) this.end(followed, data.reason);
     } else if (typeof data.room !== "string" || typeof data.seq !== "number") {
@@ -111,6 +118,8 @@ export class Rooms {
       this.inTurn(deliver);
       if (followed) void this.enter(followed);
       else link.close(); // The next connection begins with a snapshot.
+    } else if (data.seq > room.received + 1) {
+      link.close();
     } else if (data.seq > room.received) {
       room.received = data.seq;
       this.advance(room, data.seq, deliver);
@@ -123,6 +132,19 @@ export class Rooms {
     for (const room of this.followed.values()) room.joined.reject(error);
   }
 
+  /** The server lists the rooms whose replay is over. The user's room's ends with `ready`. */
+  private compare(link: Link, { rooms }: EventData<"room:positions">): void {
+    const sent = new Map(rooms.map(({ room, seq }) => [room, seq]));
+    if (sent.has(this.own.name) && !link.isReady) link.close();
+    for (const { name, joinedOn, received } of [this.own, ...this.followed.values()]) {
+      if (joinedOn === link && sent.has(name) && sent.get(name) !== received) link.close();
+    }
+    // Its `room:closed` may be what vanished. A second join tells, and harms no replay.
+    for (const room of this.followed.values()) {
+      if (room.joinedOn === link && !sent.has(room.name)) void this.enter(room);
+    }
+  }
+
   private async enter(room: Followed): Promise<void> {
     const { link } = this;
     const isWanted = () => this.followed.get(room.name) === room;
@@ -133,7 +155,9 @@ export class Rooms {
       }
       const request = { room: room.name, since: room.received };
       const answer = await link.ask("room:join", request, (answer) => {
-        if (isWanted()) this.entered(room, link, answer);
+        // A reset that came meanwhile has asked for the state, which this answer lacks.
+        const isOvertaken = request.since !== undefined && room.received === undefined;
+        if (isWanted() && !isOvertaken) this.entered(room, link, answer);
       });
       if (answer.ok || !isPassing(answer)) return;
       await link.pause(backoff(failures, answer.error.retryAfterMs));
@@ -202,6 +226,10 @@ export class Rooms {
       .catch(this.options.failed)
       .finally(() => this.undelivered--);
   }
+}
+
+function isPosition(value: unknown): value is [string, number] {
+  return Array.isArray(value) && isText(value[0]) && isCount(value[1]);
 }
 
 function isPassing(answer: Answer): boolean {

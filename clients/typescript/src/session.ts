@@ -3,7 +3,7 @@
 import { intercepted, refusal, SpotterError } from "./errors.js";
 import { ACCESS } from "./generated.js";
 import { BadProof, type Http, type Request } from "./http.js";
-import type { Shelf } from "./storage.js";
+import type { StoredLogin } from "./stored-login.js";
 import type { RouteName, Tokens } from "./types.js";
 import { Turns } from "./waiting.js";
 
@@ -12,7 +12,6 @@ const REPLACING: readonly RouteName[] = [
   "PUT /api/users/updateself",
   "POST /api/oauth/proceedauth",
 ];
-const MAX_UNSENT_LOGOUTS = 10;
 
 /** The same object for as long as the login lasts, whatever its tokens are by then. */
 export interface Login {
@@ -29,15 +28,20 @@ export class Session {
 
   constructor(
     private readonly http: Http,
-    private readonly shelf: Shelf,
+    private readonly stored: StoredLogin,
     private readonly onChange: (reason?: string) => Promise<void>,
   ) {}
 
   async restore(): Promise<void> {
-    const tokens = await this.shelf.get<Tokens>("tokens");
+    const tokens = await this.stored.load();
     this.login = tokens && { tokens };
     await this.onChange();
     void this.sendLogouts();
+  }
+
+  async restoreIfUnread(): Promise<void> {
+    if (!this.stored.isUnread) return;
+    await this.change(async () => (this.stored.isUnread ? this.restore() : undefined));
   }
 
   async request(route: RouteName, request: Request): Promise<unknown> {
@@ -74,7 +78,10 @@ export class Session {
   async ended(login: Login, reason: string): Promise<void> {
     await this.replacing;
     await this.change(async () => {
-      if (this.login === login) await this.replace(undefined, reason, false);
+      if (this.login !== login) return;
+      if (!(await this.stored.newer())) await this.stored.erase();
+      this.login = undefined;
+      await this.onChange(reason);
     });
   }
 
@@ -93,12 +100,9 @@ export class Session {
 
   sendLogouts(): Promise<void> {
     const sending = this.logouts.take(async () => {
-      for (const refreshToken of await this.change(() => this.unsentLogouts())) {
+      for (const refreshToken of await this.change(async () => this.stored.logouts)) {
         await this.http.send("POST /api/auth/logout", {}, { refreshToken });
-        await this.change(async () => {
-          const rest = (await this.unsentLogouts()).filter((token) => token !== refreshToken);
-          await this.shelf.set("logouts", rest.length ? rest : undefined);
-        });
+        await this.change(() => this.stored.removeLogout(refreshToken));
       }
     });
     return sending.catch(() => {});
@@ -126,15 +130,18 @@ export class Session {
   }
 
   private async rotate(login: Login): Promise<void> {
-    const { refreshToken, tokenType } = login.tokens;
+    const newer = await this.stored.newer();
+    const { refreshToken, tokenType } =
+      newer?.userId === login.tokens.userId ? newer : login.tokens;
     try {
       if (!refreshToken) throw refusal("unauthenticated", "The login has lapsed. Sign in again.");
       const credentials = { refreshToken, proof: tokenType === "DPoP" };
       const tokens = checked(await this.http.send("POST /api/auth/refresh", {}, credentials));
       await this.change(async () => {
-        // Stored before use: the server forgives a token one refresh old, but not two.
-        if (this.login === login) await this.shelf.set("tokens", tokens);
-        login.tokens = tokens;
+        // The server forgives a token one refresh old, but not two. With a key it does so at any
+        // time, so while storage is full, the token that it holds stays the one in use.
+        const isUnstored = this.login === login && !(await this.stored.save(tokens));
+        login.tokens = isUnstored && credentials.proof ? { ...tokens, refreshToken } : tokens;
       });
     } catch (error) {
       // Only Spotter's own verdict ends a login. Anything else may be an outage.
@@ -145,12 +152,10 @@ export class Session {
 
   private async replace(tokens: Tokens | undefined, reason: string, logOut = true): Promise<void> {
     const leaving = logOut && this.login?.tokens.refreshToken;
-    if (leaving) {
-      // Noted first, so that a kill cannot leave the login alive. A full disk must not keep it here.
-      const unsent = [...(await this.unsentLogouts()), leaving];
-      await this.shelf.set("logouts", unsent.slice(-MAX_UNSENT_LOGOUTS)).catch(() => {});
-    }
-    await this.shelf.set("tokens", tokens);
+    // Noted first, so that a kill cannot leave the login alive.
+    if (leaving) await this.stored.addLogout(leaving);
+    // A login that cannot be stored lasts for this launch, and the one before must not come back.
+    if (!tokens || !(await this.stored.save(tokens))) await this.stored.erase();
     this.login = tokens && { tokens };
     await this.onChange(reason);
   }
@@ -160,10 +165,6 @@ export class Session {
       if (this.isClosed) throw refusal("invalid", "The client was closed.");
       return task();
     });
-  }
-
-  private async unsentLogouts(): Promise<string[]> {
-    return (await this.shelf.get<string[]>("logouts")) ?? [];
   }
 }
 

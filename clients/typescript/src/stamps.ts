@@ -1,7 +1,9 @@
 /** What a write needs in order to mean the same when it is sent hours later. */
 
-import type { Write } from "./outbox.js";
+import { CLOCK_TOLERANCE_MS, type Clock, type Reading } from "./clock.js";
+import type { Write } from "./slots.js";
 import type { Fields, Payload, WriteName } from "./types.js";
+import { Alarm } from "./waiting.js";
 
 const STAMPS = {
   "workout:start": { id: "workoutId", time: "startedAt" },
@@ -19,6 +21,8 @@ const STAMPS = {
 const CHECK_IN_LIFE_MS = 60_000;
 // The server's default for closing a workout that has gone quiet.
 const FORGOTTEN_AFTER_MS = 4 * 3600_000;
+// Writes wait this long for the server to tell the time.
+const CLOCK_PATIENCE_MS = 5000;
 
 type IdField<Name> = Name extends keyof typeof STAMPS
   ? (typeof STAMPS)[Name] extends { id: infer Field extends string }
@@ -31,10 +35,13 @@ export type Stamped<Name extends WriteName> = Payload<Name> &
 
 export class Stamper {
   private trainedAt = 0;
+  /** The times given to writes that have never been sent. */
+  private readonly unsent = new WeakMap<Write["payload"], { field: string; reading: Reading }>();
 
   constructor(
     private readonly newId: () => string,
-    private readonly serverNow: () => number,
+    private readonly clock: Clock,
+    private readonly askServer: () => Promise<unknown>,
   ) {}
 
   /** `isPrompt` says that the write is likely to leave at once. */
@@ -48,6 +55,24 @@ export class Stamper {
     return { name, payload, ...life };
   }
 
+  /** Call it before writes leave. If the device's clock has jumped, it asks for the time. */
+  async checkClock(writes: Write[]): Promise<void> {
+    if (!this.clock.isInDoubt || !writes.some(({ payload }) => this.unsent.has(payload))) return;
+    const patience = new Alarm();
+    const ring = () => patience.ring();
+    this.askServer().then(ring, ring);
+    await patience.sleep(CLOCK_PATIENCE_MS);
+  }
+
+  /** The payload with a better time, if there is one. Only its first sending may ask for it. */
+  corrected({ payload }: Write): Write["payload"] | undefined {
+    const stamp = this.unsent.get(payload);
+    if (!stamp) return undefined;
+    this.unsent.delete(payload);
+    const time = new Date(stamp.reading.time).toISOString();
+    return time === payload[stamp.field] ? undefined : { ...payload, [stamp.field]: time };
+  }
+
   private filled(name: WriteName, fields: Fields, isPrompt: boolean): Write["payload"] {
     const { id, time } = (STAMPS as Record<string, { id?: string; time?: string }>)[name] ?? {};
     const payload: Write["payload"] = { ...fields, clientId: this.newId() };
@@ -58,7 +83,18 @@ export class Stamper {
     const serverKnowsBetter =
       (name === "workout:finish" && isPrompt && mayBeForgotten) ||
       (name === "workout:save" && fields.startedAt != null);
-    if (time && !serverKnowsBetter) payload[time] ??= new Date(this.serverNow()).toISOString();
+    if (time && !serverKnowsBetter && payload[time] == null) {
+      const reading = this.clock.read();
+      payload[time] = new Date(reading.time).toISOString();
+      this.unsent.set(payload, { field: time, reading });
+    }
     return payload;
   }
+}
+
+/** With more than its whole life left, the clock was set back, and its age is unknown. */
+export function isTooLate({ expiresAt }: Write): boolean {
+  if (!expiresAt) return false;
+  const left = expiresAt - Date.now();
+  return left < 0 || left > CHECK_IN_LIFE_MS + CLOCK_TOLERANCE_MS;
 }

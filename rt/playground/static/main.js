@@ -14,6 +14,7 @@ import {
 } from "./pair.js";
 import { Phone } from "./phone/phone.js";
 import { phoneView } from "./screens/frame.js";
+import { onStorageProblem } from "./storage.js";
 import { nextMove } from "./tour.js";
 import { addToWire, moveByArrows } from "./wire.js";
 
@@ -80,6 +81,7 @@ async function start() {
 }
 
 byId("start-over").onclick = startOver;
+onStorageProblem(report);
 moveByArrows(byId("wire"));
 onOtherTab({ startedOver: () => location.reload(), progressed: page.changed });
 start().catch(report);

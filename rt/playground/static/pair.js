@@ -2,51 +2,52 @@
 // a device of its own, with its own logins, positions and outboxes.
 
 import { fetchJson } from "./client/errors.js";
+import { isWhole, rescued } from "./phone/saved.js";
+import { fits, Stored } from "./storage.js";
 
-const SERVER = "spotter.server";
-const PAIR = "spotter.pair";
-const DONE = "spotter.done";
-const PHONES = "spotter.phones";
+const server = new Stored("localStorage", "spotter.server");
+const pair = new Stored("localStorage", "spotter.pair");
+const done = new Stored("localStorage", "spotter.done");
+const phones = new Stored("sessionStorage", "spotter.phones");
 
-function load(storage, key) {
-  try {
-    return JSON.parse(storage.getItem(key));
-  } catch {
-    return null;
-  }
-}
+const ACCOUNT = { id: "string", name: "string", username: "string", password: "string" };
+const isPair = (accounts) => fits(accounts, [ACCOUNT]) && accounts.length === 2;
 
 /** The lock keeps two new tabs from making a pair each. */
 export const currentPair = (serverId) =>
-  navigator.locks.request(PAIR, () => {
+  navigator.locks.request(pair.key, () => {
     // Another data folder behind the same address knows nothing of the stored pair.
-    if (localStorage.getItem(SERVER) !== serverId) localStorage.removeItem(PAIR);
-    localStorage.setItem(SERVER, serverId);
-    return load(localStorage, PAIR) ?? freshPair();
+    if (server.text !== serverId) pair.text = null;
+    server.text = serverId;
+    return pair.load(isPair) ?? freshPair();
   });
 
 export async function freshPair() {
   const { accounts } = await fetchJson("/dev/playground/pair", { method: "POST" });
-  localStorage.removeItem(DONE);
-  localStorage.setItem(PAIR, JSON.stringify(accounts));
+  done.text = null;
+  pair.save(accounts);
   return accounts;
 }
 
-export const doneSteps = () => load(localStorage, DONE) ?? [];
+export const doneSteps = () => done.load(["string"]) ?? [];
 
 export function markDone(step) {
-  localStorage.setItem(DONE, JSON.stringify([...new Set([...doneSteps(), step])]));
+  done.save([...new Set([...doneSteps(), step])]);
 }
 
-export const savedPhone = (account) => load(sessionStorage, PHONES)?.[account.id];
+export function savedPhone(account) {
+  const saved = phones.load({})?.[account.id];
+  if (saved === undefined || isWhole(saved)) return saved;
+  phones.setAside();
+  return rescued(saved);
+}
 
-export function savePhones(phones) {
-  const byAccount = Object.fromEntries(phones.map(({ account, state }) => [account.id, state]));
-  sessionStorage.setItem(PHONES, JSON.stringify(byAccount));
+export function savePhones(all) {
+  phones.save(Object.fromEntries(all.map(({ account, state }) => [account.id, state])));
 }
 
 export function onOtherTab({ startedOver, progressed }) {
   addEventListener("storage", ({ key }) =>
-    key === DONE ? progressed() : key === PAIR && startedOver(),
+    key === done.key ? progressed() : key === pair.key && startedOver(),
   );
 }

@@ -122,12 +122,17 @@ export class Client {
     const isOwn = room === this.userRoom;
     const isDurable = room !== undefined && seq !== undefined && name !== "room:reset";
     const missed = isDurable && (isOwn ? this.status !== "online" : seq <= this.#joinedAt[room]);
+    const last = isOwn || name === "ready" ? this.kept.since : (this.kept.rooms[room] ?? Infinity);
+    if (isDurable ? seq > last + 1 : name === "ready" && seq !== last) {
+      // The next connection resumes from the last event that came in order.
+      this.app.trace({ kind: "note", name: `events are missing after seq ${last}` });
+      return this.#socket.close();
+    }
     this.app.trace({ kind: "event", name, data, missed, note: isDurable ? `seq ${seq}` : "" });
-    if (isDurable && isOwn) {
-      this.kept.since = seq;
-    } else if (isDurable) {
-      if (seq <= (this.kept.rooms[room] ?? Infinity)) return;
-      this.kept.rooms[room] = seq;
+    if (isDurable) {
+      if (seq <= last) return;
+      if (isOwn) this.kept.since = seq;
+      else this.kept.rooms[room] = seq;
     }
     if (name === "ready") this.#resume();
     else if (name === "room:reset") this.#reset(room);

@@ -1,9 +1,10 @@
 // One phone's app: what it knows, and how that survives a reload.
 
-import { Client, newClientState } from "../client/client.js";
+import { Client } from "../client/client.js";
 import { Chat } from "./chat.js";
 import { Deck } from "./deck.js";
 import { Progress } from "./progress.js";
+import { newPhoneState } from "./saved.js";
 import { Training } from "./training.js";
 
 const NOTICE_MS = 4500;
@@ -17,7 +18,7 @@ export class Phone {
   /** `page` has changed(), trace(phone, entry) and achieve(step). */
   constructor(account, partner, origin, saved, page) {
     Object.assign(this, { account, partner, origin, page });
-    this.state = saved ?? { client: newClientState(), screen: "discover", airplane: false };
+    this.state = saved ?? newPhoneState();
     this.client = new Client(origin, account, this.state.client, this);
     this.deck = new Deck(this);
     this.chat = new Chat(this);
