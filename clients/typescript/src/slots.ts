@@ -11,8 +11,8 @@ import type { Shelf } from "./storage.js";
 import type { Fields, WriteName } from "./types.js";
 
 export const MAX_PENDING = 10_000;
-// `end` is stored after its write, or not at all, so this many empty slots past it are looked at.
-const LOOK_AHEAD = 100;
+// So many empty slots in a row end the search. `end` is stored after its write, so it may lag.
+const LOOK_AHEAD = { withEnd: 5, withoutEnd: 100 };
 const MAX_UNREAD = 1000;
 
 export interface Write {
@@ -52,9 +52,10 @@ export class Slots {
 
     const from = Math.max(first, (end ?? 0) - 2 * MAX_PENDING);
     const searchTo = end ?? (fault ? MAX_PENDING : 0);
+    const lookAhead = end === undefined ? LOOK_AHEAD.withoutEnd : LOOK_AHEAD.withEnd;
     const found: number[] = [];
     this.next = Math.max(from, end ?? 0);
-    for (let slot = from; slot < Math.max(this.next, searchTo) + LOOK_AHEAD; slot++) {
+    for (let slot = from; slot < Math.max(this.next, searchTo) + lookAhead; slot++) {
       if (!(await this.take(slot))) continue;
       found.push(slot);
       this.next = Math.max(this.next, slot + 1);
