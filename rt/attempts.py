@@ -14,6 +14,7 @@ from pgqueuer.errors import RetryRequested
 from handlers.core.declare import Job, Schedule
 from handlers.core.fields import Empty
 from handlers.core.services import Services
+from storage import tracing
 from storage.errors import Refusal
 from storage.jobs import JobFailure, PassingFailure, PermanentFailure
 
@@ -37,6 +38,20 @@ async def attempt(
     services: Services, job: Job[Any], queued: pgqueuer.Job, let_go: asyncio.Event
 ) -> None:
     """pgqueuer stores what this raises, with its causes. So nothing from the job is passed on."""
+    if not (tracer := tracing.tracer):
+        return await _attempt(services, job, queued, let_go)
+    cause = str((queued.headers or {}).get("traceparent", ""))
+    with tracer.job(job.name, queued.id, queued.attempts + 1, cause) as span:
+        try:
+            return await _attempt(services, job, queued, let_go)
+        except (RetryRequested, JobFailure) as failure:
+            tracer.fail(span, "retried" if isinstance(failure, RetryRequested) else "failed")
+            raise
+
+
+async def _attempt(
+    services: Services, job: Job[Any], queued: pgqueuer.Job, let_go: asyncio.Event
+) -> None:
     number = queued.attempts + 1
     structlog.contextvars.bind_contextvars(job=job.name, job_id=queued.id, attempt=number)
     if request_id := (queued.headers or {}).get("request_id"):

@@ -8,6 +8,7 @@ import uvloop
 
 from handlers.core.settings import Settings
 from rt import logs, settings
+from rt.telemetry.process import observed
 from storage.errors import Refusal, StartupError
 
 _dev_folder = click.option("--dev-folder", type=Path, hidden=True)
@@ -67,7 +68,9 @@ def serve(dev_folder: Path | None) -> None:
     """Run one node."""
     from rt.node import serve
 
-    uvloop.run(serve(_prepare(dev_folder)))
+    given = _prepare(dev_folder)
+    with observed("node", given):
+        uvloop.run(serve(given))
 
 
 @main.command()
@@ -76,7 +79,9 @@ def worker(dev_folder: Path | None) -> None:
     """Run background jobs."""
     from rt.worker import work
 
-    uvloop.run(work(_prepare(dev_folder)))
+    given = _prepare(dev_folder)
+    with observed("worker", given):
+        uvloop.run(work(given))
 
 
 @main.command()

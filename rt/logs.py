@@ -3,19 +3,43 @@
 import logging
 import sys
 import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
+# Sees each line, with its exception, before it is written.
+Watcher = Callable[[EventDict, BaseException | None], None]
+
+_watchers: list[Watcher] = []
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    _watchers.append(watcher)
+    try:
+        yield
+    finally:
+        _watchers.remove(watcher)
+
+
+def _show_watchers(logger: WrappedLogger, method: str, entry: EventDict) -> EventDict:
+    for watcher in _watchers:
+        watcher(entry, _exception(entry.get("exc_info")))
+    return entry
+
+
+def _exception(exc_info: object) -> BaseException | None:
+    if exc_info is True:
+        return sys.exception()
+    error = exc_info[1] if isinstance(exc_info, tuple) else exc_info
+    return error if isinstance(error, BaseException) else None
+
 
 def _describe_exception(logger: WrappedLogger, method: str, entry: EventDict) -> EventDict:
     """Where and what kind, but never the message: drivers quote the values that they were given."""
-    error = entry.pop("exc_info", None)
-    if error is True:
-        error = sys.exception()
-    elif isinstance(error, tuple):
-        error = error[1]
-    if isinstance(error, BaseException):
+    if error := _exception(entry.pop("exc_info", None)):
         entry["error"] = type(error).__name__
         if sqlstate := getattr(error, "sqlstate", None):
             entry["sqlstate"] = sqlstate
@@ -29,6 +53,7 @@ def configure(*, verbose_errors: bool = False) -> None:
         structlog.contextvars.merge_contextvars,
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso"),
+        _show_watchers,
         structlog.processors.format_exc_info if verbose_errors else _describe_exception,
     ]
     render = structlog.processors.JSONRenderer()

@@ -2,7 +2,6 @@
 
 import asyncio
 import hmac
-from contextlib import suppress
 from ipaddress import ip_address
 
 import prometheus_client
@@ -12,7 +11,6 @@ from aiohttp.typedefs import Handler
 from rt import metrics
 from rt.http.bodies import json_response
 from rt.socket.sessions import Sessions
-from storage import backlog
 from storage.errors import Refusal, unavailable
 
 _PROBES = ("/health", "/ready", "/metrics")
@@ -62,11 +60,7 @@ class Operating:
         metrics.ROOMS.set(len(hub.rooms))
         metrics.BUS_UP.set(hub.bus.connected)
         metrics.TASKS.set(len(asyncio.all_tasks()))
-        with suppress(Refusal):
-            async with self._services.database.connection(timeout=2) as db:
-                jobs = await backlog.measure(db)
-            metrics.JOBS.labels("due").set(jobs.due)
-            metrics.JOBS.labels("failed").set(jobs.failed)
+        await metrics.measure_database(self._services.database)
         headers = {"Content-Type": prometheus_client.CONTENT_TYPE_LATEST}
         return web.Response(body=prometheus_client.generate_latest(), headers=headers)
 

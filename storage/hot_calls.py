@@ -5,6 +5,9 @@ from enum import Enum
 from typing import NamedTuple
 from uuid import UUID
 
+import asyncpg
+
+from storage import tracing
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.room_log import Event, Signal
@@ -42,7 +45,23 @@ class Batch(NamedTuple):
 
 async def run(db: Connection, calls: Sequence[HotCall], options: str) -> Batch:
     sql = "SELECT * FROM run_hot_calls($1, $2, $3, $4, $5, $7::text::jsonb, $6)"
-    [(rooms, answers, news, seqs)] = await db.fetch(sql, *zip(*calls, strict=True), options)
+    return _batch(await db.fetch(sql, *zip(*calls, strict=True), options))
+
+
+async def run_traced(db: Connection, calls: Sequence[HotCall], options: str) -> Batch:
+    """Also names the current span to enqueue_job(), in the same round trip."""
+    assert tracing.tracer
+    sql = """
+        SELECT * FROM run_hot_calls($1, $2, $3, $4, $5, (
+            SELECT $7::text::jsonb FROM set_config('spotter.traceparent', $8, true)
+        ), $6)
+    """
+    traceparent = tracing.tracer.traceparent()
+    return _batch(await db.fetch(sql, *zip(*calls, strict=True), options, traceparent))
+
+
+def _batch(rows: list[asyncpg.Record]) -> Batch:
+    [(rooms, answers, news, seqs)] = rows
     outcomes = [text if text and text[0] == "{" else _other_than_result(text) for text in answers]
     told = [
         Event(each[0], seq, each[1], each[2], each[3]) if seq else Signal(each[0], each[1], each[2])

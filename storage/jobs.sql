@@ -1,11 +1,17 @@
 -- Filling the job queue.
 
--- While a job with the same `once` key is waiting or running, another is not added.
+-- While a job with the same `once` key is waiting or running, another is not added. With traces on,
+-- the transaction names its span, so that a job from a trigger or a hot call is followed too.
 CREATE FUNCTION enqueue_job(job text, payload bytea, delay interval, once text, headers jsonb)
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO pgqueuer (priority, status, entrypoint, payload, execute_after, dedupe_key, headers)
-    VALUES (0, 'queued', job, payload, now() + delay, once, enqueue_job.headers)
+    VALUES (
+        0, 'queued', job, payload, now() + delay, once,
+        enqueue_job.headers || jsonb_strip_nulls(jsonb_build_object(
+            'traceparent', nullif(current_setting('spotter.traceparent', true), '')
+        ))
+    )
     ON CONFLICT DO NOTHING;
 END $$;
 CALL entrust('enqueue_job(text, bytea, interval, text, jsonb)');

@@ -7,7 +7,7 @@ from uuid import UUID
 import asyncpg
 import structlog
 
-from storage import metrics
+from storage import metrics, tracing
 from storage.errors import Refusal, unavailable
 from storage.pool import Pool
 
@@ -94,6 +94,8 @@ class Transaction(Lease):
         begin = _SNAPSHOT if self._is_snapshot else _WRITE
         # Cutting our end alone would leave the server at work, and holding its locks.
         sql = f"{left_over}{begin}; SET LOCAL statement_timeout = {self._timeout * 1000:.0f};"
+        if tracing.tracer:
+            sql += f"SET LOCAL spotter.traceparent = '{tracing.tracer.traceparent()}';"
         if self._caller:
             # Spelled out so that it is one round trip. A UUID needs no quoting.
             sql += f"SET LOCAL ROLE spotter_app; SET LOCAL spotter.caller = '{self._caller}';"

@@ -9,6 +9,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
+from storage import tracing
 from storage.errors import StartupError
 from storage.gathering import Answer, Gatherer, Question
 from storage.lease import Lease, Transaction
@@ -71,6 +72,8 @@ class Database:
             except BaseException:
                 db.terminate()
                 raise
+            if tracing.tracer:
+                tracing.tracer.watch(db)
             return db
 
         pool = Pool(connect, size)

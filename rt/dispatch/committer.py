@@ -10,7 +10,8 @@ from handlers.core.declare import HOT_OPTIONS
 from handlers.core.services import Services
 from rooms.background import in_background
 from rt.dispatch.failures import as_refusal
-from storage import hot_calls, remembered
+from rt.dispatch.requests import Request
+from storage import hot_calls, remembered, tracing
 from storage.errors import Refusal
 from storage.hot_calls import HotCall, Outcome, Unanswered
 from storage.postgres import Database
@@ -31,6 +32,9 @@ class Group(Protocol):
     def take(self) -> Sequence[HotCall]:
         """Those that are to run now, in order. It is asked once each time that it is submitted."""
 
+    def taken(self) -> Sequence[Request]:
+        """The requests behind those calls."""
+
     def settle(self, outcomes: Sequence[Outcome], rooms: Sequence[str | None]) -> None: ...
 
 
@@ -38,6 +42,7 @@ class Committer:
     def __init__(self, services: Services) -> None:
         self._services = services
         self._options = to_json({name: of(services.settings) for name, of in HOT_OPTIONS.items()})
+        self._run_calls = hot_calls.run_traced if tracing.tracer else hot_calls.run
         self._waiting: deque[Group] = deque()
         self._has_work = asyncio.Event()
         self._has_surplus = asyncio.Event()
@@ -80,7 +85,12 @@ class Committer:
             group = self._waiting.popleft()
             calls += group.take()
             ends.append((group, len(calls)))
-        outcomes, rooms = await self._commit(calls) if calls else ([], [])
+        if tracing.tracer and calls:
+            spans = [request.span() for group, _ in ends for request in group.taken()]
+            with tracing.tracer.shared_commit(spans):
+                outcomes, rooms = await self._commit(calls)
+        else:
+            outcomes, rooms = await self._commit(calls) if calls else ([], [])
         start = 0
         for group, end in ends:
             group.settle(outcomes[start:end], rooms[start:end])
@@ -90,7 +100,7 @@ class Committer:
     async def _commit(self, calls: list[HotCall]) -> tuple[list[Outcome], list[str | None]]:
         try:
             async with self._database.connection() as db:
-                outcomes, rooms, news = await hot_calls.run(db, calls, self._options)
+                outcomes, rooms, news = await self._run_calls(db, calls, self._options)
                 self._services.hub.publish(news)
         except Exception as error:
             rooms = [None] * len(calls)

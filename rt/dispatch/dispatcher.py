@@ -15,6 +15,7 @@ from rt.dispatch.committer import Committer
 from rt.dispatch.failures import as_refusal
 from rt.dispatch.requests import Answer, Request
 from rt.load import Load
+from storage import tracing
 from storage.accounts import users
 from storage.errors import Refusal, StartupError
 from storage.records import Record, to_json
@@ -37,6 +38,14 @@ class Dispatcher:
         self, caller: Caller, request: Request, membership: Membership | None = None
     ) -> Answer:
         """It never raises."""
+        if tracing.tracer:
+            with tracing.tracer.inside(request.span()):
+                return await self._answer(caller, request, membership)
+        return await self._answer(caller, request, membership)
+
+    async def _answer(
+        self, caller: Caller, request: Request, membership: Membership | None
+    ) -> Answer:
         operation = request.operation
         try:
             if request.fingerprint:

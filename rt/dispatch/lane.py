@@ -13,6 +13,7 @@ from handlers.core.joining import Membership
 from rt.dispatch.dispatcher import Dispatcher
 from rt.dispatch.requests import Answer, Request
 from rt.load import shed
+from storage import tracing
 from storage.errors import Refusal, unavailable
 from storage.hot_calls import HotCall, Outcome, Unanswered
 
@@ -98,6 +99,9 @@ class Lane:
         self._taken = len(group)
         return group
 
+    def taken(self) -> list[Request]:
+        return [request for _, request in self._calls[: self._taken]]
+
     def settle(self, outcomes: Sequence[Outcome], rooms: Sequence[str | None]) -> None:
         self._taken = 0
         if not outcomes:
@@ -171,6 +175,8 @@ class Lane:
 
 async def run_alone(dispatcher: Dispatcher, caller: Caller, request: Request) -> Answer:
     """For a call that came without a socket."""
+    if tracing.tracer:
+        request.span(is_root=False)
     if request.hot is None:
         request.count(answer := await dispatcher.run_handler(caller, request))
         return answer

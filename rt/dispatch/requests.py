@@ -1,6 +1,7 @@
 """From a name and a raw payload to a valid call."""
 
 import time
+from typing import TYPE_CHECKING
 from uuid import UUID
 
 from handlers.core.call import canonical_json, fingerprint
@@ -9,16 +10,29 @@ from handlers.core.services import Services
 from handlers.registry import OPERATIONS
 from rt import metrics
 from rt.dispatch.validation import quotable, validate
+from storage import tracing
 from storage.errors import Refusal
 from storage.hot_calls import HotCall
 from storage.records import to_json
+
+if TYPE_CHECKING:
+    from opentelemetry.trace import Span
 
 # A result as JSON, or a refusal.
 Answer = str | Refusal
 
 
 class Request:
-    __slots__ = ("began", "client_id", "fingerprint", "hot", "operation", "payload", "rooms_key")
+    __slots__ = (
+        "_span",
+        "began",
+        "client_id",
+        "fingerprint",
+        "hot",
+        "operation",
+        "payload",
+        "rooms_key",
+    )
 
     def __init__(
         self, services: Services, user_id: UUID, operation: Operation, raw: object
@@ -26,6 +40,7 @@ class Request:
         """Raises a Refusal that names the field."""
         self.operation = operation
         self.began = time.monotonic()
+        self._span: Span | None = None
         try:
             payload = self.payload = validate(raw, operation.payload)
         except Refusal as refusal:
@@ -55,6 +70,21 @@ class Request:
         metrics.latency(self.operation.name).observe(time.monotonic() - self.began)
         if isinstance(answer, Refusal):
             metrics.ERRORS.labels(self.operation.name, answer.code).inc()
+        if tracing.tracer:
+            span = self.span()
+            if isinstance(answer, Refusal):
+                span.set_attribute("spotter.refusal", answer.code)
+                if answer.code in ("internal", "unavailable"):
+                    tracing.tracer.fail(span, answer.code)
+            span.end()
+
+    def span(self, *, is_root: bool = True) -> "Span":
+        """Begun when first wanted and dated back, so that arriving costs nothing without traces."""
+        assert tracing.tracer
+        if self._span is None:
+            age = time.monotonic() - self.began
+            self._span = tracing.tracer.begin_call(self.operation.name, age, is_root=is_root)
+        return self._span
 
 
 def find_operation(name: str) -> Operation:

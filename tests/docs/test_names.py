@@ -121,8 +121,9 @@ def test_files_exist(page):
     assert [path for path in paths if not (REPOSITORY / path).exists()] == []
 
 
-def test_the_metrics_are_those_of_the_deployment_page():
-    table = (REPOSITORY / "docs/deployment.md").read_text().partition("| Metric")[2]
+def test_the_metrics_are_those_of_the_monitoring_page():
+    page = (REPOSITORY / "docs/monitoring.md").read_text()
+    table = page.partition("| Metric")[2].partition("\n\n")[0]
     listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]*)\|", table, re.MULTILINE)))
     real = [metric.name for metric in REGISTRY.collect() if metric.name.startswith("spotter_")]
     assert {f"spotter_{name}".removesuffix("_total") for name in listed} == set(real)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from handlers.core.settings.accounts import AccountSettings
 from handlers.core.settings.chat import ChatSettings
 from handlers.core.settings.core import CoreSettings
+from handlers.core.settings.monitoring import MonitoringSettings
 from handlers.core.settings.notify import NotifySettings
 from handlers.core.settings.partners import PartnerSettings
 from handlers.core.settings.training import TrainingSettings
@@ -15,6 +16,12 @@ from handlers.core.settings.training import TrainingSettings
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Settings(
-    NotifySettings, AccountSettings, PartnerSettings, ChatSettings, TrainingSettings, CoreSettings
+    NotifySettings,
+    AccountSettings,
+    PartnerSettings,
+    ChatSettings,
+    TrainingSettings,
+    MonitoringSettings,
+    CoreSettings,
 ):
     pass

@@ -1,0 +1,1 @@
+"""Traces and error reports. Each SDK is imported only once its setting is given."""
