@@ -1,6 +1,7 @@
 """JSON logs, one line each, on standard error."""
 
 import logging
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -39,6 +40,9 @@ def _exception(exc_info: object) -> BaseException | None:
 
 def _describe_exception(logger: WrappedLogger, method: str, entry: EventDict) -> EventDict:
     """Where and what kind, but never the message: drivers quote the values that they were given."""
+    if (library := entry.get("_record")) and library.name == "asyncio":
+        # It goes on to show the task with its exception, or the callback with its arguments.
+        entry["event"] = re.split(r"[\n(<]", entry["event"], maxsplit=1)[0].strip()
     if error := _exception(entry.pop("exc_info", None)):
         entry["error"] = type(error).__name__
         if sqlstate := getattr(error, "sqlstate", None):

@@ -1,5 +1,6 @@
 import pytest
 
+from rt.embedded.processes import free_port
 from tests.monitoring.collectors import Collectors
 from tests.support.deployment import REPOSITORY
 
@@ -9,6 +10,12 @@ async def collectors(aiohttp_server):
     collectors = Collectors()
     collectors.port = (await aiohttp_server(collectors.app, host="127.0.0.1")).port
     return collectors
+
+
+@pytest.fixture
+def without_mail():
+    """Lets people sign up with no worker running. The dev mailbox would wait for one."""
+    return {"MAIL_URL": f"smtp://127.0.0.1:{free_port()}", "REQUIRE_VERIFIED_EMAIL": False}
 
 
 @pytest.fixture

@@ -112,8 +112,10 @@ def test_each_alert_fires_for_its_own_trouble_alone(tmp_path):
     promtool("test", "rules", file)
 
 
-async def test_a_node_without_the_extras_tells_of_workers_and_of_postgres(deploy, without_extras):
-    world = deploy(nodes=1, workers=0, REQUIRE_VERIFIED_EMAIL=False, **without_extras)
+async def test_a_node_without_the_extras_tells_of_workers_and_of_postgres(
+    deploy, without_extras, without_mail
+):
+    world = deploy(nodes=1, workers=0, **without_mail, **without_extras)
     deployment = world.deployment
     assert await metric(world, "job_wait_seconds") == 0
     a, _, conversation = await world.pair(nodes=(0, 0))

@@ -185,9 +185,11 @@ async def test_a_job_follows_the_sampling_of_its_cause(deploy, collectors):
     assert "job mail:send" not in {span.name for span in collectors.spans}
 
 
-async def test_services_that_are_down_hold_up_neither_calls_nor_stopping(deploy, collectors):
+async def test_services_that_are_down_hold_up_neither_calls_nor_stopping(
+    deploy, collectors, without_mail
+):
     collectors.port = free_port()
-    env = {"REQUIRE_VERIFIED_EMAIL": False, "OTEL_EXPORTER_OTLP_TIMEOUT": 600, **collectors.env}
+    env = {**without_mail, "OTEL_EXPORTER_OTLP_TIMEOUT": 600, **collectors.env}
     world = deploy(nodes=1, workers=0, **env)
     user = await world.user()
     assert (await user.call("chat:list"))["conversations"] == []
