@@ -8,7 +8,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
-from storage import database_url
+from storage import database_url, tracing
 from storage.errors import StartupError
 from storage.gathering import Answer, Gatherer, Question
 from storage.lease import Lease, Transaction
@@ -68,6 +68,8 @@ class Database:
         except BaseException:
             db.terminate()
             raise
+        if tracing.tracer:
+            tracing.tracer.watch(db)
         return db
 
     async def close(self) -> None:

@@ -49,7 +49,10 @@ PARTICULARS = {
     "POST /api/account/delete": _FORM,
     "GET /api/account/restore": _PAGE,
     "POST /api/account/restore": _FORM,
+    "GET /api/account/export": _PAGE,
+    "POST /api/account/export": _FORM,
     "GET /api/users/export": _ZIP,
+    "POST /api/users/export": _ZIP,
     "GET /api/tenants/{subdomain}/export": _ZIP,
     "PUT /api/users/setprofilepic": Particulars(
         {MULTIPART: NoFields, "application/json": PhotoLink}

@@ -143,10 +143,17 @@ class Session(EngineSocket):
             self.close(POLICY, "unauthenticated")
 
     def ping(self) -> None:
-        # No server sees an answer that is cut on its way, and the next event may be long in coming.
-        if self.transport.may_lose_answers and self._membership:
-            self.push(self._membership.positions())
+        self._tell_positions()
         super().ping()
+
+    def switch_to(self, transport: Transport) -> None:
+        self._tell_positions()
+        super().switch_to(transport)
+
+    def _tell_positions(self) -> None:
+        """No server sees an answer that is cut on its way, and the next event may be far off."""
+        if self.transport.may_lose_answers and self._membership and self.signed_in:
+            self.push(self._membership.positions())
 
     def on_message(self, message: bytes, binary: bool) -> None:
         if self._leaving:

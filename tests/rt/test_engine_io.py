@@ -123,6 +123,7 @@ async def test_after_an_upgrade_nothing_else_takes_the_session(world):
         assert await first.receive_str() == "3probe"
         assert await poller.poll() == (200, "6")
         await first.send_str("5")
+        assert "room:positions" in await first.receive_str()
         await first.send_str('421["user_loggedin"]')
         assert (await first.receive_str()).startswith("431")
         assert (await poller.poll())[0] == 400
