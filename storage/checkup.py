@@ -52,9 +52,3 @@ async def role_problems(db: Connection) -> list[str]:
         WHERE problem IS NOT NULL
     """
     return [row[0] for row in await db.fetch(sql)]
-
-
-async def has_worker(db: Connection) -> bool:
-    """One of its schedules runs every few seconds."""
-    sql = "SELECT max(last_run) > now() - interval '1 minute' FROM pgqueuer_schedules"
-    return bool(await db.fetchval(sql))

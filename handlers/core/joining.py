@@ -156,8 +156,8 @@ class Membership:
             self._services.hub.start(subscription, head, after, say_ready=is_own)
 
     def positions(self) -> Push:
-        joined = (each for each in self._subscriptions.values() if each.active)
-        rooms = [RoomPosition(each.room.name, each.seq) for each in joined]
+        live = (each for each in self._subscriptions.values() if each.live)
+        rooms = [RoomPosition(each.room.name, each.seq) for each in live]
         return Push(POSITIONS.name, to_json(Positions(rooms)))
 
     def leave(self, room: str) -> None:

@@ -5,14 +5,14 @@ from collections.abc import AsyncIterator
 
 from handlers.core.settings import Settings
 from rt.doctor.findings import Finding, clock, failure, ok, warning
-from storage import checkup, database_url, migrate, replica
+from storage import backlog, checkup, database_url, migrate, replica
 from storage.errors import StartupError
 from storage.postgres import Connection, connect
 from storage.server import FAILURES, Server
 
 OLDEST_VERSION = 15
 # Seconds.
-REPLICA_PATIENCE = 2
+REPLICA_PATIENCE, WORKER_PATIENCE = 2, 60
 
 
 async def check_database(settings: Settings) -> AsyncIterator[Finding]:
@@ -59,7 +59,7 @@ async def _schema(db: Connection, settings: Settings) -> AsyncIterator[Finding]:
         yield failure(f"DATABASE_URL: {problem}")
     if not problems:
         yield ok("Roles and grants are in order.")
-        if await checkup.has_worker(db):
+        if (await backlog.measure(db)).worker_silence < WORKER_PATIENCE:
             yield ok("A worker is running.")
         else:
             yield warning(

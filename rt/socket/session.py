@@ -152,7 +152,7 @@ class Session(EngineSocket):
 
     def _tell_positions(self) -> None:
         """No server sees an answer that is cut on its way, and the next event may be far off."""
-        if self.transport.may_lose_answers and self._membership and self.signed_in:
+        if self.transport.may_lose_answers and self._membership:
             self.push(self._membership.positions())
 
     def on_message(self, message: bytes, binary: bool) -> None:

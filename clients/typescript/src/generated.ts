@@ -1202,6 +1202,7 @@ export interface Routes {
       query?: {
         token?: string | undefined;
       } | undefined;
+      body?: Records["NoFields"] | undefined;
     };
     result: Blob;
   };
