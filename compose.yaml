@@ -2,8 +2,9 @@
 # with any other setting. See docs/deployment.md.
 
 x-spotter: &spotter
-  build: .
+  # Only `migrate` builds it: several builds of one tag collide. No registry has it.
   image: spotter-server
+  pull_policy: never
   restart: unless-stopped
   # Longer than SHUTDOWN_NOTICE and SHUTDOWN_TIMEOUT together.
   stop_grace_period: 30s
@@ -24,7 +25,9 @@ x-spotter: &spotter
 
 services:
   postgres:
-    image: postgis/postgis:17-3.5
+    build:
+      context: deploy
+      dockerfile: postgres.Dockerfile
     restart: unless-stopped
     environment:
       POSTGRES_USER: spotter
@@ -46,6 +49,7 @@ services:
 
   migrate:
     <<: *spotter
+    build: .
     command: migrate
     restart: "no"
     healthcheck:
@@ -62,6 +66,21 @@ services:
     command: worker
     healthcheck:
       disable: true
+
+  # docs/backups.md says how to copy them off this machine, try one, and restore it.
+  backup:
+    <<: *spotter
+    command: admin keep-backups /backups --hours ${BACKUP_HOURS:-24} --days ${BACKUP_DAYS:-30}
+    volumes:
+      - files:/var/lib/spotter
+      - backups:/backups
+    healthcheck:
+      # Unhealthy once a backup is two hours overdue.
+      test: >-
+        find /backups -name 'spotter-*.sql.gz' -mmin -$$((${BACKUP_HOURS:-24} * 60 + 120))
+        | grep -q .
+      interval: 1m
+      start_period: 1h
 
   proxy:
     image: nginx:stable
@@ -85,3 +104,4 @@ networks:
 volumes:
   postgres:
   files:
+  backups:

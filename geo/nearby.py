@@ -24,12 +24,15 @@ RADII_M = (1500, 4500, 11_000, 25_000, 100_000, 220_000)
 class NearbySearch:
     backend: Backend
     sql: str
+    postgis_schema: str | None
 
     @classmethod
     async def for_database(cls, db: Connection) -> "NearbySearch":
-        backend: Backend = "postgis" if await deck.has_postgis(db) else "haversine"
+        schema = await deck.postgis_schema(db)
+        backend: Backend = "postgis" if schema else "haversine"
         # Only the one in use is imported: SQLAlchemy takes a second to load.
-        return cls(backend, deck.search_sql(importlib.import_module(f"geo.{backend}").METRES))
+        metres = importlib.import_module(f"geo.{backend}").METRES
+        return cls(backend, deck.search_sql(metres), schema)
 
     async def candidates(
         self, db: Connection, active_since: date, limit: int
@@ -42,7 +45,7 @@ class NearbySearch:
             return None
         other_skills = [skill for skill in get_args(SkillLevel) if skill != me.skill_level]
         tiers = [me.skill_level], other_skills
-        await deck.become_reader(db)
+        await deck.become_reader(db, self.postgis_schema)
         return await deck.search(db, self.sql, me, _rings(me), tiers, active_since, limit)
 
 

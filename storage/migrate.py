@@ -12,7 +12,7 @@ import asyncpg
 
 from storage.errors import StartupError
 from storage.postgres import connect
-from storage.schema import definitions, ledger, previous_release
+from storage.schema import definitions, extensions, ledger, previous_release, privileges
 from storage.schema.migrations import FORMAT, LAST_OF_FORMAT_1, Migration, bundled
 
 T = TypeVar("T")
@@ -20,6 +20,13 @@ T = TypeVar("T")
 _LOCK = int.from_bytes(b"spotter")
 # Calls queue behind a change that waits for a table, so it gives way soon and tries again.
 LOCK_TIMEOUT, PAUSE, PATIENCE = 0.2, 0.3, 120
+_FOUNDATION = """
+    CREATE TABLE IF NOT EXISTS schema_migrations (
+        name text PRIMARY KEY,
+        checksum text NOT NULL,
+        applied_at timestamptz NOT NULL DEFAULT now()
+    )
+"""
 
 
 async def migrate(url: str, *, finish: bool = False) -> list[str]:
@@ -32,7 +39,9 @@ async def migrate(url: str, *, finish: bool = False) -> list[str]:
         pending = _pending(known, applied)
         if applied.keys() - {migration.name for migration in known} and not pending:
             return []  # A later release has been here, and its definitions stay.
-        done = await _apply_all(db, [m for m in pending if not m.finishes])
+        done = await _take_back_rights(db) if applied else []
+        done += await _apply_all(db, [m for m in pending if not m.finishes])
+        await extensions.share_with_deck(db)
         finishing = [m for m in pending if m.finishes]
         wanted = definitions.current(_format(pending))
         done += await _politely(db, partial(ledger.apply, db, wanted))
@@ -112,6 +121,12 @@ def _format(pending: Sequence[Migration]) -> int:
     return FORMAT - 1 if any(migration.finishes for migration in pending) else FORMAT
 
 
+async def _take_back_rights(db: asyncpg.Connection) -> list[str]:
+    """Those that were granted since the last run, or under an earlier release."""
+    roles = await _politely(db, partial(privileges.shut_out, db))
+    return [f"REVOKE of {role}'s rights on Spotter's objects" for role in roles]
+
+
 async def _apply_all(db: asyncpg.Connection, migrations: Sequence[Migration]) -> list[str]:
     await _prepare(db)
     for migration in migrations:
@@ -120,7 +135,7 @@ async def _apply_all(db: asyncpg.Connection, migrations: Sequence[Migration]) ->
                 # No transaction can hold these, so such a file must be safe to run twice.
                 for statement in re.findall(r"(?ms)^\w.*?;$", migration.sql):
                     await db.execute(statement)
-                await _note(db, migration)
+                await _politely(db, partial(_note, db, migration))
             else:
                 await _politely(db, partial(_apply, db, migration))
         except asyncpg.PostgresError as error:
@@ -132,16 +147,20 @@ async def _prepare(db: asyncpg.Connection) -> None:
     # Imported here because it is slow to load, and nodes never need it.
     from pgqueuer import AsyncpgDriver, Queries
 
-    await db.execute("""
-        CREATE TABLE IF NOT EXISTS schema_migrations (
-            name text PRIMARY KEY,
-            checksum text NOT NULL,
-            applied_at timestamptz NOT NULL DEFAULT now()
-        )
-    """)
+    if not await _applied(db):
+        await extensions.install_aside(db)
+    await extensions.put_on_path(db)
     # The job queue's tables belong to pgqueuer, which installs and upgrades them itself.
     queue = Queries(AsyncpgDriver(db))
-    await (queue.upgrade() if await queue.schema_is_installed() else queue.install())
+    if has_queue := await queue.schema_is_installed():
+        await queue.upgrade()
+
+    async def install() -> None:
+        await db.execute(_FOUNDATION)
+        if not has_queue:
+            await queue.install()
+
+    await _politely(db, install)
 
 
 async def _apply(db: asyncpg.Connection, migration: Migration) -> None:
@@ -161,7 +180,8 @@ async def _politely(db: asyncpg.Connection, change: Callable[[], Awaitable[T]]) 
         with suppress(asyncpg.LockNotAvailableError, asyncpg.DeadlockDetectedError):
             async with db.transaction():
                 await db.execute(f"SET LOCAL lock_timeout = {LOCK_TIMEOUT * 1000:.0f}")
-                return await change()
+                async with privileges.guarding(db):
+                    return await change()
         await asyncio.sleep(PAUSE)
     raise StartupError(
         f"A table has been in use for {PATIENCE} s, as by a backup or an export. "

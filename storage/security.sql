@@ -2,6 +2,8 @@
 --
 -- A policy's look-ups are best put in PL/pgSQL functions. A subquery is set up for every statement,
 -- needed or not, and before Postgres 18 a function in SQL is planned anew for each as well.
+--
+-- A function that is left public ends up with our own two roles alone: see schema/privileges.py.
 
 -- Row-level security is forced, so even the owner, who runs sign-in and jobs, needs a policy.
 CREATE PROCEDURE protect(VARIADIC tables regclass[]) LANGUAGE plpgsql AS $$

@@ -49,13 +49,23 @@ class Ring(NamedTuple):
     east: float
 
 
-async def has_postgis(db: Connection) -> bool:
-    return bool(await db.fetchval("SELECT true FROM pg_extension WHERE extname = 'postgis'"))
+async def postgis_schema(db: Connection) -> str | None:
+    """Quoted. None if PostGIS is not there, or the deck's role may not use it."""
+    schema: str | None = await db.fetchval("""
+        SELECT extnamespace::regnamespace::text FROM pg_extension
+        WHERE extname = 'postgis' AND has_schema_privilege('spotter_deck', extnamespace, 'USAGE')
+            AND NOT EXISTS (
+                SELECT FROM pg_proc WHERE proname = 'st_distance' AND pronamespace = extnamespace
+                    AND NOT has_function_privilege('spotter_deck', oid, 'EXECUTE')
+            )
+    """)
+    return schema
 
 
-async def become_reader(db: Connection) -> None:
+async def become_reader(db: Connection, postgis_schema: str | None) -> None:
     """The rest of the caller's transaction sees everyone's snapped location, and little else."""
-    await db.execute(_AS_READER)
+    path = f"SET LOCAL search_path = public, {postgis_schema};" if postgis_schema else ""
+    await db.execute(path + _AS_READER)
 
 
 async def seeker(db: Connection) -> Seeker | None:

@@ -60,6 +60,7 @@ def current(format: int) -> dict[str, Definition]:
     return found
 
 
+@cache
 def of_format_1() -> list[Definition]:
     """What a database holds before any definition has been applied to it."""
     return [each for m in bundled() if m.name <= LAST_OF_FORMAT_1 for each in _parse(m.sql)]

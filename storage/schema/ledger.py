@@ -40,6 +40,11 @@ async def apply(db: asyncpg.Connection, wanted: Mapping[str, Definition]) -> lis
     return [each.name for each in changed] + gone
 
 
+async def names(db: asyncpg.Connection, *kinds: str) -> list[str]:
+    """Of the functions, procedures or views that it holds."""
+    return [name.split()[1] for name in await _read(db) if name.startswith(kinds)]
+
+
 async def retired(db: asyncpg.Connection, wanted: Mapping[str, Definition]) -> list[str]:
     """The functions and views that only the previous release still uses."""
     return sorted(name for name in await _read(db) if name not in wanted)

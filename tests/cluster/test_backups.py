@@ -2,20 +2,30 @@ import asyncio
 import gzip
 import os
 import re
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+import subprocess
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from rt.embedded.processes import Child
 from rt.embedded.stack import running_stack
-from storage.backups import loading
+from storage.backups import loading, rotation
 from storage.migrate import migrate
 from storage.schema.migrations import Migration, bundled
-from tests.support.deployment import REPOSITORY, Deployment, create_database, database_url, execute
+from tests.support.debian import debian_stack
+from tests.support.deployment import (
+    REPOSITORY,
+    Deployment,
+    bare_environment,
+    create_database,
+    database_url,
+    execute,
+    spotter_command,
+)
 from tests.support.personal_data import TABLES, admin_command, download, full_life
-from tests.support.world import PASSWORD, World, refused
+from tests.support.world import PASSWORD, World, eventually, refused
 
-DEBIAN = Path("/usr/lib/postgresql/15/bin")
 # Who is online, and the history of this database's own definitions.
 NOT_RESTORED = {"attendance", "node_leases", "node_formats", "online_users", "schema_definitions"}
 GUARDS = """
@@ -33,6 +43,7 @@ async def command(url, *arguments, fails_with=None):
         assert fails_with in str(done.exception)
     else:
         assert done.exit_code == 0, (done.output, done.exception)
+    return done.output
 
 
 def documented(file):
@@ -49,14 +60,6 @@ async def contents(url):
     return sorted(map(tuple, rows))
 
 
-@contextmanager
-def debian_stack(folder):
-    if not Path("/usr/share/postgresql/15/extension/postgis.control").exists():
-        pytest.skip("Needs Debian's postgresql-15 and postgresql-15-postgis-3")
-    with running_stack(folder, DEBIAN, postgres_options=["fsync=off"]) as stack:
-        yield stack
-
-
 @pytest.mark.parametrize("server", ["same", "debian"])
 async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tmp_path, server):
     with ExitStack() as cleanup:
@@ -64,7 +67,7 @@ async def test_a_backup_restores_whole_and_phones_start_afresh(deploy, stack, tm
         old = deploy(nodes=1, workers=1)
         life, file = await full_life(old), tmp_path / "backup.sql.gz"
         user, partner = life.user, life.partner
-        backup, restore, after_restore = documented(file)
+        backup, _, _, restore, after_restore = documented(file)
         await old.sql("UPDATE tenants SET name = 'Renamed' WHERE subdomain = 'public'")
         await asyncio.to_thread(old.deployment.workers[0].stop)
         history = (await download(user))["workouts.csv"]
@@ -178,6 +181,88 @@ async def test_a_backup_that_would_miss_rows_is_refused_and_the_last_one_kept(sm
     await execute(url, "DROP POLICY system ON profiles")
     await command(url, "backup", file, fails_with="would miss rows of profiles")
     assert file.read_bytes() == good and os.listdir(file.parent) == [file.name]
+
+
+ODD = '''"Bob's ""odd"", (table)"'''
+OPERATORS = (
+    f'CREATE TABLE {ODD} (id serial, "a, b" text, user_id uuid REFERENCES users)',
+    "CREATE SEQUENCE countdown INCREMENT -1",
+    "ALTER TABLE profiles ADD crm_id text",
+)
+
+
+async def test_the_operators_own_objects_never_spoil_a_backup(stack, template, small_backup):
+    source, file = small_backup
+    ours = await contents(source)
+    await execute(
+        source,
+        *OPERATORS,
+        f"INSERT INTO {ODD} SELECT 7, 'COPY public.users (id) FROM stdin;', id FROM users",
+        "SELECT nextval('countdown')",
+        "UPDATE profiles SET crm_id = E'a\\tb'",
+        "CREATE SCHEMA crm CREATE TABLE users (id serial)",
+        "CREATE TABLE guarded AS SELECT 1",
+        "ALTER TABLE guarded ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY",
+    )
+    as_superuser = database_url(stack, source.rpartition("/")[2], "spotter")
+    await execute(as_superuser, 'CREATE TABLE "Not*ours" (id serial)')
+    said = await command(source, "backup", file)
+    assert "cannot read them: Not*ours, Not*ours_id_seq, guarded." in said
+
+    bare = database_url(stack, await create_database(stack, template))
+    said = await command(bare, "restore", file)
+    assert all(name in said for name in ('Bob\'s "odd", (table),', "countdown", "profiles.crm_id"))
+    assert await contents(bare) == ours
+
+    prepared = database_url(stack, await create_database(stack, template))
+    await execute(prepared, *OPERATORS, "CREATE TABLE unrelated AS SELECT 'stays'")
+    assert "Skipped" not in await command(prepared, "restore", file)
+    for query in (f"TABLE {ODD}", "TABLE profiles", "SELECT nextval('countdown')"):
+        assert await execute(prepared, query) == await execute(source, query)
+    assert await execute(prepared, "TABLE unrelated") == [("stays",)]
+
+
+async def test_backups_are_kept_on_schedule_and_a_drill_tries_the_newest(small_backup, tmp_path):
+    url, _ = small_backup
+    folder, scratch, log = tmp_path / "backups", tmp_path / "scratch", tmp_path / "log"
+    folder.mkdir(), scratch.mkdir()
+    expired, recent, future = (
+        folder / f"spotter-{datetime.now(UTC) - timedelta(days):%Y-%m-%dT%H%M%S}Z.sql.gz"
+        for days in (31, 29, -400)
+    )
+    before = {expired, recent, future, folder / "spotter-2020-01-01.sql.gz"}
+    for file in before:
+        file.touch()
+    options = {"env": bare_environment() | {"DATABASE_URL": url}, "cwd": tmp_path}
+
+    async def keep_until(times, words, *arguments):
+        line = spotter_command("admin", "keep-backups", folder, *arguments)
+        child = Child("backups", line, log=log, popen_options=options)
+        child.start()
+        try:
+            await eventually(lambda: log.read_text().count(words) >= times, 90)
+        finally:
+            await asyncio.to_thread(child.stop)
+        assert child.process.returncode == 0
+
+    def drill(backup):
+        env = bare_environment() | {"TMPDIR": str(scratch)}
+        line = spotter_command("admin", "drill", backup)
+        done = subprocess.run(line, env=env, cwd=tmp_path, capture_output=True, text=True)
+        assert list(scratch.iterdir()) == []
+        return done.returncode, done.stdout + done.stderr
+
+    await keep_until(2, "tried again", "--pg-dump", "/bin/false", "--hours", 0.0001)
+    assert set(folder.iterdir()) == before
+    await keep_until(1, "Deleted")
+    [made] = set(folder.iterdir()) - before
+    assert before - set(folder.iterdir()) == {expired}
+    assert timedelta(hours=23) < rotation.due_in(folder, timedelta(hours=24))
+
+    code, said = drill(folder)
+    assert code == 0 and made.name in said and "Users: 1. Messages: 0." in said
+    code, said = drill(recent)
+    assert code == 1 and "cut short" in said
 
 
 async def test_a_running_spotter_dev_is_backed_up_by_its_folder(tmp_path):
