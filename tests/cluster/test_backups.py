@@ -193,7 +193,6 @@ OPERATORS = (
 
 async def test_the_operators_own_objects_never_spoil_a_backup(stack, template, small_backup):
     source, file = small_backup
-    ours = await contents(source)
     await execute(
         source,
         *OPERATORS,
@@ -212,7 +211,8 @@ async def test_the_operators_own_objects_never_spoil_a_backup(stack, template, s
     bare = database_url(stack, await create_database(stack, template))
     said = await command(bare, "restore", file)
     assert all(name in said for name in ('Bob\'s "odd", (table),', "countdown", "profiles.crm_id"))
-    assert await contents(bare) == ours
+    ours = "SELECT to_jsonb(u), to_jsonb(p) - 'crm_id' FROM users u, profiles p"
+    assert await execute(bare, ours) == await execute(source, ours) != []
 
     prepared = database_url(stack, await create_database(stack, template))
     await execute(prepared, *OPERATORS, "CREATE TABLE unrelated AS SELECT 'stays'")
@@ -245,8 +245,9 @@ async def test_backups_are_kept_on_schedule_and_a_drill_tries_the_newest(small_b
             await asyncio.to_thread(child.stop)
         assert child.process.returncode == 0
 
+    env = bare_environment() | {"TMPDIR": str(scratch)}
+
     def drill(backup):
-        env = bare_environment() | {"TMPDIR": str(scratch)}
         line = spotter_command("admin", "drill", backup)
         done = subprocess.run(line, env=env, cwd=tmp_path, capture_output=True, text=True)
         assert list(scratch.iterdir()) == []
@@ -263,6 +264,10 @@ async def test_backups_are_kept_on_schedule_and_a_drill_tries_the_newest(small_b
     assert code == 0 and made.name in said and "Users: 1. Messages: 0." in said
     code, said = drill(recent)
     assert code == 1 and "cut short" in said
+    with subprocess.Popen(spotter_command("admin", "drill", made), env=env) as stopped:
+        await eventually(lambda: list(scratch.glob("*/cluster/postmaster.pid")), 90)
+        stopped.terminate()
+    assert stopped.returncode == 1 and list(scratch.iterdir()) == []
 
 
 async def test_a_running_spotter_dev_is_backed_up_by_its_folder(tmp_path):

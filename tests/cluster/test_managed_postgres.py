@@ -10,12 +10,16 @@ from storage.migrate import migrate
 from storage.postgres import connect
 from storage.schema.migrations import Migration, bundled
 from storage.schema.privileges import outsiders
-from tests.support.debian import API_ROLES, create_supabase_database, debian_stack
-from tests.support.deployment import OWNER, Deployment, database_url, execute
+from tests.support.debian import (
+    API_ROLES,
+    create_supabase_database,
+    debian_stack,
+    without_processes,
+)
+from tests.support.deployment import OWNER, database_url, execute
 from tests.support.world import World, new_word
 from tests.upgrade.conftest import release  # noqa: F401 (A fixture.)
 
-NO_MAIL = {"REQUIRE_VERIFIED_EMAIL": "false"}
 POSTGIS = "CREATE EXTENSION postgis SCHEMA extensions"
 GIST = "CREATE EXTENSION btree_gist SCHEMA extensions"
 # Asks Postgres about all that is in `public`, and so shares no list with the code under test.
@@ -85,7 +89,7 @@ async def test_the_deck_deals_wherever_postgis_is(debian, tmp_path, layout, back
     assert (await reached(url), await told(url)) == (set(), [])
     assert sorted(await execute(url, defaults)) == before
 
-    world = World(Deployment(debian, name, tmp_path, nodes=0, workers=0, **NO_MAIL))
+    world = World(without_processes(debian, name, tmp_path))
     try:
         async with world.deployment.local_node() as node:
             assert node.services.nearby.backend == backend
@@ -141,7 +145,7 @@ async def test_an_upgrade_shuts_others_out_while_the_release_serves(debian, rele
     name = await create_supabase_database(debian, POSTGIS, GIST)
     env = {"DATABASE_URL": database_url(debian, name)}
     assert release.python(env, "-m", "rt", "migrate")[0] == 0
-    deployment = Deployment(debian, name, tmp_path, nodes=1, workers=0, **NO_MAIL)
+    deployment = without_processes(debian, name, tmp_path)
     deployment.nodes = [deployment.child("serve", "old", deployment.ports[0], release.folder)]
     url, world = deployment.database_url, World(deployment.start())
     try:

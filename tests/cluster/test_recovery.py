@@ -10,8 +10,8 @@ import pytest
 from yarl import URL
 
 from tests.docs.pages import examples
-from tests.support.debian import DEBIAN, debian_stack
-from tests.support.deployment import Deployment, create_migrated_database, execute
+from tests.support.debian import DEBIAN, debian_stack, without_processes
+from tests.support.deployment import create_migrated_database, execute
 from tests.support.personal_data import admin_command
 from tests.support.world import PASSWORD, World, eventually, refused
 
@@ -43,9 +43,8 @@ async def test_recovery_keeps_what_came_before_the_moment_and_phones_reset(archi
     base_backup, recover, tidy = steps[-3:]
 
     with debian_stack(tmp_path, *settings.splitlines()) as stack:
-        (folder := tmp_path / "nodes").mkdir()
         template = await create_migrated_database(stack)
-        deployment = Deployment(stack, template, folder, 0, 0, REQUIRE_VERIFIED_EMAIL="false")
+        deployment = without_processes(stack, template, tmp_path)
         world = World(deployment)
         try:
             shell(stack, base_backup)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rt.embedded.stack import running_stack
-from tests.support.deployment import OWNER, create_database, database_url, execute
+from tests.support.deployment import OWNER, Deployment, create_database, database_url, execute
 
 DEBIAN = Path("/usr/lib/postgresql/15/bin")
 API_ROLES = ["anon", "authenticated", "service_role"]
@@ -22,7 +22,7 @@ def debian_stack(folder, *options):
 
 
 async def create_supabase_database(stack, *statements):
-    """Without extensions. A superuser runs the statements in it."""
+    """Without extensions. A superuser runs the statements in it. It changes the server's roles."""
     name = await create_database(stack, "template0")
     missing = f"SELECT unnest(ARRAY{API_ROLES}) EXCEPT SELECT rolname FROM pg_roles"
     for (role,) in await execute(stack.database_url, missing):
@@ -33,7 +33,7 @@ async def create_supabase_database(stack, *statements):
         database_url(stack, name, "spotter"),
         f"CREATE SCHEMA extensions AUTHORIZATION {OWNER}",
         f"GRANT USAGE ON SCHEMA public, extensions TO {roles}",
-        f"""ALTER DATABASE {name} SET search_path = "$user", public, extensions""",
+        f"""ALTER ROLE {OWNER} SET search_path = "$user", public, extensions""",
         *(
             f"ALTER DEFAULT PRIVILEGES FOR ROLE {OWNER} IN SCHEMA public "
             f"GRANT ALL ON {kind} TO {roles}"
@@ -42,3 +42,11 @@ async def create_supabase_database(stack, *statements):
         *statements,
     )
     return name
+
+
+def without_processes(stack, template, folder):
+    """For local nodes. It has no mailbox, in which a sign-up would wait for a worker's mail."""
+    env = {"REQUIRE_VERIFIED_EMAIL": "false", "STORAGE_DIR": folder / "uploads"}
+    deployment = Deployment(stack, template, folder, nodes=0, workers=0, **env)
+    deployment.dev_folder = None
+    return deployment
