@@ -8,6 +8,7 @@ from rt.doctor.findings import Finding, clock, failure, ok, warning
 from storage import backlog, checkup, database_url, migrate, replica
 from storage.errors import StartupError
 from storage.postgres import Connection, connect
+from storage.schema import privileges
 from storage.server import FAILURES, Server
 
 OLDEST_VERSION = 15
@@ -54,7 +55,7 @@ async def _schema(db: Connection, settings: Settings) -> AsyncIterator[Finding]:
         yield ok("The schema is up to date.")
     else:
         yield warning("An upgrade is half done. Run `spotter migrate --finish` when it can be.")
-    problems = await checkup.role_problems(db)
+    problems = await checkup.role_problems(db) + await privileges.outsiders(db)
     for problem in problems:
         yield failure(f"DATABASE_URL: {problem}")
     if not problems:
