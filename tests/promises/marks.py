@@ -40,7 +40,7 @@ class Marks:
         self.now = 0
         self._numbers = count()
         self._marks = {}
-        # By the ids of two people: since when no word may pass between them, and why.
+        # By the ids of two people: each reason why no word may pass between them, and since when.
         self._apart = {}
 
     def new(self, author, origin):
@@ -65,10 +65,11 @@ class Marks:
                 mark.tenants.add(new_tenant)
 
     def note_apart(self, reasons):
-        """`reasons` has a word for each pair that is apart now. Returns whose lot has changed."""
+        """`reasons` has a list for each pair that is apart now. Returns whose lot has changed."""
         changed = self._apart.keys() ^ reasons.keys()
         self._apart = {
-            pair: (self._apart.get(pair, (self.now,))[0], why) for pair, why in reasons.items()
+            pair: {why: self._apart.get(pair, {}).get(why, self.now) for why in whys}
+            for pair, whys in reasons.items()
         }
         return {user_id for pair in changed for user_id in pair}
 
@@ -88,9 +89,18 @@ class Marks:
             return None if mark.outlives_its_author else "erased"
         if mark.deleted_at is not None and mark.deleted_at < sent_since:
             return "deleted"
-        since, why = self._apart.get(frozenset((reader.id, author.id)), (None, None))
-        if since is None or since >= mark.written_at or author.role == "system_admin":
-            return None
-        if why == "another tenant" and reader.tenant in mark.tenants and len(mark.tenants) > 1:
-            return None
-        return None if mark.is_official and (why == "block" or "invitation" in mark.origin) else why
+        reasons = self._apart.get(frozenset((reader.id, author.id)), {})
+        for why, since in reasons.items():
+            if since < mark.written_at and not _may_pass(mark, reader, why):
+                return why
+        return None
+
+
+def _may_pass(mark, reader, why):
+    if mark.author.role == "system_admin" or "invitation" in mark.origin:
+        return True
+    if why == "another tenant":
+        # It stays with a tenant when its author leaves, and is there for whoever joins.
+        is_tenants = mark.is_official or mark.origin.startswith("exercise:")
+        return is_tenants and reader.tenant in mark.tenants
+    return mark.is_official

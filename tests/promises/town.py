@@ -124,7 +124,7 @@ class Town:
                 await self._accept_terms(person)
             return None
         self.succeeded[name] += 1
-        self._check(person, name, answer)
+        self._check(person, f"{name} {payload}", answer)
         for things in (person.things, self.shared):
             things.learn(OPERATIONS[name], answer)
         return answer
@@ -165,16 +165,17 @@ class Town:
                 headers = {"x-refresh-token": person.refresh_token}
                 person.keep(await person.request("POST", "/api/auth/refresh", headers=headers))
                 person.refreshed_at = time.monotonic()
-        blocked = {frozenset(pair) for pair in json.loads(blocks)}
+        blocked = set(map(tuple, json.loads(blocks)))
         reasons = {}
         for a, b in combinations(self.people, 2):
-            pair = frozenset((a.id, b.id))
-            if a.tenant != b.tenant:
-                reasons[pair] = "another tenant"
-            elif {a.status, b.status} != {"active"}:
-                reasons[pair] = "withdrawn"
-            elif pair in blocked:
-                reasons[pair] = "block"
+            holds = {
+                "another tenant": a.tenant != b.tenant,
+                "withdrawn": {a.status, b.status} != {"active"},
+                f"{a.username}'s block": (a.id, b.id) in blocked,
+                f"{b.username}'s block": (b.id, a.id) in blocked,
+            }
+            if whys := [why for why in holds if holds[why]]:
+                reasons[frozenset((a.id, b.id))] = whys
         for user_id in self.marks.note_apart(reasons):
             self._looks.setdefault(user_id, self.marks.now + 25)
         for person in self.people:
