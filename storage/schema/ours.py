@@ -5,9 +5,9 @@ import re
 import asyncpg
 
 from storage.schema import ledger
-from storage.schema.migrations import bundled
+from storage.schema.migrations import LAST_OF_FORMAT_1, bundled
 
-_CREATED = re.compile(r"^CREATE (?:UNLOGGED )?(?:TABLE|SEQUENCE) (?:IF NOT EXISTS )?(\w+)", re.M)
+_CREATE = re.compile(r"^CREATE (?:UNLOGGED )?(\w+) (?:IF NOT EXISTS )?(\w+)", re.M)
 _QUEUE_TABLES = "pgqueuer", "pgqueuer_log", "pgqueuer_schedules", "pgqueuer_statistics"
 _QUEUE_FUNCTION = "fn_pgqueuer_changed"
 
@@ -29,16 +29,34 @@ _ROUTINES = """
 
 async def relations(db: asyncpg.Connection) -> list[int]:
     """The OIDs of our tables, views and sequences."""
-    views = await ledger.names(db, "VIEW")
-    return [oid for (oid,) in await db.fetch(_RELATIONS, [*_tables(), *views])]
+    if (applied := await _applied(db)) is None:
+        return []
+    names = [*_QUEUE_TABLES, "schema_migrations", ledger.TABLE]
+    names += _created(applied, "TABLE", "SEQUENCE") + await _defined(db, applied, "VIEW")
+    return [oid for (oid,) in await db.fetch(_RELATIONS, names)]
 
 
 async def routines(db: asyncpg.Connection) -> list[int]:
     """The OIDs of our functions and procedures."""
-    names = await ledger.names(db, "FUNCTION", "PROCEDURE")
-    return [oid for (oid,) in await db.fetch(_ROUTINES, [*names, _QUEUE_FUNCTION])]
+    if (applied := await _applied(db)) is None:
+        return []
+    names = [_QUEUE_FUNCTION, *await _defined(db, applied, "FUNCTION", "PROCEDURE")]
+    return [oid for (oid,) in await db.fetch(_ROUTINES, names)]
 
 
-def _tables() -> list[str]:
-    created = (name for migration in bundled() for name in _CREATED.findall(migration.sql))
-    return [*created, *_QUEUE_TABLES, "schema_migrations", ledger.TABLE]
+async def _applied(db: asyncpg.Connection) -> set[str] | None:
+    """Until its migration has run, whatever has one of our names is the operator's."""
+    if not await db.fetchval("SELECT to_regclass('schema_migrations')"):
+        return None
+    return {name for (name,) in await db.fetch("SELECT name FROM schema_migrations")}
+
+
+async def _defined(db: asyncpg.Connection, applied: set[str], *kinds: str) -> list[str]:
+    if LAST_OF_FORMAT_1 in applied:
+        return await ledger.names(db, *kinds)
+    return _created(applied, *kinds)
+
+
+def _created(applied: set[str], *kinds: str) -> list[str]:
+    found = (each for m in bundled() if m.name in applied for each in _CREATE.findall(m.sql))
+    return [name for kind, name in found if kind in kinds]

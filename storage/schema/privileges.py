@@ -14,7 +14,7 @@ import asyncpg
 from storage.schema import ours
 
 _GRANTS = """
-    WITH objects (kind, name, owner, acl, is_entrusted) AS (
+    WITH objects (kind, name, owner, acl, is_plain_routine) AS (
         SELECT CASE relkind WHEN 'S' THEN 'SEQUENCE' ELSE 'TABLE' END, oid::regclass::text,
             relowner, acl, false
         FROM pg_class c, LATERAL (
@@ -24,10 +24,12 @@ _GRANTS = """
         WHERE oid = ANY ($1) AND acl IS NOT NULL
         UNION ALL
         SELECT 'ROUTINE', oid::regprocedure::text, proowner,
-            coalesce(proacl, acldefault('f', proowner)), prosecdef
+            coalesce(proacl, acldefault('f', proowner)),
+            -- An entrusted function has its own grant, and a trigger's needs none.
+            NOT prosecdef AND prorettype <> 'trigger'::regtype
         FROM pg_proc WHERE oid = ANY ($2)
     )
-    SELECT DISTINCT coalesce(quote_ident(rolname), 'PUBLIC') AS role, kind, name, is_entrusted
+    SELECT DISTINCT coalesce(quote_ident(rolname), 'PUBLIC') AS role, kind, name, is_plain_routine
     FROM objects, aclexplode(acl) LEFT JOIN pg_roles r ON r.oid = grantee
     WHERE grantee <> owner AND coalesce(rolname, '') NOT IN ('spotter_app', 'spotter_deck')
     ORDER BY 1, 2 DESC, 3
@@ -74,11 +76,9 @@ async def outsiders(db: asyncpg.Connection) -> list[str]:
 async def shut_out(db: asyncpg.Connection) -> list[str]:
     """Within a transaction. Returns the roles that lost a right."""
     grants = await _grants(db)
-    # The first migration makes our roles. Before it there is only the queue's trigger function.
-    has_roles = await db.fetchval("SELECT to_regrole('spotter_deck') IS NOT NULL")
     statements = []
-    for role, kind, name, is_entrusted in grants:
-        if (role, kind) == ("PUBLIC", "ROUTINE") and has_roles and not is_entrusted:
+    for role, kind, name, is_plain_routine in grants:
+        if role == "PUBLIC" and is_plain_routine:
             # Our own roles could call it as part of everyone, and still must.
             statements.append(f"GRANT EXECUTE ON ROUTINE {name} TO spotter_app, spotter_deck")
         statements.append(f"REVOKE ALL ON {kind} {name} FROM {role} CASCADE")

@@ -141,6 +141,15 @@ async def test_rights_stay_shut_through_later_migrations_and_grants(debian, monk
         await execute(url, "DROP ROLE neighbour")
 
 
+async def test_the_operators_table_keeps_its_rights_even_under_one_of_our_names(debian):
+    url = database_url(debian, await create_supabase_database(debian, GIST))
+    await execute(url, "CREATE TABLE profiles (id uuid)")
+    assert await told(url) == []
+    with pytest.raises(StartupError, match='"profiles" already exists'):
+        await migrate(url)
+    assert await reached(url) == {"profiles"}
+
+
 async def test_an_upgrade_shuts_others_out_while_the_release_serves(debian, release, tmp_path):  # noqa: F811
     name = await create_supabase_database(debian, POSTGIS, GIST)
     env = {"DATABASE_URL": database_url(debian, name)}
