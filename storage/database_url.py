@@ -4,7 +4,7 @@ import re
 import socket
 import ssl
 from dataclasses import dataclass
-from urllib.parse import parse_qsl, quote, urlencode
+from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from storage.errors import StartupError
 from storage.schema.migrations import FORMAT
@@ -65,6 +65,17 @@ def parse(url: str, setting: str = "DATABASE_URL") -> DatabaseUrl:
         return _parse(url, setting)
     except _Unusable as problem:
         raise StartupError(f"{setting}: {problem}") from None
+
+
+def without_password(url: str) -> tuple[str, str]:
+    """For libpq's own tools, with the password apart. `url` is one that parse() takes."""
+    parts = _URL.fullmatch(url)
+    assert parts
+    user, _, password = (parts["login"] or "@")[:-1].partition(":")
+    options = dict(parse_qsl(parts["query"] or ""))
+    password = unquote(password) or options.get("password", "")
+    query = urlencode({k: v for k, v in options.items() if k != "password"}, quote_via=quote)
+    return f"postgresql://{user}@{parts['hosts']}{parts['path'] or ''}?{query}", password
 
 
 class _Unusable(Exception):

@@ -9,8 +9,8 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote, urlsplit
 
+from storage import database_url
 from storage.errors import StartupError
 from storage.postgres import connect
 from storage.schema import ours
@@ -75,9 +75,8 @@ async def dump(url: str, file: Path, pg_dump: Path | None = None) -> Foreign:
 
 def _run(pg_dump: Path, url: str, file: Path, left_out: list[str]) -> None:
     # Other users of the machine can read a command line.
-    parts = urlsplit(url)
-    env = os.environ | ({"PGPASSWORD": unquote(parts.password)} if parts.password else {})
-    public_url = url.replace(f":{parts.password}@", "@", 1)
+    public_url, password = database_url.without_password(url)
+    env = os.environ | ({"PGPASSWORD": password} if password else {})
     with tempfile.TemporaryDirectory(dir=file.parent, prefix=DRAFT_PREFIX) as folder:
         draft = Path(folder, "draft")
         draft.touch(0o600)

@@ -20,14 +20,16 @@ async def test_a_redis_cluster_carries_rooms_through_a_failover(deploy, tmp_path
             a, b, conversation = await world.pair()
 
         def holders():
-            counts = [c.pubsub_shardnumsub(b.room)[0][1] for c in cluster.clients[1:]]
-            return [n for n, count in enumerate(counts, 1) if count]
+            clients = enumerate(cluster.clients)
+            alive = ((n, client) for n, client in clients if cluster.servers[n].running)
+            return [n for n, client in alive if client.pubsub_shardchannels(f"*{b.room}*")]
 
-        assert holders() == [] and cluster.clients[0].pubsub_shardnumsub(b.room)[0][1] == 1
+        assert holders() == [0]
         await a.call("chat:typing", conversationId=conversation, typing=True)
         await b.hear("chat:typing")
 
         cluster.servers[0].process.kill()
+        cluster.servers[0].process.wait()
         await a.say(conversation, "during")
         await b.hear("chat:message", within=10)
         await eventually(lambda: holders() == [3], within=60)

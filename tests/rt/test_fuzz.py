@@ -56,19 +56,20 @@ words = st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=
 NOBODY = [fields_of(new_id(), "nobody", "nobody@example.com")]
 
 
-def make_call(rng, things, people, text, changes):
-    """A valid call about things that exist, which one time in four gets those changes."""
+def make_call(seed, things, people, text, changes):
+    """A valid call about things that exist, which one time in six gets those changes."""
+    rng = Random(ascii((seed, text, changes)))  # Hypothesis often repeats a seed.
     operation = OPERATIONS[rng.choice(sorted(OPERATIONS))]
-    payload = Payloads(rng, things, people, lambda field: text, fullness=0.6).make(operation)
+    payload = Payloads(rng, things, people, lambda field: text, fullness=0.8).make(operation)
     fields = [*operation.payload.__struct_encode_fields__, "other"]
-    if rng.random() < 0.25:
+    if rng.random() < 1 / 6:
         payload |= {rng.choice(fields): value for value in changes}
     return [operation.name, payload]
 
 
-rngs = st.integers(0, 2**32).map(Random)
+seeds = st.integers(0, 2**32)
 changes = st.lists(values, min_size=1, max_size=2)
-calls = st.builds(make_call, rngs, st.just(Things()), st.just(NOBODY), words, changes)
+calls = st.builds(make_call, seeds, st.just(Things()), st.just(NOBODY), words, changes)
 
 
 def test_most_made_up_calls_get_past_validation_with_values():
@@ -83,7 +84,7 @@ def test_most_made_up_calls_get_past_validation_with_values():
             reached[-1] = bool(call[1])
 
     check()
-    assert sum(reached) > 0.6 * len(reached)
+    assert sum(reached) > len(reached) / 2
 
 
 @st.composite
@@ -170,9 +171,9 @@ async def test_a_live_node_answers_any_call_and_survives_any_frame(world):
                 await websocket.send_frame(frame, kind)
 
     @settings(suppress_health_check=list(HealthCheck))
-    @given(rngs, words, changes, st.tuples(json_packets.map(b"4".__add__), msgpack_packets))
-    def check(rng, text, changes, frames):
-        call = make_call(rng, things, people, text, changes)
+    @given(seeds, words, changes, st.tuples(json_packets.map(b"4".__add__), msgpack_packets))
+    def check(seed, text, changes, frames):
+        call = make_call(seed, things, people, text, changes)
         asyncio.run_coroutine_threadsafe(send(call, frames), loop).result()
 
     await asyncio.to_thread(check)

@@ -178,4 +178,4 @@ async def test_a_match_is_pushed_once_to_the_one_who_said_yes_first(deploy):
         "SELECT user_id::text, topic, content FROM pushes JOIN logins l ON l.id = login_id"
     )
     assert (push["user_id"], push["topic"]) == (a.id, "match")
-    assert b.username in push["content"] and conversation_id in push["content"]
+    assert b.username not in push["content"] and conversation_id in push["content"]

@@ -10,11 +10,11 @@ from tests.support.world import eventually, new_word, refused
 async def test_the_reminder_goes_out_once_at_half_past_eight_local(world, services, monkeypatch):
     pushed = []
 
-    async def push_user(work, user_id, topic, title, body, **options):
-        assert topic == "reminder"
+    async def push_about(work, user_id, wording, about, **options):
+        assert wording.topic == "reminder"
         pushed.append(str(user_id))
 
-    monkeypatch.setattr("handlers.training.reminder.push_user", push_user)
+    monkeypatch.setattr("handlers.training.reminder.push_about", push_about)
     users = berlin, trained, nepal, banned = await asyncio.gather(*(world.user() for _ in range(4)))
     await save(trained, "2024-03-30T23:10:00Z", ("Back Squat", 5, 100), tz="Europe/Berlin")
     await berlin.call(

@@ -36,10 +36,10 @@ async def test_who_learns_that_a_workout_is_live(world):
 async def test_only_a_workout_that_is_still_live_is_pushed(world, services, monkeypatch):
     pushed = []
 
-    async def push_user(work, user_id, topic, title, body, **options):
-        pushed.append((str(user_id), topic, title, body))
+    async def push_about(work, user_id, wording, about, **options):
+        pushed.append((str(user_id), wording.topic, str(about.workout_id)))
 
-    monkeypatch.setattr("handlers.training.changes.push_user", push_user)
+    monkeypatch.setattr("handlers.training.changes.push_about", push_about)
     a, b, _ = await world.pair()
     workout = await a.call("workout:start", name="Legs", visibility="partners")
     sql = "SELECT FROM pgqueuer WHERE position($1::bytea IN payload) > 0"
@@ -47,7 +47,7 @@ async def test_only_a_workout_that_is_still_live_is_pushed(world, services, monk
     for ending in ("workout:finish", "workout:delete", "workout:delete"):
         await push_live.run(services, WorkoutRef(UUID(workout["id"]), UUID(a.id)))
         await a.call(ending, workoutId=workout["id"])
-    assert pushed == [(b.id, "workout", f"{a.username} is training", "Legs")]
+    assert pushed == [(b.id, "workout", workout["id"])]
 
 
 async def test_a_coach_who_is_blocked_sees_nothing_more(world):
