@@ -18,3 +18,7 @@ async def was_deleted(db: Connection, some_id: UUID) -> bool:
 
 async def erase_copies(db: Connection, subjects: Collection[UUID], rooms: Collection[str]) -> None:
     await db.execute("SELECT erase_copies($1, $2)", subjects, rooms)
+
+
+async def rooms_told_of(db: Connection, subject: UUID) -> list[str]:
+    return list(await db.fetchval("SELECT rooms_told_of($1)", subject))

@@ -21,6 +21,7 @@ from handlers.core.fields import (
 from handlers.training.athletes import athlete, today
 from handlers.training.fields import Notes, check_date
 from rooms.names import user_room
+from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
 from storage.training import programs, templates
@@ -123,7 +124,11 @@ async def delete_program(call: Call, request: DeleteProgram) -> Empty:
     """Delete a program and its assignments. Workouts that followed it stay."""
     await _require_own(call, request.program_id)
     rooms = await _audience(call, request.program_id)
+    # Format 1 logged an assignment under its own id.
+    subjects = [request.program_id, *await programs.assignment_ids(call.db, request.program_id)]
+    told = await tombstones.rooms_told_of(call.db, request.program_id)
     await programs.delete(call.db, request.program_id)
+    await tombstones.erase_copies(call.db, subjects, [*rooms, *told])
     call.announce(rooms, DELETED, ProgramRef(request.program_id))
     return Empty()
 
@@ -153,8 +158,9 @@ async def assign_program(call: Call, request: AssignProgram) -> Assignment:
         raise Refusal("too_large", f"An athlete has {MAX_ASSIGNMENTS} assignments at most.")
     assignment = await _get_assignment(call, assignment_id)
     call.quote(user_id)
+    call.subject = request.program_id
     if is_new:
-        call.announce(rooms, ASSIGNED, AssignmentNews(assignment), subject=assignment.id)
+        call.announce(rooms, ASSIGNED, AssignmentNews(assignment), subject=request.program_id)
     return assignment
 
 

@@ -153,7 +153,7 @@ async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> Wo
     await tombstones.note(call.db, workout_id)
 
     own_rooms = [workout.room, user_room(call.user_id)]
-    told = await workouts.rooms_told_of(call.db, workout_id)
+    told = await tombstones.rooms_told_of(call.db, workout_id)
     subjects = [workout_id, *(each.id for each in workout.sets)]
     await tombstones.erase_copies(call.db, subjects, [*own_rooms, *told])
     call.announce(own_rooms, DELETED, deleted)

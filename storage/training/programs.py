@@ -171,3 +171,8 @@ async def assignments(
 
 async def unassign(db: Connection, assignment_id: UUID) -> None:
     await db.execute("DELETE FROM program_assignments WHERE id = $1", assignment_id)
+
+
+async def assignment_ids(db: Connection, program_id: UUID) -> list[UUID]:
+    sql = "SELECT id FROM program_assignments WHERE program_id = $1"
+    return [row[0] for row in await db.fetch(sql, program_id)]

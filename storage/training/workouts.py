@@ -168,10 +168,6 @@ async def delete(db: Connection, workout_id: UUID) -> None:
     await db.execute("DELETE FROM workouts WHERE id = $1", workout_id)
 
 
-async def rooms_told_of(db: Connection, workout_id: UUID) -> list[str]:
-    return list(await db.fetchval("SELECT rooms_told_of($1)", workout_id))
-
-
 async def is_own(db: Connection, workout_id: UUID) -> bool:
     sql = "SELECT true FROM workouts WHERE id = $1 AND athlete_id = caller()"
     return bool(await db.fetchval(sql, workout_id))

@@ -74,13 +74,13 @@ BEGIN
     );
 END $$;
 
--- Other people's rooms that were told of one of the caller's workouts, whatever has come between
--- them since. Entrusted, because operations cannot read the log.
-CREATE FUNCTION rooms_told_of(workout uuid) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+-- Other people's rooms that were told of a workout or a program of the caller's, whatever has come
+-- between them since. Entrusted, because operations cannot read the log.
+CREATE FUNCTION rooms_told_of(thing uuid) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(
         SELECT DISTINCT room FROM room_events
-        WHERE name IN ('workout:live', 'gym:memberChanged') AND subject = workout
+        WHERE name IN ('workout:live', 'gym:memberChanged', 'program:assigned') AND subject = thing
             AND caller() = ANY (quotes)
     );
 END $$;

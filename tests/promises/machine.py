@@ -14,6 +14,9 @@ NAMES = sorted(OPERATIONS)
 PARTING = {"user:block", "user:unmatch", "moderation:ban", "member:deactivate", "coaching:end"}
 ORDINARY = [name for name in NAMES if name not in PARTING]
 WRITES = [name for name in ORDINARY if OPERATIONS[name].kind != "read"]
+CHANGING = [
+    name for end in (":update", ":save", ":delete") for name in WRITES if name.endswith(end)
+]
 
 
 class Life:
@@ -49,8 +52,8 @@ class Life:
             await self.act(person, self.rng.choice(lists))
         return await self.act(person, name)
 
-    async def meet(self):
-        a, b = self.two_members()
+    async def meet(self, pair=None):
+        a, b = pair or self.two_members()
         if a.role == "coach":
             await self.act(a, "coaching:offer", athleteId=b.id, username=None)
             await self.act(b, "coaching:accept", coachId=a.id)
@@ -61,9 +64,9 @@ class Life:
                 await self.act(person, "deck:swipe", deckToken=deck["deckToken"], items=[item])
         await self.call("chat:send", a)
 
-    async def train_together(self):
+    async def train_together(self, pair=None):
         """One shows a workout with an exercise of their own, and the other takes that up."""
-        a, b = self.two_members()
+        a, b = pair or self.two_members()
         exercise = await self.act(a, "exercise:create", exerciseId=None)
         for person, other in ((a, b), (b, a)):
             await self.call("gym:checkIn", person)
@@ -77,9 +80,8 @@ class Life:
 
     async def rewrite(self):
         """Somebody changes or deletes a thing of theirs."""
-        changing = [name for name in WRITES if name.endswith((":update", ":save", ":delete"))]
         person = self.somebody()
-        for name in self.rng.sample(changing, 4):
+        for name in self.rng.sample(CHANGING, 4):
             await self.call(name, person)
 
     async def part(self, name=None):
@@ -88,12 +90,28 @@ class Life:
         if name == "coaching:end":
             await self.call(name, a)
         elif name == "user:unmatch":
-            for match in (await self.town.call(a, "match:list", {}))["matches"][:1]:
-                await self.act(a, name, userId=match["partner"]["id"])
+            for person in (a, *self.town.active):
+                if matches := (await self.town.call(person, "match:list", {}))["matches"]:
+                    await self.act(person, name, userId=matches[0]["partner"]["id"])
+                    break
         elif OPERATIONS[name].roles:
             await self.act(self.somebody(["tenant_admin"], b.tenant), name, userId=b.id)
         else:
             await self.act(a, name, userId=b.id)
+
+    async def fall_out(self):
+        """Two share much, and are parted by a block. One then changes and deletes what they had."""
+        a, b = pair = self.two_members()
+        await self.meet(pair)
+        await self.train_together(pair)
+        blocker, blocked = self.rng.sample(pair, 2)
+        await self.act(blocker, "user:block", userId=blocked.id)
+        for name in CHANGING:
+            await self.town.review()
+            await self.act(a, name)
+        await self.town.review()
+        await self.town.look_at_everything(self.rng, b)
+        await self.act(blocker, "user:unblock", userId=blocked.id)
 
     async def make_up(self):
         a = self.somebody()
@@ -129,6 +147,7 @@ WEIGHTS = {
     Life.meet: 5,
     Life.train_together: 5,
     Life.part: 4,
+    Life.fall_out: 1.5,
     Life.make_up: 4,
     Life.move: 1.3,
     Life.leave: 0.7,

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import count
 
-MARK = re.compile(r"zq\d+qz")
+MARK = re.compile(r"zq\d{6}qz")
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Marks:
         self._apart = {}
 
     def new(self, author, origin):
-        text = f"zq{next(self._numbers)}qz"
+        text = f"zq{next(self._numbers):06}qz"
         mark = self._marks[text] = Mark(text, author, origin, self.now, tenants={author.tenant})
         return mark
 

@@ -16,8 +16,9 @@ async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     town = Town(world := deploy(WORKOUT_PUSH_DELAY="1s"))
     await town.settle_in()
     try:
-        await live(town, STEPS, SEED)
+        # First, since people who have all met and parted can no longer do everything.
         never_succeeded = await try_the_rest(town, Random(SEED))
+        await live(town, STEPS, SEED)
         await town.finish(Random(SEED))
     finally:
         print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")

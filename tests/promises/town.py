@@ -41,7 +41,7 @@ class Town:
         self.findings, self.succeeded, self.refusals = [], Counter(), defaultdict(Counter)
         self.shared = Things()
         self._names = count()
-        self._looks = {}
+        self._looks, self._makers = {}, {}
         self._sent = set()
 
     async def settle_in(self):
@@ -137,6 +137,7 @@ class Town:
         own_id = id_field_of(described(operation.result).cls)
         ids = {key: payload[key] for key in id_fields() if key in payload}
         ids |= {own_id: answer["id"]} if "id" in answer else {}
+        self._makers.setdefault(answer.get("id"), person)
         # A set's notes go with the set and with its workout, but not with its exercise.
         subjects = {value for key, value in ids.items() if key not in ("templateId", "exerciseId")}
         for mark in written:
@@ -147,8 +148,9 @@ class Town:
                 mark.is_taken |= mark not in written and mark.origin.split(":")[0] != "workout"
         if operation.name.endswith((":delete", ":discard")) and operation.name not in RETIRING:
             smallest = [each[key] for each in (answer, ids) for key in _SMALLEST if each.get(key)]
-            for subject in smallest[:1]:
-                self.marks.delete(subject)
+            # Deleting what is not one's own may succeed, and only note its id.
+            if smallest and self._makers.get(smallest[0]) is person:
+                self.marks.delete(smallest[0])
 
     async def review(self):
         """After each step: who is apart now, and what reached the sockets."""

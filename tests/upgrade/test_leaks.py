@@ -19,4 +19,5 @@ async def test_the_state_machine_finds_a_leak_in_the_release(old_world, release)
         return [each for each in town.findings if " reached " in each or " stays in " in each]
 
     await live(town, steps=3000, run_seed=1, until=leaks)
+    print(f"After {town.marks.now} steps:", *leaks(), sep="\n")
     assert leaks()

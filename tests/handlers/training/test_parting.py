@@ -111,3 +111,12 @@ async def test_a_deleted_workout_leaves_every_room_that_had_it(world):
     await athlete.call("gym:checkOut")
     await athlete.call("workout:delete", workoutId=workout["id"])
     assert await tables_with(world, workout["name"]) == set()
+
+
+async def test_a_deleted_program_leaves_the_room_of_a_former_athlete(world):
+    _, coach, athlete, _ = await coached_with_a_drill(world)
+    program = await coach.call("program:save", name=new_word("plan"), days=[], clientId="saved")
+    await coach.call("program:assign", programId=program["id"], userId=athlete.id, clientId="given")
+    await athlete.call("coaching:end", coachId=coach.id)
+    await coach.call("program:delete", programId=program["id"])
+    assert await tables_with(world, program["name"]) == set()
