@@ -126,10 +126,10 @@ class Life:
                     self.somebody(["tenant_admin"], person.tenant), name, userId=person.id
                 )
 
-    async def move(self):
+    async def move(self, answer=None):
         person, admin = self.somebody(), self.somebody(["tenant_admin"])
         if made := await self.act(admin, "invitation:create", email=person.email, tenantId=None):
-            answer = self.rng.choice(["invitation:accept"] * 3 + ["invitation:decline"])
+            answer = answer or self.rng.choice(["invitation:accept"] * 3 + ["invitation:decline"])
             extra = {"confirmMove": True} if answer == "invitation:accept" else {}
             await self.act(person, answer, invitationId=made["id"], **extra)
 
@@ -154,7 +154,7 @@ WEIGHTS = {
 }
 
 
-async def live(town, steps, run_seed, until=lambda: False):
+async def live(town, steps, run_seed, until=lambda: False, weights=WEIGHTS):
     """The town lasts from one example to the next, so none can be replayed or shrunk.
 
     Findings and errors are therefore kept from Hypothesis, and left to the caller.
@@ -164,7 +164,7 @@ async def live(town, steps, run_seed, until=lambda: False):
     async def take_step(drawn):
         # Hypothesis favours small numbers, so the step is mixed in.
         rng = Random(f"{run_seed} {town.marks.now} {drawn}")
-        [step] = rng.choices(list(WEIGHTS), WEIGHTS.values())
+        [step] = rng.choices(list(weights), weights.values())
         await step(Life(town, rng))
         await town.review()
         await town.look_when_due(rng)
@@ -196,10 +196,12 @@ async def try_the_rest(town, rng):
         for step in (life.make_up, life.meet, life.train_together):
             await step()
             await town.review()
-        for name in sorted(PARTING.intersection(untried)):
-            await life.part(name)
+        staged = dict.fromkeys(sorted(PARTING), life.part)
+        staged |= dict.fromkeys(("invitation:accept", "invitation:decline"), life.move)
+        for name in (each for each in staged if each in untried):
+            await staged[name](name)
             await town.review()
-        for name in (each for each in untried if each not in PARTING):
+        for name in (each for each in untried if each not in staged):
             person = life.somebody(OPERATIONS[name].roles)
             for each in (*rng.sample(ORDINARY, 3), name, name):
                 if person.status == "active":

@@ -1,10 +1,12 @@
 """No word gets past a block, a ban, a move, a deletion or an erasure, by any way that exists.
 
-STEPS=20000 SEED=2 make test ARGS="tests/promises --timeout 0" runs for longer.
+STEPS=20000 SEED=2 make test ARGS="tests/promises" runs for longer.
 """
 
 import os
 from random import Random
+
+import pytest
 
 from tests.promises.machine import live, try_the_rest
 from tests.promises.town import Town
@@ -12,6 +14,7 @@ from tests.promises.town import Town
 STEPS, SEED = int(os.environ.get("STEPS", 400)), int(os.environ.get("SEED", 1))
 
 
+@pytest.mark.timeout(max(400, STEPS))
 async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     town = Town(world := deploy(WORKOUT_PUSH_DELAY="1s"))
     await town.settle_in()

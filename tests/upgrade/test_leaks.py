@@ -2,10 +2,13 @@
 
 import asyncio
 
-from tests.promises.machine import live
+import pytest
+
+from tests.promises.machine import WEIGHTS, Life, live
 from tests.promises.town import Town
 
 
+@pytest.mark.timeout(400)
 async def test_the_state_machine_finds_a_leak_in_the_release(old_world, release):
     async def operator(*arguments):
         env = {**old_world.deployment.env, "REQUIRE_VERIFIED_EMAIL": "false"}
@@ -18,6 +21,8 @@ async def test_the_state_machine_finds_a_leak_in_the_release(old_world, release)
     def leaks():
         return [each for each in town.findings if " reached " in each or " stays in " in each]
 
-    await live(town, steps=3000, run_seed=1, until=leaks)
+    # People fall out more often than usual, which only makes it quicker.
+    weights = WEIGHTS | {Life.fall_out: 100}
+    await live(town, steps=1500, run_seed=1, until=leaks, weights=weights)
     print(f"After {town.marks.now} steps:", *leaks(), sep="\n")
     assert leaks()

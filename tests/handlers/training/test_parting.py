@@ -115,7 +115,9 @@ async def test_a_deleted_workout_leaves_every_room_that_had_it(world):
 
 async def test_a_deleted_program_leaves_the_room_of_a_former_athlete(world):
     _, coach, athlete, _ = await coached_with_a_drill(world)
-    program = await coach.call("program:save", name=new_word("plan"), days=[], clientId="saved")
+    [template] = (await coach.call("template:list", scope="user"))["templates"]
+    days = [{"week": 1, "day": 1, "templateId": template["id"]}]
+    program = await coach.call("program:save", name=new_word("plan"), days=days, clientId="saved")
     await coach.call("program:assign", programId=program["id"], userId=athlete.id, clientId="given")
     await athlete.call("coaching:end", coachId=coach.id)
     await coach.call("program:delete", programId=program["id"])
