@@ -67,6 +67,9 @@ class Lease:
         if left_over:
             await self._db.execute(left_over)
 
+    def _shows_demotion(self, error: BaseException | None) -> bool:
+        return isinstance(error, ReadOnly | asyncpg.ReadOnlySQLTransactionError)
+
     def _release(self, error: BaseException | None) -> None:
         db = self._db
         self._deadline.cancel()
@@ -74,7 +77,7 @@ class Lease:
         is_outage = error and (isinstance(error, OUTAGES) or db.is_closed())
         if isinstance(error, asyncio.CancelledError):
             db.terminate()
-        if isinstance(error, ReadOnly | asyncpg.ReadOnlySQLTransactionError):
+        if self._shows_demotion(error):
             self._pool.server.trouble.note(self._pool.server.explain(error))
             self._pool.server.leave()
         self._pool.release(db)
@@ -119,3 +122,7 @@ class Transaction(Lease):
             self._release(failure)
             raise
         self._release(error)
+
+    def _shows_demotion(self, error: BaseException | None) -> bool:
+        """A snapshot refuses writes on any server."""
+        return not self._is_snapshot and super()._shows_demotion(error)

@@ -22,9 +22,9 @@ BulkQuery = Callable[[Connection, list[Question]], Awaitable[Sequence[Answer]]]
 WORK_TIMEOUT = 10.0
 
 
-async def connect(url: str) -> asyncpg.Connection:
+async def connect(url: str, *, must_write: bool = True) -> asyncpg.Connection:
     """One direct connection, for commands. A failure tells the operator what to check."""
-    server = Server(database_url.parse(url))
+    server = Server(database_url.parse(url), must_write=must_write)
     try:
         return await server.connect()
     except FAILURES as error:

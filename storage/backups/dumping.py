@@ -50,7 +50,7 @@ class Foreign(NamedTuple):
 
 
 async def dump(url: str, file: Path, pg_dump: Path | None = None) -> Foreign:
-    db = await connect(url)
+    db = await connect(url, must_write=False)  # A standby will do.
     try:
         version = db.get_server_version().major
         if not await db.fetchval("SELECT to_regclass('schema_migrations')"):

@@ -5,10 +5,11 @@ import signal
 from handlers.registry import OPERATIONS
 from tests.support.deployment import execute
 from tests.support.metrics import metric
+from tests.support.personal_data import admin_command
 from tests.support.world import eventually, refused
 
 
-async def test_reads_leave_the_primary_only_while_the_replica_has_caught_up(pair):
+async def test_reads_leave_the_primary_only_while_the_replica_has_caught_up(pair, tmp_path):
     world = await pair.deploy(lambda url: {"DATABASE_REPLICA_URL": pair.url(True, url)}, nodes=1)
     a, b, conversation = await world.pair(nodes=(0, 0))
 
@@ -54,6 +55,9 @@ async def test_reads_leave_the_primary_only_while_the_replica_has_caught_up(pair
 
     await execute(pair.url(of_standby=True), "SELECT pg_wal_replay_resume()")
     await eventually(lambda: goes_to("replica", workouts))
+    env = {"DATABASE_URL": pair.url(True, world.deployment.database_url)}
+    done = await admin_command(env, "backup", tmp_path / "from the standby")
+    assert done.exit_code == 0, done.output
     await pair.stop(pair.standby, signal.SIGQUIT)
     await eventually(lambda: goes_to("failed", workouts))
     await eventually(lambda: goes_to("failed", workouts))
