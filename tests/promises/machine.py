@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
 from handlers.registry import OPERATIONS
+from tests.support.payloads import makers_of
 
 NAMES = sorted(OPERATIONS)
 # Parting has rules of its own below. Drawn as often as the rest, it would leave nobody together.
@@ -17,6 +18,7 @@ WRITES = [name for name in ORDINARY if OPERATIONS[name].kind != "read"]
 CHANGING = [
     name for end in (":update", ":save", ":delete") for name in WRITES if name.endswith(end)
 ]
+ANSWERS = ["invitation:accept", "invitation:decline", "invitation:revoke"]
 
 
 class Life:
@@ -129,9 +131,10 @@ class Life:
     async def move(self, answer=None):
         person, admin = self.somebody(), self.somebody(["tenant_admin"])
         if made := await self.act(admin, "invitation:create", email=person.email, tenantId=None):
-            answer = answer or self.rng.choice(["invitation:accept"] * 3 + ["invitation:decline"])
+            answer = answer or self.rng.choice(["invitation:accept"] * 4 + ANSWERS)
             extra = {"confirmMove": True} if answer == "invitation:accept" else {}
-            await self.act(person, answer, invitationId=made["id"], **extra)
+            who = admin if answer == "invitation:revoke" else person
+            await self.act(who, answer, invitationId=made["id"], **extra)
 
     async def leave(self):
         if not (person := self.somebody()).is_staff:
@@ -197,14 +200,14 @@ async def try_the_rest(town, rng):
             await step()
             await town.review()
         staged = dict.fromkeys(sorted(PARTING), life.part)
-        staged |= dict.fromkeys(("invitation:accept", "invitation:decline"), life.move)
+        staged |= dict.fromkeys(ANSWERS, life.move)
         for name in (each for each in staged if each in untried):
             await staged[name](name)
             await town.review()
         for name in (each for each in untried if each not in staged):
             person = life.somebody(OPERATIONS[name].roles)
-            for each in (*rng.sample(ORDINARY, 3), name, name):
-                if person.status == "active":
+            for each in (rng.choice(ORDINARY), *makers_of(OPERATIONS[name]), name, name):
+                if person.status == "active" and not town.succeeded[name]:
                     await life.call(each, person)
                     await town.review()
     return {name: dict(town.refusals[name]) for name in NAMES if not town.succeeded[name]}

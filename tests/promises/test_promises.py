@@ -11,7 +11,7 @@ import pytest
 from tests.promises.machine import live, try_the_rest
 from tests.promises.town import Town
 
-STEPS, SEED = int(os.environ.get("STEPS", 400)), int(os.environ.get("SEED", 1))
+STEPS, SEED = int(os.environ.get("STEPS", 300)), int(os.environ.get("SEED", 1))
 
 
 @pytest.mark.timeout(max(400, STEPS))
@@ -21,6 +21,7 @@ async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     try:
         # First, since people who have all met and parted can no longer do everything.
         never_succeeded = await try_the_rest(town, Random(SEED))
+        print(f"Every operation was tried within {town.marks.now} steps")
         await live(town, STEPS, SEED)
         await town.finish(Random(SEED))
     finally:

@@ -81,6 +81,17 @@ def id_field_of(record):
     return min((name for name in places if places[name] >= 0), key=places.get, default=None)
 
 
+def makers_of(operation, depth=3):
+    """The writes that make what its payload names, each after those that it needs in turn."""
+    named = {field.encode_name for field in _fields(described(operation.payload))}
+    found = []
+    for each in OPERATIONS.values() if depth else ():
+        is_maker = each.writes and not each.name.endswith((":delete", ":discard", ":update"))
+        if is_maker and each is not operation and id_field_of(each.result) in named:
+            found += [*makers_of(each, depth - 1), each.name]
+    return list(dict.fromkeys(found))
+
+
 def things_in(value, kind, around=None):
     """Each record of an answer as the fields that would name it in a payload."""
     kind = unwrapped(kind)
