@@ -205,6 +205,8 @@ async def try_the_rest(town, rng):
             await staged[name](name)
             await town.review()
         for name in (each for each in untried if each not in staged):
+            if (setting := f"{name.partition(':')[0]}:set") in OPERATIONS:
+                await life.call(setting)
             person = life.somebody(OPERATIONS[name].roles)
             for each in (rng.choice(ORDINARY), *makers_of(OPERATIONS[name]), name, name):
                 if person.status == "active" and not town.succeeded[name]:
