@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import secrets
 import signal
 import subprocess
 import sys
@@ -22,7 +23,6 @@ from yarl import URL
 from bench import release
 from bench.client import Client
 from handlers.accounts import dpop, tickets
-from handlers.core.call import Caller
 from handlers.core.services import Services, open_services
 from rt import settings
 from rt.demo.key import Key
@@ -125,7 +125,9 @@ class Arena:
 
         async def one(index: int, login: Login) -> Client:
             async with turns:
-                ticket = await tickets.issue(self.services, Caller(login.user_id, login.id))
+                # Without the deployment's name, as every server here can read it.
+                ticket, ids = secrets.token_urlsafe(24), login.user_id.bytes + login.id.bytes
+                await self.services.keys.put(tickets.key_of(ticket), ids, tickets.LIFETIME)
                 return await Client.connect(ports[index % len(ports)], {"ticket": ticket})
 
         return await asyncio.gather(*(one(n, person.login) for n, person in enumerate(people)))
