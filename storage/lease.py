@@ -67,7 +67,7 @@ class Lease:
         if left_over:
             await self._db.execute(left_over)
 
-    def _shows_demotion(self, error: BaseException | None) -> bool:
+    def _shows_demotion(self, error: BaseException) -> bool:
         return isinstance(error, ReadOnly | asyncpg.ReadOnlySQLTransactionError)
 
     def _release(self, error: BaseException | None) -> None:
@@ -77,7 +77,7 @@ class Lease:
         is_outage = error and (isinstance(error, OUTAGES) or db.is_closed())
         if isinstance(error, asyncio.CancelledError):
             db.terminate()
-        if self._shows_demotion(error):
+        if error and self._shows_demotion(error):
             self._pool.server.trouble.note(self._pool.server.explain(error))
             self._pool.server.leave()
         self._pool.release(db)
@@ -123,6 +123,6 @@ class Transaction(Lease):
             raise
         self._release(error)
 
-    def _shows_demotion(self, error: BaseException | None) -> bool:
+    def _shows_demotion(self, error: BaseException) -> bool:
         """A snapshot refuses writes on any server."""
         return not self._is_snapshot and super()._shows_demotion(error)
