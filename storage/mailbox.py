@@ -21,6 +21,7 @@ class Push(Record):
     body: str
     data: dict[str, Any]
     collapse_id: str | None = None
+    badge: int | None = None
 
 
 Item = TypeVar("Item", Letter, Push)

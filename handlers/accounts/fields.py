@@ -1,15 +1,18 @@
 """The fields of an account, as people type them."""
 
 import re
+from contextlib import suppress
 from typing import Annotated
 
+import idna
 from msgspec import Meta
 
-from handlers.core.fields import matching
+from handlers.core.fields import is_blank, matching
 from storage.errors import Refusal
 from storage.profiles.profiles import Gender
 
 MAX_NAME = 50
+MAX_ADDRESS = 254
 
 FullName = Annotated[str, Meta(max_length=MAX_NAME), matching(r"^[^\x00-\x1f\x7f]*$", "one line")]
 Identifier = Annotated[str, Meta(min_length=1, max_length=320)]
@@ -22,8 +25,13 @@ _ADDRESS = re.compile(r"[a-z0-9!#$%&'*+/=?^_`{|}~.-]{1,64}@[a-z0-9-]+(\.[a-z0-9-
 
 
 def fold(identifier: str) -> str:
-    """Usernames and addresses ignore letter case and outer spaces."""
-    return identifier.strip().lower()
+    """Usernames and addresses ignore letter case and outer spaces. A domain becomes punycode."""
+    local, at, domain = identifier.strip().rpartition("@")
+    if at and not domain.isascii() and len(domain) <= MAX_ADDRESS:
+        # Python's own codec would take straße.de for strasse.de, which has another owner.
+        with suppress(UnicodeError):
+            domain = idna.encode(domain, uts46=True).decode()
+    return f"{local}{at}{domain}".lower()
 
 
 def clean_username(username: str) -> str:
@@ -33,7 +41,7 @@ def clean_username(username: str) -> str:
 
 
 def is_address(email: str) -> bool:
-    return len(email) <= 254 and bool(_ADDRESS.fullmatch(email))
+    return len(email) <= MAX_ADDRESS and bool(_ADDRESS.fullmatch(email))
 
 
 def clean_email(email: str, field: str = "email") -> str:
@@ -53,7 +61,11 @@ def clean_tenant(tenant: str | None) -> str:
     return fold(tenant or "") or "public"
 
 
+def clean_name(name: str | None) -> str | None:
+    return None if name is None or is_blank(name) else name.strip()
+
+
 def fit_name(name: str | None) -> str | None:
     """A name from Google or Apple is cut to fit, since the user cannot correct it there."""
     words = re.sub(r"[\x00-\x1f\x7f]", " ", name or "").split()
-    return " ".join(words)[:MAX_NAME].strip() or None
+    return clean_name(" ".join(words)[:MAX_NAME])

@@ -12,6 +12,7 @@ from handlers.accounts.fields import (
     PasswordGuess,
     clean_email,
     clean_gender,
+    clean_name,
     clean_username,
     fold,
 )
@@ -112,7 +113,7 @@ async def _set_details(work: Work, caller: Caller, request: UpdateSelf) -> None:
     if request.username is not None:
         await users.set_username(work.db, caller.user_id, clean_username(request.username))
     if request.full_name is not None:
-        await users.set_name(work.db, caller.user_id, request.full_name.strip() or None)
+        await users.set_name(work.db, caller.user_id, clean_name(request.full_name))
     if request.gender is not None:
         await users.set_gender(work.db, caller.user_id, clean_gender(request.gender))
     if request.profile_img_url is not UNSET:
@@ -122,7 +123,7 @@ async def _set_details(work: Work, caller: Caller, request: UpdateSelf) -> None:
 async def _tick_off_missing(
     work: Work, account: Credentials, request: UpdateSelf, email: str | None
 ) -> None:
-    supplied = {"email": email, "name": (request.full_name or "").strip()}
+    supplied = {"email": email, "name": clean_name(request.full_name)}
     missing = [name for name in account.missing_fields if not supplied[name]]
     if missing and request.set_completed:
         needed = "fullName" if missing[0] == "name" else "email"

@@ -13,6 +13,7 @@ from handlers.accounts.fields import (
     TenantName,
     clean_email,
     clean_gender,
+    clean_name,
     clean_tenant,
     clean_username,
 )
@@ -40,7 +41,7 @@ class SignUp(Challenged):
 
 async def sign_up(services: Services, request: SignUp, network: str) -> User:
     username, email = clean_username(request.username), clean_email(request.email)
-    name, gender = (request.full_name or "").strip() or None, clean_gender(request.gender)
+    name, gender = clean_name(request.full_name), clean_gender(request.gender)
     await rates.SIGN_UPS.spend(services, network)
     await require_human(services, request, "signup")
     password_hash = await hash_password(request.password)

@@ -53,4 +53,6 @@ async def word_unread(call: Call, about: UnreadMessage) -> Words | None:
     snippet = await unread.last_snippet(
         call.db, about.conversation_id, about.sender_id, conversation.read_number, about.number
     )
-    return Words(conversation.partner.name or "New message", snippet) if snippet else None
+    if not snippet:
+        return None
+    return Words(conversation.partner.name or "New message", snippet, await unread.total(call.db))

@@ -1,5 +1,6 @@
 """Payload base classes, and the field types that features share."""
 
+import re
 import zoneinfo
 from datetime import UTC, datetime, timedelta
 from functools import cache
@@ -12,6 +13,15 @@ from storage.errors import Refusal
 from storage.records import Record
 
 PATTERN_HINTS: dict[str, str] = {}
+# What the API reference shows of a pattern that only Python can read.
+PORTABLE_PATTERNS: dict[str, str] = {}
+
+# Not a space, a control, a character that Unicode lets a font ignore, or an empty glyph.
+_VISIBLE = (
+    r"[^\s\x00-\x1f\x7f-\x9f\xad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f"
+    r"\u202a-\u202e\u2060-\u206f\u2800\u3164\ufe00-\ufe0f\ufeff\uffa0\ufff0-\ufffc"
+    r"\U0001bca0-\U0001bca3\U0001d159\U0001d173-\U0001d17a\U000e0000-\U000e0fff]"
+)
 
 EARLIEST = datetime(1970, 1, 1, tzinfo=UTC)
 # Phones' clocks drift, and some are set to the wrong zone.
@@ -19,11 +29,20 @@ CLOCK_SLACK = timedelta(days=1)
 
 
 def matching(pattern: str, hint: str) -> Meta:
-    """A pattern, with words that complete "Expected …" for whoever misses it."""
+    r"""A pattern, with words that complete "Expected …" for whoever misses it.
+
+    In it, \S stands for a character that can be seen.
+    """
     if pattern.endswith("$"):
         pattern += r"(?!\n)"  # Python's $ would let a final newline through.
-    PATTERN_HINTS[repr(pattern)] = hint
-    return Meta(pattern=pattern, description=hint)
+    exact = pattern.replace(r"\S", _VISIBLE)
+    PATTERN_HINTS[repr(exact)], PORTABLE_PATTERNS[exact] = hint, pattern
+    return Meta(pattern=exact, description=hint)
+
+
+def is_blank(text: str) -> bool:
+    """Whether it would show as nothing."""
+    return not re.search(_VISIBLE, text)
 
 
 NOT_BLANK = matching(r"\S", "text that is not blank")

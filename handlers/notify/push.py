@@ -72,7 +72,8 @@ async def _queue(
         raise ValueError(f"A push's data is {DATA_BYTES} bytes at most")
     if collapse and len(collapse.encode()) > COLLAPSE_BYTES:
         collapse = hashlib.sha256(collapse.encode()).hexdigest()
-    content = Content(*words.shortened(), extra, collapse, wording)
+    title, body, _ = words.shortened()
+    content = Content(title, body, extra, collapse, wording)
     if transaction := await pushes.queue(work.db, user_id, topic, content, LIFETIMES[topic]):
         # One job for each transaction. A wider key could match a job that has had its last look.
         await work.enqueue(deliver_pushes, Delivery(uuid4()), once=f"push:{transaction}")

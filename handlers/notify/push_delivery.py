@@ -80,7 +80,7 @@ def _wanted(taken: list[WaitingPush]) -> list[WaitingPush]:
 async def _reword(services: Services, push: WaitingPush) -> bool:
     """False if there is nothing to say any more."""
     if words := await words_now(services, push.user_id, push.content):
-        push.content.title, push.content.body = words
+        push.content.title, push.content.body, push.badge = words
     return words is not None
 
 
@@ -118,7 +118,7 @@ async def _send_by_project(
 
 
 async def _message(services: Services, push: WaitingPush) -> dict[str, Any]:
-    content = push.content
+    content, has_badge = push.content, push.badge is not None and services.settings.push_badge
     return {
         "to": push.token,
         "title": content.title,
@@ -127,6 +127,7 @@ async def _message(services: Services, push: WaitingPush) -> dict[str, Any]:
         "sound": "default",
         "priority": "high",
         "ttl": push.seconds_left,
+        **({"badge": push.badge} if has_badge else {}),
         **await _collapsing(services, push),
     }
 

@@ -28,9 +28,11 @@ TITLE_BYTES, BODY_BYTES = 300, 1500
 class Words(NamedTuple):
     title: str
     body: str
+    # The number on the app's icon. None leaves it as it is.
+    badge: int | None = None
 
     def shortened(self) -> "Words":
-        return Words(_shorten(self.title, TITLE_BYTES), _shorten(self.body, BODY_BYTES))
+        return Words(_shorten(self.title, TITLE_BYTES), _shorten(self.body, BODY_BYTES), self.badge)
 
 
 @dataclass(frozen=True)

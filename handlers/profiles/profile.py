@@ -1,6 +1,6 @@
 """What a user says about themselves."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from functools import partial
 from typing import Annotated
 
@@ -9,11 +9,12 @@ from msgspec import Meta
 
 from handlers.core.call import Call
 from handlers.core.declare import read, write
-from handlers.core.fields import Payload, PersonName, WritePayload
+from handlers.core.fields import Payload, PersonName, WritePayload, is_blank
 from handlers.pictures.photo import set_photo_url
 from handlers.profiles.news import announcing_profile
 from handlers.rules.words import check_text
 from storage import cache
+from storage.accounts import users
 from storage.accounts.users import PLACEHOLDER_NAME
 from storage.errors import Refusal
 from storage.profiles import onboarding, profiles
@@ -43,21 +44,15 @@ class UpdateProfile(WritePayload):
     photo_url: str | None = None
 
     def __post_init__(self) -> None:
-        if self.birth_date and not MIN_AGE <= _age(self.birth_date) <= MAX_AGE:
-            message = f"birthDate must give an age from {MIN_AGE} to {MAX_AGE}."
-            raise Refusal("invalid", message, "birthDate")
-        if self.bio and self.bio.isspace():
+        if self.bio and is_blank(self.bio):
             self.bio = ""
-
-
-def _age(born: date) -> int:
-    today = datetime.now(UTC).date()
-    return today.year - born.year - ((today.month, today.day) < (born.month, born.day))
 
 
 @write("profile:update")
 async def update_profile(call: Call, request: UpdateProfile) -> Profile:
     """Change the fields that are given, and keep the rest. "" removes `bio` or `photoUrl`."""
+    if request.birth_date:
+        await _check_age(call, request.birth_date)
     request = await _without_placeholders(call, request)
     await check_text(call, "name", request.name)
     await check_text(call, "bio", request.bio)
@@ -66,7 +61,14 @@ async def update_profile(call: Call, request: UpdateProfile) -> Profile:
         if request.photo_url is not None:
             await set_photo_url(call, call.user_id, request.photo_url)
         await onboarding.complete(call.db, [STEP_OF_FIELD[k] for k in given if k in STEP_OF_FIELD])
-        return await profiles.update(call.db, given)
+        await profiles.update(call.db, given)
+    return await profiles.get(call.db, call.user_id)
+
+
+async def _check_age(call: Call, birth_date: date) -> None:
+    if not MIN_AGE <= profiles.age_in(await users.own_zone(call.db), birth_date) <= MAX_AGE:
+        message = f"birthDate must give an age from {MIN_AGE} to {MAX_AGE}."
+        raise Refusal("invalid", message, "birthDate")
 
 
 async def _without_placeholders(call: Call, request: UpdateProfile) -> UpdateProfile:

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from msgspec import Meta
 
+from handlers.accounts.fields import fold
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import read, write
@@ -43,7 +44,8 @@ class Members(Record):
 async def list_members(call: Call, request: ListMembers) -> Members:
     """The members of the caller's tenant, or of another that they administer, oldest first."""
     tenant = await directory.get(call.db, request.tenant_id)
-    filters, after = (request.role, request.status, request.query), cursors.decode(request.cursor)
+    query = fold(request.query) if request.query and "@" in request.query else request.query
+    filters, after = (request.role, request.status, query), cursors.decode(request.cursor)
     async with owner_rights(call.db):
         rows = await members.page(call.db, tenant.id, *filters, after, request.limit + 1)
     return Members(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))

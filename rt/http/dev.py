@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from aiohttp import web
 
+from handlers.accounts.fields import fold
 from handlers.core.services import Services
 from handlers.notify.mail import send_mail
 from rt.http.bodies import json_response
@@ -27,7 +28,7 @@ async def read_mailbox(request: web.Request) -> web.Response:
             while await _is_mail_due(services):
                 await asyncio.sleep(0.02)
     # A + that was not escaped arrives as a space.
-    to = request.query.get("to", "").strip().lower().replace(" ", "+") or None
+    to = fold(request.query.get("to", "")).replace(" ", "+") or None
     return json_response(
         await asyncio.to_thread(mailbox.newest_first, services.settings.dev_folder, to)
     )

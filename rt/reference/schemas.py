@@ -8,6 +8,8 @@ from typing import Any, get_origin
 import msgspec
 from msgspec import inspect
 
+from handlers.core.fields import PORTABLE_PATTERNS
+
 Json = dict[str, Any]
 
 PREFIX = "#/components/schemas/"
@@ -29,13 +31,15 @@ class Catalogue:
                 _describe_as_sent(components[name_of(by_kind[kind])], struct)
         names = _identifiers(list(components))
 
-        def rename(node: Json) -> Json:
+        def publish(node: Json) -> Json:
             node = {key: value for key, value in node.items() if key != "discriminator"}
+            if portable := PORTABLE_PATTERNS.get(node.get("pattern", "")):
+                node["pattern"] = portable
             return node | {"$ref": PREFIX + names[name_of(node)]} if "$ref" in node else node
 
-        self._by_kind = {kind: rewrite(schema, rename) for kind, schema in by_kind.items()}
+        self._by_kind = {kind: rewrite(schema, publish) for kind, schema in by_kind.items()}
         self.components = {
-            names[name]: rewrite(schema, rename) | {"title": names[name]}
+            names[name]: rewrite(schema, publish) | {"title": names[name]}
             for name, schema in components.items()
         }
 

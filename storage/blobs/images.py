@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import msgspec
 import pi_heif  # type: ignore[import-untyped]
-from PIL import ExifTags, Image, ImageCms
+from PIL import ExifTags, Image, ImageCms, ImageFile
 
 from storage.blobs.decoder import damaged
 from storage.errors import Refusal
@@ -27,6 +27,10 @@ _UPRIGHT = {
     8: Image.Transpose.ROTATE_90,
 }
 
+_JPEG_START, _JPEG_END = b"\xff\xd8", b"\xff\xd9"
+# Pixel data, with each restart marker that a decoder could be waiting for.
+_JPEG_NOISE = b"".join(bytes([*range(1, 255, 7), 0xFF, marker]) for marker in range(0xD0, 0xD8))
+
 pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
 # Pillow warns of odd metadata, which is dropped, and of sizes that are refused below.
 warnings.filterwarnings("ignore", module=r"PIL\.")
@@ -39,7 +43,7 @@ class Renditions(NamedTuple):
 
 def render(upload: bytes) -> Renditions:
     try:
-        picture = _decode(upload)
+        picture = _decode_whole(upload)
     except Image.DecompressionBombError:
         raise _too_many_pixels() from None
     except (Refusal, MemoryError):
@@ -51,8 +55,31 @@ def render(upload: bytes) -> Renditions:
     return Renditions(_jpeg(picture), _jpeg(thumbnail))
 
 
+def _decode_whole(upload: bytes) -> Image.Image:
+    """A JPEG may lack its end marker. It is whole if no further data could change the picture."""
+    try:
+        return _decode(upload)
+    except OSError:
+        if not upload.startswith(_JPEG_START):
+            raise
+    unended = upload.removesuffix(b"\xff")
+    picture = _decode(unended + _JPEG_END)
+    if picture != _decode(unended + _JPEG_NOISE + _JPEG_END):
+        raise damaged()
+    return picture
+
+
+def _open(upload: bytes) -> Image.Image:
+    """Passes over bad metadata. Left on, Pillow's switch for that would excuse lost pixels too."""
+    ImageFile.LOAD_TRUNCATED_IMAGES = True
+    try:
+        return Image.open(BytesIO(upload), formats=FORMATS)
+    finally:
+        ImageFile.LOAD_TRUNCATED_IMAGES = False
+
+
 def _decode(upload: bytes) -> Image.Image:
-    with Image.open(BytesIO(upload), formats=FORMATS) as source:
+    with _open(upload) as source:
         # Only the header has been read so far.
         if source.width * source.height > MAX_PIXELS:
             raise _too_many_pixels()

@@ -121,3 +121,17 @@ async def last_snippet(
     """
     snippet: str | None = await db.fetchval(sql, conversation_id, sender_id, after, until)
     return snippet
+
+
+async def total(db: Connection) -> int:
+    """The caller's unread messages, in all conversations that are not archived."""
+    sql = """
+        SELECT coalesce(sum(count_messages(id, partner_id, read_number)), 0) FROM (
+            SELECT id, user_b AS partner_id, read_a AS read_number, last_number, stage
+            FROM conversations WHERE user_a = caller()
+            UNION ALL SELECT id, user_a, read_b, last_number, stage
+            FROM conversations WHERE user_b = caller()
+        ) mine
+        WHERE last_number > read_number AND stage <> 'archived'
+    """
+    return int(await db.fetchval(sql))

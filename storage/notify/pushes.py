@@ -32,6 +32,8 @@ class WaitingPush(Choices):
     seconds_left: int
     # None once the login has ended, has lost its token, or its user is not active.
     token: str | None
+    # Counted as it leaves.
+    badge: int | None = None
 
 
 class Ticket(Record):

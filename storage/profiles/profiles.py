@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Literal
 from uuid import UUID
+from zoneinfo import ZoneInfo
 
 from storage.postgres import Connection
 from storage.records import AnyCase, Record, fetch_one, fetch_optional
@@ -64,7 +65,6 @@ class Location(Record):
 
 PERSON_COLUMNS = """user_id AS id, name, years_since(birth_date) AS age, skill_level, photo,
     bio_or_default(bio) AS bio"""
-_COLUMNS = f"{PERSON_COLUMNS}, birth_date, gender, visible"
 
 
 def person_json(profile: str) -> str:
@@ -76,33 +76,45 @@ def person_json(profile: str) -> str:
     )"""
 
 
+def age_in(tz: str, born: date) -> int:
+    """By today's date in that zone. Not in SQL, since Postgres may not know every zone's name."""
+    today = datetime.now(ZoneInfo(tz))
+    return today.year - born.year - ((today.month, today.day) < (born.month, born.day))
+
+
 async def person(db: Connection, user_id: UUID) -> Person:
-    sql = f"SELECT {_COLUMNS} FROM profiles WHERE user_id = $1"
+    sql = f"SELECT {PERSON_COLUMNS} FROM profiles WHERE user_id = $1"
     return await fetch_one(db, Person, sql, user_id)
 
 
 async def get(db: Connection, user_id: UUID) -> Profile:
-    sql = f"SELECT {_COLUMNS} FROM profiles WHERE user_id = $1"
-    return await fetch_one(db, Profile, sql, user_id)
+    """As its owner sees it, with the age by their own date."""
+    sql = f"SELECT {PERSON_COLUMNS}, birth_date, gender, visible FROM profiles WHERE user_id = $1"
+    profile = await fetch_one(db, Profile, sql, user_id)
+    if profile.birth_date:
+        tz = await db.fetchval("SELECT tz FROM users WHERE id = $1", user_id)
+        profile.age = age_in(tz or "UTC", profile.birth_date)
+    return profile
 
 
 async def own_version(db: Connection) -> str:
     """Differs after any change to the caller's profile, and after a birthday."""
-    version = "concat(version, ':', years_since(birth_date))"
-    return str(await db.fetchval(f"SELECT {version} FROM profiles WHERE user_id = caller()"))
+    sql = """
+        SELECT version, birth_date, tz FROM profiles JOIN users ON id = user_id WHERE id = caller()
+    """
+    [(version, born, tz)] = await db.fetch(sql)
+    return f"{version}:{age_in(tz, born) if born else ''}"
 
 
-async def update(db: Connection, changes: Mapping[str, object]) -> Profile:
+async def update(db: Connection, changes: Mapping[str, object]) -> None:
     """`changes` maps column names to their new values."""
-    return await fetch_one(
-        db,
-        Profile,
-        f"""
+    await db.execute(
+        """
         UPDATE profiles p SET (name, birth_date, gender, skill_level, bio, visible) = (
             SELECT name, birth_date, gender, skill_level, bio, visible
             FROM jsonb_populate_record(p, $1)
         )
-        WHERE user_id = caller() RETURNING {_COLUMNS}
+        WHERE user_id = caller()
         """,
         changes,
     )

@@ -24,8 +24,12 @@ CREATE POLICY own ON locations TO spotter_app USING (user_id = caller());
 
 CREATE POLICY own ON location_changes TO spotter_app USING (user_id = caller());
 
+-- The age that others see. It goes by UTC, so that it does not give a time zone away. Someone who is
+-- admitted on their 18th birthday may be a day ahead of that.
 CREATE FUNCTION years_since(birth_date date) RETURNS integer LANGUAGE sql STABLE PARALLEL SAFE
-RETURN extract(year FROM age((now() AT TIME ZONE 'UTC')::date, birth_date));
+RETURN CASE WHEN birth_date IS NOT NULL THEN
+    greatest(18, extract(year FROM age((now() AT TIME ZONE 'UTC')::date, birth_date)))
+END;
 
 CREATE FUNCTION bio_or_default(bio text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce(nullif(bio, ''), 'Looking for people nearby to train with.');

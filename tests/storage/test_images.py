@@ -1,11 +1,12 @@
 import asyncio
 import sys
 from io import BytesIO
+from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from PIL import Image, ImageCms, ImageOps
+from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
 from storage.blobs import decoder
 from storage.blobs.images import FORMATS, render
@@ -74,6 +75,33 @@ def test_sixty_megapixels_is_the_most():
     for size in [(10000, 6001), (20000, 10000)]:
         with pytest.raises(Refusal, match="60 megapixels"):
             render(encode(Image.new("1", size), "PNG"))
+
+
+GRAIN = Image.frombytes("RGB", (200, 120), Random(1).randbytes(72_000))
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_rows": 1}])
+def test_a_jpeg_needs_all_its_pixels_but_no_end_marker(options):
+    whole = encode(GRAIN, "JPEG", **options)
+    for unended in (whole[:-1], whole[:-2], whole[:-2] + bytes(100)):
+        assert render(unended) == render(whole)
+    at_a_restart = [whole.rindex(b"\xff\xd3")] if "restart_marker_rows" in options else []
+    for length in (300, len(whole) // 2, len(whole) - 200, *at_a_restart):
+        with pytest.raises(Refusal, match="undamaged"):
+            render(whole[:length])
+
+
+def test_a_png_needs_all_its_pixels_but_no_sound_metadata():
+    def with_note(text):
+        notes = PngImagePlugin.PngInfo()
+        notes.add_text("note", text, zip=len(text) > 100)
+        return encode(GRAIN, "PNG", pnginfo=notes)
+
+    whole = with_note("sound")
+    for flawed in (whole[:-12], whole.replace(b"sound", b"wrong"), with_note("a" * 3_000_000)):
+        assert render(flawed) == render(whole)
+    with pytest.raises(Refusal, match="undamaged"):
+        render(whole[:-2000])
 
 
 SAMPLES = {kind: snapshot(kind, (64, 64)) for kind in FORMATS}

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from handlers.core.settings.accounts import AccountSettings
-from handlers.core.settings.kinds import Url
+from handlers.core.settings.kinds import Flag, Url
 
 _MAIL_URL = "smtp://USER:PASSWORD@HOST:587, the same with smtps://, or resend://API_KEY"
 _MAIL_URL_PATTERN = r"^(smtps?://([^/?#\s]+@)?[^/?#@:\s][^/?#@\s]*/?|resend://[A-Za-z0-9_-]+)$"
@@ -40,6 +40,7 @@ class NotifySettings(AccountSettings):
     # Empty means Expo's own, or the mailbox under `spotter dev`.
     expo_url: Url = ""
     expo_access_token: Key = ""
+    push_badge: Flag = True
 
     storage: Annotated[StoreName, Meta(description="disk, s3 or cloudinary")] = "disk"
     storage_dir: str = ""

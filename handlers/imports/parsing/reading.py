@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+from handlers.core.fields import is_blank
 from handlers.imports.parsing.dates import Dates
 from handlers.imports.parsing.numbers import Numbers
 from handlers.imports.parsing.options import BadRow, Options, Skipped, quoted
@@ -98,7 +99,7 @@ class Reading:
 
     def name(self, text: str) -> str | None:
         line = _CONTROL.sub(" ", text)
-        return self._shortened(line, MAX_NAME, "name") if line.strip() else None
+        return None if is_blank(line) else self._shortened(line, MAX_NAME, "name")
 
     def notes(self, text: str, most: int) -> str | None:
         return self._shortened(text, most, "note") or None

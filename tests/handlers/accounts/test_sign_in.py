@@ -6,6 +6,7 @@ import pytest
 
 from handlers.accounts.dpop import thumbprint
 from rt.demo.socket import Socket
+from tests.support.accounts import forgot, mailed_link, unverified, update
 from tests.support.world import PASSWORD, new_word, refused
 
 
@@ -162,3 +163,28 @@ async def test_a_ticket_works_once_on_any_node_for_a_minute(world):
     await first.sign_in({"ticket": ticket})
     with refused("unauthenticated", "ticket"):
         await second.sign_in({"ticket": ticket})
+
+
+async def test_a_domain_in_any_script_is_one_account_with_its_punycode_form(world):
+    local = new_word()
+    phone = await unverified(world, email=f"{local}@bücher.example")
+    stored = f"{local}@xn--bcher-kva.example"
+    await world.http.get(await mailed_link(world, stored, "/verify"))
+    for form in (stored, phone.email, f" {local}@BU\u0308CHER。example"):
+        await phone.sign_in(form, PASSWORD)
+        with refused("conflict", "email"):
+            await unverified(world, email=form)
+    updated = await update(phone, email=phone.email)
+    assert (updated["emailChanged"], updated["user"]["email"]) == (False, stored)
+    assert await forgot(phone, phone.email)
+
+    await unverified(world, email=f"{local}@straße.example")
+    await unverified(world, email=f"{local}@strasse.example")
+    for wrong in (
+        "al@bü cher.example",
+        "al@bücher",
+        "al@" + "ü" * 5000 + ".example",
+        "ä@a.example",
+    ):
+        with refused("invalid", "email"):
+            await unverified(world, email=wrong)

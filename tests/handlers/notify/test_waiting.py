@@ -1,6 +1,7 @@
 """Whatever waits to be sent is checked again when it leaves. No worker runs here."""
 
 import json
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
@@ -102,6 +103,25 @@ async def test_a_messages_push_says_what_is_still_unread(rig, monkeypatch):
             await rig.pushes(reader, "message", delivery) == [(sender.username, body)][: bool(body)]
         )
     assert not any("pushes" in place for place in await tables_with(rig.world, "second"))
+
+
+@pytest.mark.parametrize(("is_on", "badge"), [(True, 2), (False, None)])
+async def test_a_messages_badge_counts_all_that_is_unread_as_it_leaves(
+    rig, monkeypatch, is_on, badge
+):
+    monkeypatch.setattr(unread_push, "PATIENCE", timedelta(0))
+    rig.services = replace(rig.services, settings=replace(rig.services.settings, push_badge=is_on))
+    reader, *senders = [await rig.user() for _ in range(4)]
+    chats = [await rig.world.match(reader, sender) for sender in senders]
+    for sender, chat in [*zip(senders, chats, strict=True), (senders[0], chats[0])]:
+        await sender.say(chat)
+    await unread_push.push_unread(rig.services)
+    delivery = await rig.fail_once()
+    await reader.call("chat:read", conversationId=chats[0], number=1)
+    await reader.call("user:block", userId=senders[2].id)
+    await deliver_pushes.run(rig.services, delivery)
+    sent = {(push["data"]["topic"], push.get("badge")) for push in rig.expo.to(reader.token)}
+    assert sent == {("message", badge), ("match", None)}
 
 
 async def test_a_matchs_push_goes_with_the_match(rig):

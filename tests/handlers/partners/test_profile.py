@@ -1,4 +1,6 @@
 import asyncio
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from tests.support.world import new_word, refused
 
@@ -106,3 +108,19 @@ async def test_ten_moves_a_day_and_fixes_in_one_cell_are_free(world):
             await phone.call("location:set", lat=50, lon=0)
         await world.sql("UPDATE location_changes SET day = day - 1 WHERE user_id = $1", user.id)
         await phone.call("location:set", lat=50, lon=0, placeName="There")
+
+
+async def test_an_18th_birthday_goes_by_the_users_own_date(world):
+    """At any hour, one of these zones has another date than UTC."""
+    user, partner, _ = await world.pair()
+    for tz in ("Etc/GMT+12", "Pacific/Kiritimati"):
+        await user.call("notifications:set", tz=tz)
+        today = datetime.now(ZoneInfo(tz)).date()
+        born = today.replace(
+            year=today.year - 18, day=28 if f"{today:%m%d}" == "0229" else today.day
+        )
+        with refused("invalid", "birthDate"):
+            await user.call("profile:update", birthDate=str(born + timedelta(days=1)))
+        assert (await user.call("profile:update", birthDate=str(born)))["age"] == 18
+        assert (await user.call("profile:get"))["age"] == 18
+        assert (await partner.call("match:list"))["matches"][0]["partner"]["age"] == 18
