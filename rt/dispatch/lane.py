@@ -19,8 +19,9 @@ from storage.hot_calls import HotCall, Outcome, Unanswered
 
 # Consecutive hot calls share a commit, this many at a time.
 GROUP_SIZE = 50
-# How long a write that got `unavailable` keeps later ones from overtaking it.
-HOLD = 10.0
+# Seconds for which a write that got `unavailable` keeps later ones from overtaking it. The second
+# is for a client that answers no ping: by then a stalled connection would have been closed.
+HOLD, LONGEST_HOLD = 10, 60
 # For rooms that are held. Longer than a frozen node can keep its locks.
 PATIENCE = 8.0
 # A phone is busy with one or two things at a time.
@@ -36,7 +37,6 @@ class Lane:
         "_calls",
         "_dispatcher",
         "_held_for",
-        "_held_until",
         "_known_rooms",
         "_membership",
         "_on_progress",
@@ -45,6 +45,7 @@ class Lane:
         "_taken",
         "_task",
         "_waiting_since",
+        "held_seconds",
         "is_busy",
     )
 
@@ -65,7 +66,8 @@ class Lane:
         self._calls: list[tuple[int | None, Request]] = []
         self._task: asyncio.Task[None] | None = None
         self._held_for: bytes | None = None
-        self._held_until = self._waiting_since = 0.0
+        self.held_seconds = 0
+        self._waiting_since = 0.0
         self._pause = FIRST_PAUSE
         self._taken = 0
         self._known_rooms: dict[object, str | None] = {}
@@ -75,6 +77,20 @@ class Lane:
         """A handler's answer may be large, so nothing is taken on behind its call."""
         calls = self._calls
         return not calls or (len(calls) < GROUP_SIZE and calls[-1][1].hot is not None)
+
+    @property
+    def is_holding(self) -> bool:
+        return self._held_for is not None
+
+    def tick_hold(self, *, is_idle: bool, has_ponged: bool) -> None:
+        """Once a second while it holds, with a ping the first time.
+
+        Time alone must not end a hold, since a write that was sent before its client heard of the
+        failure can be late for any length of time. All such writes arrive before the pong.
+        """
+        self.held_seconds += 1
+        if is_idle and self.held_seconds >= (HOLD if has_ponged else LONGEST_HOLD):
+            self._held_for = None
 
     def add(self, ack_id: int | None, request: Request) -> None:
         self._calls.append((ack_id, request))
@@ -161,14 +177,14 @@ class Lane:
             self._answer(refusal)
 
     def _is_held_back(self, request: Request) -> bool:
-        if request.fingerprint == self._held_for or time.monotonic() > self._held_until:
+        if request.fingerprint == self._held_for:
             self._held_for = None
         return bool(self._held_for and request.fingerprint)
 
     def _answer(self, answer: Answer) -> None:
         ack_id, request = self._calls.pop(0)
         if isinstance(answer, Refusal) and answer.code == "unavailable" and not self._held_for:
-            self._held_for, self._held_until = request.fingerprint, time.monotonic() + HOLD
+            self._held_for, self.held_seconds = request.fingerprint, 0
         request.count(answer)
         self._reply(ack_id, answer)
 

@@ -51,6 +51,7 @@ class EngineSocket(ABC):
         "_slack",
         "age",
         "closed",
+        "pongs_due",
         "transport",
     )
 
@@ -59,6 +60,7 @@ class EngineSocket(ABC):
         self.closed = False
         # In seconds, counted by `tick`, so that a pause of this process is nobody's silence.
         self.age = self._silent_for = 0
+        self.pongs_due = 0
         self._flusher = flusher
         self._queued: list[bytes] = []
         self._slack = 0
@@ -130,7 +132,9 @@ class EngineSocket(ABC):
             self.on_message(packet[1:], False)
         elif packet == b"1":
             self.close(*BY_CLIENT)
-        elif packet[:1] not in (b"3", b"6"):
+        elif packet[:1] == b"3":
+            self.pongs_due = max(self.pongs_due - 1, 0)
+        elif packet[:1] != b"6":
             self.close(PROTOCOL_ERROR, "invalid: not an Engine.IO v4 packet")
 
     def set_paused(self, paused: bool) -> None:
@@ -154,6 +158,7 @@ class EngineSocket(ABC):
             self.ping()
 
     def ping(self) -> None:
+        self.pongs_due += 1
         self.send(PING)
 
     def close(self, code: int, reason: str) -> None:

@@ -136,6 +136,10 @@ class Session(EngineSocket):
 
     def tick(self) -> None:
         super().tick()
+        if (lane := self._lane) and lane.is_holding:
+            if not lane.held_seconds:
+                self.ping()
+            lane.tick_hold(is_idle=not self.is_busy, has_ponged=not self.pongs_due)
         # Signing in is exempt, since a slow database is not the client's fault.
         if self.age > self._idle_until and not self.signed_in and not self._membership:
             message = f"The ticket is missing or invalid: connect within {SIGN_IN_DEADLINE} s."

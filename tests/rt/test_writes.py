@@ -118,6 +118,42 @@ async def test_a_held_room_stalls_nobody_else_and_nothing_overtakes(world, monke
         assert (await a.say(stuck, "second"))["number"] == 2
 
 
+@pytest.mark.parametrize("delayed_by", ["a slow read", "the network"])
+async def test_a_write_sent_before_a_refusal_never_overtakes_however_late(
+    world, monkeypatch, delayed_by
+):
+    monkeypatch.setattr(lane, "PATIENCE", 0.5)
+    monkeypatch.setattr(lane, "HOLD", 2)
+    async with world.deployment.local_node() as node:
+        a, b, chat = await world.pair(nodes=(-1, 0))
+        [session] = node.sessions.open
+        room, table = await world.connect_sql(), await world.connect_sql()
+        await room.execute(f"BEGIN; SELECT FROM rooms WHERE name = '{b.room}' FOR UPDATE")
+        first = await a.socket.emit("chat:send", message(chat, "first"))
+        uplink, send = asyncio.Queue(), a.socket.websocket.send_str
+        if delayed_by == "a slow read":
+            await table.execute("BEGIN; LOCK TABLE meals")
+            await a.socket.emit("meal:list")
+        else:
+            a.socket.websocket.send_str = uplink.put
+        second = await a.socket.emit("chat:send", message(chat, "second"))
+        assert (await first)["error"]["code"] == "unavailable"
+        await room.close()
+
+        past_hold = session.age + 4
+        await eventually(lambda: session.age >= past_hold)
+        await table.close()
+        a.socket.websocket.send_str = send
+        while not uplink.empty():
+            await send(uplink.get_nowait())
+        assert (await second).get("error", {}).get("code") == "unavailable"
+
+        async def gives_up_on_both():
+            return (await (await a.socket.emit("chat:send", message(chat, "third")))).get("data")
+
+        assert (await eventually(gives_up_on_both))["number"] == 1
+
+
 async def test_a_write_that_breaks_its_batch_fails_alone(deploy):
     world = deploy(nodes=1)
     world.welcomes = False
