@@ -10,6 +10,7 @@ from handlers.notify.inbox import Inbox, ListInbox, list_inbox
 from handlers.nutrition.aerobics import Aerobics, GetAerobics, get_aerobics
 from handlers.profiles.onboarding import Onboarding, onboarding_status
 from handlers.training.athletes import AboutAthlete
+from handlers.training.habits import HabitChoices, habit_choices
 from handlers.training.snapshot import WorkoutSnapshot, workout_snapshot
 from handlers.training.tracking import Tracking, get_tracking
 from rooms.names import user_room
@@ -25,6 +26,7 @@ class Bootstrap(Record):
     workout: WorkoutSnapshot
     tracking: Tracking
     aerobics: Aerobics
+    habit: HabitChoices
     messages: Inbox
     # The first page of chat:list, and the cursor of the second.
     conversations: list[ConversationSummary]
@@ -48,6 +50,7 @@ async def bootstrap(services: Services, caller: Caller, tz: str | None) -> Boots
             workout=await workout_snapshot(call),
             tracking=await get_tracking(call, AboutAthlete()),
             aerobics=await get_aerobics(call, GetAerobics()),
+            habit=await habit_choices(call, call.user_id),
             messages=await list_inbox(call, ListInbox()),
             conversations=chats.conversations,
             conversations_next=chats.next,

@@ -41,6 +41,7 @@ TENANT: list[Section] = []
 LEFT_OUT: dict[str, str] = {}
 ERASURES: list[Erasure] = []
 EXPIRY: dict[str, str] = {}
+AFTER_MIGRATING: list[str] = []
 AFTER_RESTORE: list[str] = []
 ROOM_NAMES: list[str] = []
 
@@ -77,6 +78,14 @@ def erase(
 def expire(table: str, condition: str) -> None:
     """The worker deletes these rows. Give the condition an index, unless the table stays small."""
     EXPIRY[table] = condition
+
+
+def after_migrating(step: str) -> None:
+    """For a change to data that needs today's definitions, or is too long for one transaction.
+
+    `spotter migrate` ends by repeating this query, each time by itself, until it gives false.
+    """
+    AFTER_MIGRATING.append(step)
 
 
 def after_restore(*statements: str) -> None:

@@ -12,6 +12,7 @@ import asyncpg
 
 from storage.errors import StartupError
 from storage.postgres import connect
+from storage.registry import AFTER_MIGRATING
 from storage.schema import definitions, extensions, ledger, previous_release, privileges
 from storage.schema.migrations import FORMAT, LAST_OF_FORMAT_1, Migration, bundled
 
@@ -51,6 +52,8 @@ async def migrate(url: str, *, finish: bool = False) -> list[str]:
             await _politely(db, partial(ledger.drop, db, retired))
             done += await _apply_all(db, finishing)
             done += await _politely(db, partial(ledger.apply, db, definitions.current(FORMAT)))
+        for step in AFTER_MIGRATING:
+            await _repeat(db, step)
         return done
 
 
@@ -171,6 +174,14 @@ async def _apply(db: asyncpg.Connection, migration: Migration) -> None:
 async def _note(db: asyncpg.Connection, migration: Migration) -> None:
     sql = "INSERT INTO schema_migrations VALUES ($1, $2)"
     await db.execute(sql, migration.name, migration.checksum)
+
+
+async def _repeat(db: asyncpg.Connection, step: str) -> None:
+    has_more = True
+    while has_more:
+        # Either means that an erasure or an import got in its way.
+        with suppress(asyncpg.DeadlockDetectedError, asyncpg.ForeignKeyViolationError):
+            has_more = await db.fetchval(step)
 
 
 async def _politely(db: asyncpg.Connection, change: Callable[[], Awaitable[T]]) -> T:

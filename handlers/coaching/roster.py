@@ -31,6 +31,8 @@ class RosterEntry(Record):
     # What they are training now. Join its room to see the sets.
     live_workout: Workout | None
     last_workout_at: datetime | None
+    last_aerobics_at: datetime | None
+    measurements_shared: bool
 
 
 class Roster(Record):
@@ -49,7 +51,15 @@ async def list_athletes(call: Call, request: ListAthletes) -> Roster:
     live = {workout.user_id: workout for workout in reversed(newest_first) if workout.is_live}
     last = await coaching.last_trained(call.db, ids)
     entries = [
-        RosterEntry(r.person, r.since, r.conversation_id, live.get(r.person.id), last[r.person.id])
+        RosterEntry(
+            r.person,
+            r.since,
+            r.conversation_id,
+            live.get(r.person.id),
+            last[r.person.id].workout_at,
+            last[r.person.id].aerobics_at,
+            r.measurements_shared,
+        )
         for r in page
     ]
     return Roster(entries, cursor)
@@ -59,6 +69,7 @@ class CoachEntry(Record):
     coach: Someone
     since: datetime
     conversation_id: UUID | None
+    measurements_shared: bool
 
 
 class Coaches(Record):
@@ -69,4 +80,6 @@ class Coaches(Record):
 async def list_coaches(call: Call, request: Payload) -> Coaches:
     """Everyone who sees the caller's training as their coach."""
     rows = await coaching.relations(call.db, "coach", None, MOST_COACHES)
-    return Coaches([CoachEntry(r.person, r.since, r.conversation_id) for r in rows])
+    return Coaches(
+        [CoachEntry(r.person, r.since, r.conversation_id, r.measurements_shared) for r in rows]
+    )

@@ -1,35 +1,31 @@
 """Aerobics records: a run or a ride, noted without a workout around it."""
 
-from datetime import UTC, date, datetime, timedelta
-from typing import Annotated, Literal
+from datetime import date, timedelta
+from typing import Annotated
 from uuid import UUID, uuid4
 
 from msgspec import UNSET, Meta, UnsetType
+from msgspec.structs import replace
 
-from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import (
     ONE_LINE,
-    Cursor,
     Empty,
-    PageSize,
-    Payload,
     Time,
     WritePayload,
     check_time_zone,
     plausible_time,
 )
-from handlers.nutrition import diary
-from handlers.training.athletes import local_date, today
+from handlers.training.athletes import AboutAthlete, athlete_with_aerobics, local_date, today
 from handlers.training.bounds import MAX_DURATION_S
+from handlers.training.diary import Diary, ListEntries, time_and_zone
 from handlers.training.fields import Calories, Metres, with_changes
-from rooms.names import user_room
-from storage import tombstones
-from storage.errors import Refusal
+from handlers.training.weeks import first_weekday, week_of
 from storage.nutrition import aerobics
 from storage.nutrition.aerobics import AerobicsRecord
 from storage.records import Record
+from storage.training.habits import Weekday
 
 WINDOW = timedelta(days=45)
 
@@ -48,6 +44,7 @@ class AerobicsRef(Record):
 
 SAVED = event("aerobics:saved", AerobicsNews, "The user added or changed an aerobics record.")
 DELETED = event("aerobics:deleted", AerobicsRef, "The user deleted an aerobics record.")
+DIARY = Diary(aerobics.TABLE, "aerobics record", "aerobicsId", "performedAt", SAVED, DELETED)
 
 
 class CreateAerobics(WritePayload):
@@ -68,26 +65,21 @@ class CreateAerobics(WritePayload):
 @write("aerobics:create")
 async def create_aerobics(call: Call, request: CreateAerobics) -> AerobicsRecord:
     """Add a record. An `aerobicsId` that the caller has added before returns that record."""
-    await diary.check_not_deleted(call, request.aerobics_id, "aerobicsId")
-    if request.aerobics_id and (stored := await aerobics.find(call.db, request.aerobics_id)):
+    if stored := await DIARY.stored(call, request.aerobics_id):
         return stored
-    at, tz = request.performed_at or datetime.now(UTC), await diary.zone_or_last(call, request.tz)
+    at, tz = await time_and_zone(call, request.performed_at, request.tz)
     record = AerobicsRecord(
-        request.aerobics_id or uuid4(),
-        request.type,
-        request.duration_s,
-        request.distance_m,
-        request.calories,
-        request.notes,
-        at,
-        tz,
-        local_date(at, tz),
+        id=request.aerobics_id or uuid4(),
+        type=request.type,
+        duration_s=request.duration_s,
+        distance_m=request.distance_m,
+        calories=request.calories,
+        notes=request.notes,
+        performed_at=at,
+        tz=tz,
+        local_date=local_date(at, tz),
     )
-    await _check_room(call, record.local_date)
-    if not await aerobics.insert(call.db, record):
-        raise Refusal("conflict", "This aerobicsId is taken.", "aerobicsId")
-    call.announce([user_room(call.user_id)], SAVED, AerobicsNews(record), subject=record.id)
-    return record
+    return await DIARY.add(call, record)
 
 
 class UpdateAerobics(WritePayload):
@@ -110,15 +102,8 @@ class UpdateAerobics(WritePayload):
 @write("aerobics:update")
 async def update_aerobics(call: Call, request: UpdateAerobics) -> AerobicsRecord:
     """Change a record. What is left out stays, and null clears."""
-    old = await _get(call, request.aerobics_id)
-    record = with_changes(old, request)
-    record.local_date = local_date(record.performed_at, record.tz)
-    if record.local_date != old.local_date:
-        await _check_room(call, record.local_date)
-    if record != old:
-        await aerobics.update(call.db, record)
-        call.announce([user_room(call.user_id)], SAVED, AerobicsNews(record), subject=record.id)
-    return record
+    old = await DIARY.get_own(call, request.aerobics_id)
+    return await DIARY.change(call, old, with_changes(old, request))
 
 
 class DeleteAerobics(WritePayload):
@@ -128,11 +113,7 @@ class DeleteAerobics(WritePayload):
 @write("aerobics:delete")
 async def delete_aerobics(call: Call, request: DeleteAerobics) -> Empty:
     """Delete a record for good. Deleting it again changes nothing."""
-    if not await tombstones.was_deleted(call.db, request.aerobics_id):
-        record = await _get(call, request.aerobics_id)
-        await aerobics.delete(call.db, record.id)
-        await diary.forget(call, record.id)
-        call.announce([user_room(call.user_id)], DELETED, AerobicsRef(record.id))
+    await DIARY.delete(call, request.aerobics_id)
     return Empty()
 
 
@@ -148,37 +129,36 @@ class Aerobics(Record):
     weekly: dict[date, AerobicsWeek]
 
 
-class GetAerobics(Payload):
-    tz: str | None = None
-    # Training's weeks start on Monday.
-    week_starts_on: Literal["sunday", "monday"] = "sunday"
+_UNLESS_CHOSEN = Meta(
+    description="The default gives way to the athlete's choice in habit:set.",
+    extra_json_schema={"default": "sunday"},
+)
 
-    def __post_init__(self) -> None:
-        check_time_zone(self.tz)
 
-    def week_of(self, day: date) -> date:
-        days_in = day.weekday() if self.week_starts_on == "monday" else day.isoweekday() % 7
-        return day - timedelta(days=days_in)
+class GetAerobics(AboutAthlete):
+    week_starts_on: Annotated[Weekday | UnsetType, _UNLESS_CHOSEN] = UNSET
 
 
 @read("aerobics:get")
 async def get_aerobics(call: Call, request: GetAerobics) -> Aerobics:
     """Today in `tz` and the 45 days before, by local date, and by whole week."""
-    first = await today(call, call.user_id, request.tz) - WINDOW
+    user_id = await athlete_with_aerobics(call, request.user_id)
+    first = await today(call, user_id, request.tz) - WINDOW
+    weekday = request.week_starts_on or await first_weekday(call, user_id, "sunday")
+    records = await aerobics.since(call.db, user_id, week_of(first, weekday))
     overview = Aerobics({}, {})
-    for record in await aerobics.since(call.db, request.week_of(first)):
+    for record in _as_seen(call, user_id, records):
         if record.local_date >= first:
             overview.daily.setdefault(record.local_date, []).append(record)
-        week = overview.weekly.setdefault(request.week_of(record.local_date), AerobicsWeek([]))
+        week = overview.weekly.setdefault(week_of(record.local_date, weekday), AerobicsWeek([]))
         week.records.append(record)
         week.total_duration_s += record.duration_s
         week.total_distance_m = round(week.total_distance_m + (record.distance_m or 0), 3)
     return overview
 
 
-class ListAerobics(Payload):
-    cursor: Cursor | None = None
-    limit: PageSize = 50
+class ListAerobics(ListEntries):
+    pass
 
 
 class AerobicsPage(Record):
@@ -188,16 +168,12 @@ class AerobicsPage(Record):
 
 @read("aerobics:list")
 async def list_aerobics(call: Call, request: ListAerobics) -> AerobicsPage:
-    """All of the caller's records, newest first."""
-    found = await aerobics.page(call.db, cursors.decode(request.cursor), request.limit + 1)
-    return AerobicsPage(*cursors.page(found, request.limit, lambda r: (r.performed_at, r.id)))
+    """The caller's records or their athlete's, newest first, between two local dates."""
+    user_id = await athlete_with_aerobics(call, request.user_id)
+    records, cursor = await DIARY.page(call, user_id, request)
+    return AerobicsPage(_as_seen(call, user_id, records), cursor)
 
 
-async def _get(call: Call, aerobics_id: UUID) -> AerobicsRecord:
-    if record := await aerobics.find(call.db, aerobics_id):
-        return record
-    raise Refusal("not_found", "No such aerobics record.", "aerobicsId")
-
-
-async def _check_room(call: Call, day: date) -> None:
-    diary.check_room_on_day(await aerobics.count_on(call.db, day), "records", "performedAt")
+def _as_seen(call: Call, user_id: UUID, records: list[AerobicsRecord]) -> list[AerobicsRecord]:
+    """Notes stay private, as apps have told those who wrote them."""
+    return records if user_id == call.user_id else [replace(r, notes=None) for r in records]

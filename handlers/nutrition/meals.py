@@ -1,21 +1,19 @@
 """Logging meals, and reading one's own or those that others share."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
+from decimal import Decimal
 from typing import Annotated
 from uuid import UUID, uuid4
 
 import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
-from handlers.core import cursors
 from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
 from handlers.core.facts import Moved, reaction
 from handlers.core.fields import (
     ONE_LINE,
-    Cursor,
     Empty,
-    PageSize,
     Payload,
     Time,
     Title,
@@ -23,13 +21,11 @@ from handlers.core.fields import (
     check_time_zone,
     plausible_time,
 )
-from handlers.nutrition import diary
 from handlers.rules.words import check_text
 from handlers.training.athletes import local_date, today
+from handlers.training.diary import Diary, ListEntries, time_and_zone
 from handlers.training.fields import Calories, DateRange, with_changes
 from handlers.training.sharing import passes
-from rooms.names import user_room
-from storage import tombstones
 from storage.errors import Refusal
 from storage.nutrition import meals
 from storage.nutrition.meals import DayTotals, Item, Meal, MealKind
@@ -66,6 +62,7 @@ class MealRef(Record):
 
 SAVED = event("meal:saved", MealNews, "The user added or changed a meal, on any device.")
 DELETED = event("meal:deleted", MealRef, "The user deleted a meal.")
+DIARY = Diary(meals.TABLE, "meal", "mealId", "eatenAt", SAVED, DELETED)
 
 
 class CreateMeal(WritePayload):
@@ -86,33 +83,27 @@ class CreateMeal(WritePayload):
 @write("meal:create")
 async def create_meal(call: Call, request: CreateMeal) -> Meal:
     """Log a meal. A `mealId` that the caller has logged before returns that meal."""
-    await diary.check_not_deleted(call, request.meal_id, "mealId")
-    stored = request.meal_id and await meals.find(call.db, request.meal_id)
-    if stored and stored.user_id == call.user_id:
+    if stored := await DIARY.stored(call, request.meal_id):
         return stored
-    eaten_at, tz = request.eaten_at or datetime.now(UTC), await diary.zone_or_last(call, request.tz)
-    draft = Meal(
-        request.meal_id or uuid4(),
-        call.user_id,
-        request.name,
-        request.kind,
-        request.notes,
-        request.visibility,
-        _items(request.items),
-        eaten_at,
-        tz,
-        local_date(eaten_at, tz),
+    at, tz = await time_and_zone(call, request.eaten_at, request.tz)
+    meal = Meal(
+        id=request.meal_id or uuid4(),
+        user_id=call.user_id,
+        name=request.name,
+        kind=request.kind,
+        notes=request.notes,
+        visibility=request.visibility,
+        items=_items(request.items),
+        eaten_at=at,
+        tz=tz,
+        local_date=local_date(at, tz),
     )
-    await _check_room(call, draft)
     # With its own id it may have been queued offline, and a refusal would lose it.
     if request.meal_id is None:
-        await _check_shared_text(call, draft)
-    elif not await passes(_check_shared_text(call, draft)):
-        draft.visibility = "private"
-    if not (meal := await meals.insert(call.db, draft)):
-        raise Refusal("conflict", "This mealId is taken.", "mealId")
-    call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
-    return meal
+        await _check_shared_text(call, meal)
+    elif not await passes(_check_shared_text(call, meal)):
+        meal.visibility = "private"
+    return await DIARY.add(call, _summed(meal))
 
 
 class UpdateMeal(WritePayload):
@@ -135,19 +126,12 @@ class UpdateMeal(WritePayload):
 @write("meal:update")
 async def update_meal(call: Call, request: UpdateMeal) -> Meal:
     """Change a meal. What is left out stays, null clears, and `items` replaces all items."""
-    old = await _get_own(call, request.meal_id)
-    draft = with_changes(old, request)
-    draft.items = old.items if request.items is UNSET else _items(request.items)
-    draft.local_date = local_date(draft.eaten_at, draft.tz)
-    if draft == old:
-        return old
-    if draft.local_date != old.local_date:
-        await _check_room(call, draft)
-    await _check_shared_text(call, draft)
-    await meals.update(call.db, draft)
-    meal = await meals.get(call.db, old.id)
-    call.announce([user_room(call.user_id)], SAVED, MealNews(meal), subject=meal.id)
-    return meal
+    old = await DIARY.get_own(call, request.meal_id)
+    meal = with_changes(old, request)
+    meal.items = old.items if request.items is UNSET else _items(request.items)
+    if meal != old:
+        await _check_shared_text(call, meal)
+    return await DIARY.change(call, old, _summed(meal))
 
 
 class DeleteMeal(WritePayload):
@@ -157,11 +141,7 @@ class DeleteMeal(WritePayload):
 @write("meal:delete")
 async def delete_meal(call: Call, request: DeleteMeal) -> Empty:
     """Delete a meal for good. Deleting it again changes nothing."""
-    if not await tombstones.was_deleted(call.db, request.meal_id):
-        meal = await _get_own(call, request.meal_id)
-        await meals.delete(call.db, meal.id)
-        await diary.forget(call, meal.id)
-        call.announce([user_room(call.user_id)], DELETED, MealRef(meal.id))
+    await DIARY.delete(call, request.meal_id)
     return Empty()
 
 
@@ -172,13 +152,11 @@ class GetMeal(Payload):
 @read("meal:get")
 async def get_meal(call: Call, request: GetMeal) -> Meal:
     """The caller's own meal, or one that is shared with them."""
-    return await meals.get(call.db, request.meal_id)
+    return await DIARY.get(call, request.meal_id)
 
 
-class ListMeals(DateRange):
-    user_id: UUID | None = None
-    cursor: Cursor | None = None
-    limit: PageSize = 50
+class ListMeals(ListEntries):
+    pass
 
 
 class Meals(Record):
@@ -192,9 +170,7 @@ async def list_meals(call: Call, request: ListMeals) -> Meals:
     user_id = request.user_id or call.user_id
     if user_id != call.user_id and not await people.is_known(call.db, user_id):
         raise Refusal("not_found", "No such user.", "userId")
-    before = cursors.decode(request.cursor)
-    found = await meals.page(call.db, user_id, *request.dates, before, request.limit + 1)
-    return Meals(*cursors.page(found, request.limit, lambda meal: (meal.eaten_at, meal.id)))
+    return Meals(*await DIARY.page(call, user_id, request))
 
 
 class GetTotals(DateRange):
@@ -223,15 +199,13 @@ def _items(given: list[NewItem]) -> list[Item]:
     return [Item(**msgspec.structs.asdict(item)) for item in given]
 
 
-async def _get_own(call: Call, meal_id: UUID) -> Meal:
-    meal = await meals.get(call.db, meal_id)
-    if meal.user_id != call.user_id:
-        raise Refusal("forbidden", "Only whoever logged a meal can change it.", "mealId")
-    return meal
-
-
-async def _check_room(call: Call, meal: Meal) -> None:
-    diary.check_room_on_day(await meals.count_on(call.db, meal.local_date), "meals", "eatenAt")
+def _summed(meal: Meal) -> Meal:
+    # As decimals, in which 0.1 and 0.2 make 0.3.
+    sums = {
+        name: float(sum(Decimal(str(getattr(item, name) or 0)) for item in meal.items))
+        for name in ("calories", "protein_g", "carbs_g", "fat_g")
+    }
+    return msgspec.structs.replace(meal, **sums)
 
 
 async def _check_shared_text(call: Call, meal: Meal) -> None:

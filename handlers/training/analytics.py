@@ -22,6 +22,8 @@ class OneRepMax(Record):
     weight_lb: float | None
     reps: int | None
     local_date: date
+    # What the athlete weighed, if the estimate includes that.
+    body_weight_kg: float | None
 
 
 class Analytics(Record):
@@ -47,6 +49,7 @@ async def _load(call: Call, user_id: UUID) -> Analytics:
             weight_lb=record.set.weight_lb,
             reps=record.set.reps,
             local_date=record.local_date,
+            body_weight_kg=record.body_weight_kg,
         )
         for record in best
     ]

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from handlers.core.call import Call
 from handlers.core.fields import Payload, check_time_zone
 from storage.accounts import users
+from storage.body import measurements
 from storage.errors import Refusal
 from storage.training import people
 
@@ -25,6 +26,22 @@ async def athlete(call: Call, user_id: UUID | None) -> UUID:
         return call.user_id
     if not await people.is_coached(call.db, user_id):
         raise Refusal("not_found", "The caller coaches no such athlete.", "userId")
+    return user_id
+
+
+async def measured_athlete(call: Call, user_id: UUID | None) -> UUID:
+    """As `athlete`, for a call about their measurements."""
+    user_id = await athlete(call, user_id)
+    if user_id != call.user_id and not await measurements.are_shared(call.db, user_id):
+        raise Refusal("not_found", "This athlete does not share their measurements.", "userId")
+    return user_id
+
+
+async def athlete_with_aerobics(call: Call, user_id: UUID | None) -> UUID:
+    """As `athlete`, for a call that counts their aerobics records."""
+    user_id = await athlete(call, user_id)
+    if user_id != call.user_id:
+        await call.require_finished_upgrade("A coach's view of aerobics")
     return user_id
 
 

@@ -20,6 +20,7 @@ S = TypeVar("S", bound=msgspec.Struct)
 ALL_DATES = date(1969, 12, 31), date(2200, 1, 1)
 
 Reps = Annotated[int, Meta(ge=0, le=bounds.MAX_REPS)]
+RepsInReserve = Annotated[float, Meta(ge=0, le=bounds.MAX_REPS_IN_RESERVE)]
 Kilograms = Annotated[float, Meta(ge=0, le=bounds.MAX_WEIGHT_KG)]
 Pounds = Annotated[float, Meta(ge=0, le=4400)]
 Metres = Annotated[float, Meta(ge=0, le=bounds.MAX_DISTANCE_M)]

@@ -1,6 +1,7 @@
 """Keeping what follows from a user's history true to it."""
 
 from collections.abc import Collection
+from datetime import date
 from uuid import UUID
 
 from handlers.core.call import Call
@@ -30,3 +31,15 @@ async def history_changed(
     await personal_records.rebuild(call.db, exercise_ids, among)
     await versions.advance(call.db, call.user_id)
     call.announce([user_room(call.user_id)], CHANGED, HistoryChange(sorted(exercise_ids)))
+
+
+async def body_weight_changed(call: Call, days: Collection[date]) -> None:
+    """Call after adding, changing or deleting what the caller weighed on these days."""
+    exercise_ids: set[UUID] = set()
+    for day in days:
+        exercise_ids |= await personal_records.resting_on_weight_of(call.db, day)
+    if exercise_ids:
+        await history_changed(call, exercise_ids)
+    else:
+        # An import that is under way may have such sets, and looks at the version last.
+        await versions.advance(call.db, call.user_id)

@@ -19,6 +19,7 @@ from handlers.training.fields import (
     Metres,
     Pounds,
     Reps,
+    RepsInReserve,
     Seconds,
     SetNotes,
     SupersetGroup,
@@ -75,6 +76,7 @@ class NewSet(Payload):
     notes: SetNotes | None = None
     superset_group: SupersetGroup | None = None
     completed_at: Time | None = None
+    rir: RepsInReserve | None = None
 
 
 @hot_write("workout:log", Set, rooms_by="workout_id")
@@ -128,6 +130,7 @@ class UpdateSet(WritePayload):
     notes: SetNotes | UnsetType | None = UNSET
     superset_group: SupersetGroup | UnsetType | None = UNSET
     completed_at: Time | UnsetType = UNSET
+    rir: RepsInReserve | UnsetType | None = UNSET
 
     def __post_init__(self) -> None:
         if self.completed_at is not UNSET:

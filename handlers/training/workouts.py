@@ -112,7 +112,7 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     elif (changed.name, changed.notes) != (before.name, before.notes):
         await check_details(call, changed)
     after = await store(call, before, changed, UPDATED)
-    if after.started_at != before.started_at:
+    if (after.started_at, after.local_date) != (before.started_at, before.local_date):
         moved = await workouts.get_with_sets(call.db, after.id)
         await history_changed(call, {each.exercise_id for each in moved.sets})
     return after

@@ -34,6 +34,7 @@ class Relation(Record):
     person: Someone
     since: datetime
     conversation_id: UUID | None
+    measurements_shared: bool
 
 
 class Offer(Pair):
@@ -49,7 +50,11 @@ async def relations(
     own = "athlete_id" if side == "coach" else "coach_id"
     sql = f"""
         SELECT {_SUMMARY} AS person, c.created_at AS since,
-            ({_OPEN_CHAT.format("c.coach_id", "c.athlete_id")}) AS conversation_id
+            ({_OPEN_CHAT.format("c.coach_id", "c.athlete_id")}) AS conversation_id,
+            EXISTS (
+                SELECT FROM measurement_shares m
+                WHERE m.athlete_id = c.athlete_id AND m.coach_id = c.coach_id
+            ) AS measurements_shared
         FROM coaching c JOIN profiles p ON p.user_id = c.{side}_id
         WHERE c.{own} = caller()
             AND ($1::timestamptz IS NULL OR (c.created_at, p.user_id) > ($1, $2::uuid))
@@ -58,14 +63,20 @@ async def relations(
     return await fetch_all(db, Relation, sql, *(after or (None, None)), limit)
 
 
-async def last_trained(db: Connection, athlete_ids: list[UUID]) -> dict[UUID, datetime | None]:
+class LastTrained(Record):
+    athlete_id: UUID
+    workout_at: datetime | None
+    aerobics_at: datetime | None
+
+
+async def last_trained(db: Connection, athlete_ids: list[UUID]) -> dict[UUID, LastTrained]:
     sql = """
-        SELECT athlete, (
-            SELECT started_at FROM workouts WHERE user_id = athlete ORDER BY started_at DESC LIMIT 1
-        )
+        SELECT athlete AS athlete_id,
+            (SELECT max(started_at) FROM workouts WHERE user_id = athlete) AS workout_at,
+            (SELECT max(performed_at) FROM aerobics WHERE user_id = athlete) AS aerobics_at
         FROM unnest($1::uuid[]) athlete
     """
-    return {row[0]: row[1] for row in await db.fetch(sql, athlete_ids)}
+    return {row.athlete_id: row for row in await fetch_all(db, LastTrained, sql, athlete_ids)}
 
 
 # What follows needs the owner's rights. Whoever changes a pair holds the rooms of both.

@@ -4,9 +4,9 @@ from datetime import date, datetime
 from typing import Literal
 from uuid import UUID
 
-from storage.errors import Refusal
 from storage.postgres import Connection
-from storage.records import Record, fetch_all, fetch_optional
+from storage.records import Record, fetch_all
+from storage.training.diary import DiaryEntry, DiaryTable
 from storage.training.workouts import Visibility
 
 MealKind = Literal["breakfast", "lunch", "dinner", "snack"]
@@ -24,8 +24,7 @@ class Item(Record):
     fat_g: float | None
 
 
-class Meal(Record):
-    id: UUID
+class Meal(DiaryEntry):
     user_id: UUID
     name: str | None
     kind: MealKind | None
@@ -33,9 +32,7 @@ class Meal(Record):
     visibility: Visibility
     items: list[Item]
     eaten_at: datetime
-    tz: str
-    local_date: date
-    # Sums over the items, made when the meal is stored.
+    # Sums over the items.
     calories: float = 0
     protein_g: float = 0
     carbs_g: float = 0
@@ -51,71 +48,7 @@ class DayTotals(Record):
     fat_g: float
 
 
-_SUMS = """
-    SELECT coalesce(sum(calories), 0), coalesce(sum("proteinG"), 0), coalesce(sum("carbsG"), 0),
-        coalesce(sum("fatG"), 0)
-    FROM jsonb_to_recordset($6)
-        AS item (calories numeric, "proteinG" numeric, "carbsG" numeric, "fatG" numeric)
-"""
-
-
-def _values(m: Meal) -> tuple[object, ...]:
-    return m.id, m.name, m.kind, m.notes, m.visibility, m.items, m.eaten_at, m.tz, m.local_date
-
-
-async def insert(db: Connection, meal: Meal) -> Meal | None:
-    """None if the id is taken."""
-    sql = f"""
-        INSERT INTO meals (
-            id, name, kind, notes, visibility, items, eaten_at, tz, local_date, user_id, tenant_id,
-            calories, protein_g, carbs_g, fat_g
-        )
-        SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, caller(), caller_tenant(), * FROM ({_SUMS}) sums
-        ON CONFLICT DO NOTHING RETURNING *
-    """
-    return await fetch_optional(db, Meal, sql, *_values(meal))
-
-
-async def update(db: Connection, meal: Meal) -> None:
-    sql = f"""
-        UPDATE meals SET name = $2, kind = $3, notes = $4, visibility = $5, items = $6,
-            eaten_at = $7, tz = $8, local_date = $9, tenant_id = caller_tenant(),
-            (calories, protein_g, carbs_g, fat_g) = ({_SUMS})
-        WHERE id = $1
-    """
-    await db.execute(sql, *_values(meal))
-
-
-async def find(db: Connection, meal_id: UUID) -> Meal | None:
-    return await fetch_optional(db, Meal, "SELECT * FROM meals WHERE id = $1", meal_id)
-
-
-async def get(db: Connection, meal_id: UUID) -> Meal:
-    if meal := await find(db, meal_id):
-        return meal
-    raise Refusal("not_found", "No such meal.", "mealId")
-
-
-async def delete(db: Connection, meal_id: UUID) -> None:
-    await db.execute("DELETE FROM meals WHERE id = $1", meal_id)
-
-
-async def page(
-    db: Connection,
-    user_id: UUID,
-    first: date,
-    last: date,
-    before: tuple[datetime, UUID] | None,
-    limit: int,
-) -> list[Meal]:
-    """Those that the caller may see, newest first."""
-    sql = """
-        SELECT * FROM meals
-        WHERE user_id = $1 AND local_date BETWEEN $2 AND $3
-            AND (eaten_at, id) < (coalesce($4::timestamptz, 'infinity'), $5)
-        ORDER BY eaten_at DESC, id DESC LIMIT $6
-    """
-    return await fetch_all(db, Meal, sql, user_id, first, last, *(before or (None, None)), limit)
+TABLE = DiaryTable("meals", Meal, "eaten_at", {"tenant_id": "caller_tenant()"})
 
 
 async def totals(db: Connection, first: date, last: date) -> list[DayTotals]:
@@ -126,11 +59,6 @@ async def totals(db: Connection, first: date, last: date) -> list[DayTotals]:
         GROUP BY local_date ORDER BY local_date
     """
     return await fetch_all(db, DayTotals, sql, first, last)
-
-
-async def count_on(db: Connection, day: date) -> int:
-    sql = "SELECT count(*) FROM meals WHERE user_id = caller() AND local_date = $1"
-    return int(await db.fetchval(sql, day))
 
 
 async def move(db: Connection, user_id: UUID, tenant_id: UUID) -> None:

@@ -21,6 +21,12 @@ async def is_coached(db: Connection, athlete_id: UUID) -> bool:
     return bool(await db.fetchval("SELECT $1 = ANY (coached_athletes())", athlete_id))
 
 
+async def is_coach(db: Connection, user_id: UUID) -> bool:
+    """Whether they see the caller's training now."""
+    sql = "SELECT trains_with($1) FROM coaching WHERE coach_id = $1 AND athlete_id = caller()"
+    return bool(await db.fetchval(sql, user_id))
+
+
 async def is_known(db: Connection, user_id: UUID) -> bool:
     """Whether the caller may know of this person at all."""
     sql = "SELECT is_fellow_member($1) AND $1 <> ALL (kept_apart())"

@@ -16,25 +16,32 @@ class PersonalRecord(Record):
     value: float
     local_date: date
     set: Set
+    # The weight is assistance, and the least holds the record.
+    assisted: bool
+    # What the athlete weighed, if the value includes that.
+    body_weight_kg: float | None
 
 
 async def of_user(
     db: Connection, user_id: UUID, metric: RecordMetric | None, exercise_id: UUID | None = None
 ) -> list[PersonalRecord]:
+    """Asked for alone, `weight` means what was lifted, and leaves assistance out."""
     # The subqueries keep this to a few lookups for each record, however long the history is.
     return await fetch_all(
         db,
         PersonalRecord,
         """
-        SELECT r.exercise_id, r.metric, r.value, held.*,
-            (SELECT (as_seen(e)).name FROM exercises e WHERE id = r.exercise_id)
+        SELECT r.exercise_id, shown_metric(r.metric) AS metric, abs(r.value) AS value, held.*,
+            (SELECT (as_seen(e)).name FROM exercises e WHERE id = r.exercise_id),
+            r.metric = 'assistance' AS assisted,
+            CASE r.metric WHEN 'with_body' THEN body_weight_on($1, local_date) END AS body_weight_kg
         FROM personal_records r, LATERAL (
             SELECT set_json(s) AS set, (SELECT local_date FROM workouts WHERE id = s.workout_id)
             FROM sets s WHERE s.id = r.set_id LIMIT 1
         ) held
-        WHERE r.user_id = $1 AND r.metric = coalesce($2, r.metric)
-            AND r.exercise_id = coalesce($3, r.exercise_id)
-        ORDER BY name, r.exercise_id, r.metric
+        WHERE r.user_id = $1 AND r.exercise_id = coalesce($3, r.exercise_id)
+            AND ($2::text IS NULL OR shown_metric(r.metric) = $2 AND r.metric <> 'assistance')
+        ORDER BY name, r.exercise_id, metric
         """,
         user_id,
         metric,
@@ -44,7 +51,8 @@ async def of_user(
 
 async def best_sets(db: Connection, exercise_ids: Collection[UUID]) -> list[UUID]:
     """The caller's sets that should hold these exercises' records."""
-    rows = await db.fetch(f"SELECT DISTINCT set_id FROM ({_best('sets')}) best", exercise_ids)
+    sql = "SELECT DISTINCT set_id FROM best_scores(caller(), $1, NULL)"
+    rows = await db.fetch(sql, exercise_ids)
     return [row[0] for row in rows]
 
 
@@ -52,33 +60,19 @@ async def rebuild(
     db: Connection, exercise_ids: Collection[UUID], among: Collection[UUID] | None = None
 ) -> None:
     """Works out the caller's records of these exercises afresh."""
-    await db.execute(
-        "DELETE FROM personal_records WHERE user_id = caller() AND exercise_id = ANY ($1)",
-        exercise_ids,
-    )
-    insert = (
-        "INSERT INTO personal_records (exercise_id, metric, value, tiebreak, set_id, started_at)"
-    )
-    if among is None:
-        await db.execute(f"{insert} {_best('sets')}", exercise_ids)
-    else:
-        chosen = "WITH chosen AS MATERIALIZED (SELECT * FROM sets WHERE id = ANY ($2))"
-        await db.execute(f"{insert} {chosen} {_best('chosen')}", exercise_ids, among)
+    await db.execute("SELECT rebuild_records(caller(), $1, $2)", exercise_ids, among)
 
 
-def _best(sets: str) -> str:
-    # Spelled as lookups, since right after an import the planner's statistics know nothing of it.
-    return f"""
-        SELECT e.id AS exercise_id, best.* FROM exercises e, LATERAL (
-            SELECT DISTINCT ON (metric) metric, value, tiebreak, id AS set_id, started_at
-            FROM (
-                SELECT score.*, s.id, s.number,
-                    (SELECT started_at FROM workouts WHERE id = s.workout_id),
-                    rank() OVER (PARTITION BY metric ORDER BY value DESC, tiebreak DESC)
-                FROM {sets} s, set_scores(s, e.measure) score
-                WHERE s.exercise_id = e.id AND s.user_id = caller()
-            ) ranked
-            WHERE rank = 1 ORDER BY metric, started_at DESC, number
-        ) best
-        WHERE e.id = ANY ($1)
+async def resting_on_weight_of(db: Connection, day: date) -> set[UUID]:
+    """The exercises in which the caller lifted their body, from then until their next weigh-in."""
+    sql = """
+        SELECT id FROM exercises WHERE lifts_body(measure) AND id = ANY (ARRAY(
+            SELECT DISTINCT exercise_id FROM workouts w,
+                LATERAL (SELECT exercise_id FROM sets WHERE workout_id = w.id OFFSET 0) s
+            WHERE user_id = caller() AND local_date >= $1 AND local_date < (
+                SELECT coalesce(min(local_date), 'infinity') FROM measurements
+                WHERE user_id = caller() AND kind = 'body_weight' AND local_date > $1
+            )
+        ))
     """
+    return {row[0] for row in await db.fetch(sql, day)}

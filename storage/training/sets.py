@@ -14,7 +14,7 @@ SetKind = Literal["normal", "warmup", "drop", "failure"]
 RecordMetric = Literal["weight", "one_rep_max", "reps", "duration", "distance"]
 
 
-class Set(Record):
+class Set(Record, omit_defaults=True):
     id: UUID
     workout_id: UUID
     exercise_id: UUID
@@ -31,13 +31,18 @@ class Set(Record):
     notes: str | None
     superset_group: int | None
     completed_at: datetime
+    # Reps in reserve. It is left out unless it was given.
+    rir: float | None = None
 
 
-class BeatenRecord(Record):
+class BeatenRecord(Record, omit_defaults=True):
     metric: RecordMetric
     value: float
     # None for the exercise's first set.
     previous: float | None
+    # The weight is assistance, so less is better.
+    assisted: bool = False
+    with_body_weight: bool = False
 
 
 async def log_many(
@@ -63,7 +68,8 @@ async def log_many(
 
 
 async def find(db: Connection, set_id: UUID) -> Set | None:
-    return await fetch_optional(db, Set, "SELECT * FROM sets WHERE id = $1", set_id)
+    sql = "SELECT * FROM sets LEFT JOIN set_reserves ON set_id = id WHERE id = $1"
+    return await fetch_optional(db, Set, sql, set_id)
 
 
 async def are_known(db: Connection, set_ids: Sequence[UUID]) -> bool:
@@ -100,6 +106,9 @@ async def update(db: Connection, changed: Set) -> None:
         changed.superset_group,
         changed.completed_at,
     )
+    await db.execute("DELETE FROM set_reserves WHERE set_id = $1", changed.id)
+    if changed.rir is not None:
+        await db.execute("INSERT INTO set_reserves VALUES ($1, $2)", changed.id, changed.rir)
 
 
 async def delete(db: Connection, set_id: UUID) -> None:

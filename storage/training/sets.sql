@@ -9,7 +9,17 @@ CREATE POLICY athlete ON sets FOR INSERT TO spotter_app WITH CHECK (user_id = ca
 CREATE POLICY editor ON sets FOR UPDATE TO spotter_app USING (user_id = caller());
 CREATE POLICY deleter ON sets FOR DELETE TO spotter_app USING (user_id = caller());
 
-CREATE FUNCTION set_text(s sets) RETURNS text LANGUAGE sql STABLE
+-- NULL if the caller may not see it.
+CREATE FUNCTION athlete_of_set(wanted uuid) RETURNS uuid LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT user_id FROM sets WHERE id = wanted);
+END $$;
+
+CREATE POLICY own ON set_reserves TO spotter_app USING (athlete_of_set(set_id) = caller());
+CREATE POLICY viewer ON set_reserves FOR SELECT TO spotter_app
+USING (athlete_of_set(set_id) IS NOT NULL);
+
+CREATE FUNCTION set_text(s sets, rir numeric) RETURNS text LANGUAGE sql STABLE
 RETURN concat(
     '{"id":"', s.id, '","workoutId":"', s.workout_id, '","exerciseId":"', s.exercise_id,
     '","number":', s.number, ',"kind":"', s.kind, '","reps":', coalesce(s.reps::text, 'null'),
@@ -20,10 +30,15 @@ RETURN concat(
     ',"calories":', coalesce(s.calories::text, 'null'), ',"rpe":', coalesce(s.rpe::text, 'null'),
     ',"notes":', coalesce(to_json(s.notes), 'null'),
     ',"supersetGroup":', coalesce(s.superset_group::text, 'null'),
-    ',"completedAt":"', iso(s.completed_at), '"}'
+    ',"completedAt":"', iso(s.completed_at), '"', ',"rir":' || rir::text, '}'
 );
 
-CREATE FUNCTION set_json(s sets) RETURNS json LANGUAGE sql STABLE RETURN set_text(s)::json;
+CREATE FUNCTION set_json(s sets) RETURNS json LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    reserve numeric := (SELECT rir FROM set_reserves WHERE set_id = s.id);
+BEGIN
+    RETURN set_text(s, reserve);
+END $$;
 
 -- Someone else's workout locks nothing. IS TRUE keeps the planner on the primary key: with small
 -- tables, a user's whole history looks just as cheap.
@@ -42,7 +57,7 @@ CREATE FUNCTION stored_set_or(refusal text, s sets) RETURNS answer LANGUAGE plpg
 BEGIN
     RETURN coalesce(
         (
-            SELECT ROW(NULL, set_text(stored), id, NULL, NULL)::answer FROM sets stored
+            SELECT ROW(NULL, set_json(stored)::text, id, NULL, NULL)::answer FROM sets stored
             WHERE id = s.id AND (workout_id = s.workout_id) IS TRUE
         ),
         refused(refusal)
@@ -64,6 +79,7 @@ DECLARE
         payload ->> 'supersetGroup',
         coalesce((payload ->> 'completedAt')::timestamptz, clock_timestamp())
     );
+    reserve numeric := payload ->> 'rir';
     w record;
     problem text;
     logged text;
@@ -113,6 +129,9 @@ BEGIN
             refusal('conflict', 'This setId belongs to another workout.', 'setId'), s
         );
     END IF;
+    IF reserve IS NOT NULL THEN
+        INSERT INTO set_reserves VALUES (s.id, reserve);
+    END IF;
     UPDATE workouts SET last_set_number = s.number, last_active_at = now(),
         rest_started_at = NULL, rest_ends_at = NULL,
         finished_at = CASE
@@ -126,7 +145,7 @@ BEGIN
         PERFORM training_changed(s.user_id);
     END IF;
 
-    logged := set_text(s);
+    logged := set_text(s, reserve);
     beaten := claim_records(s, w.measure, w.started_at);
     IF beaten IS NOT NULL THEN
         news := ARRAY[ROW(
@@ -134,7 +153,10 @@ BEGIN
             NULL, ARRAY[s.user_id], s.id
         )::announcement];
         -- Watchers learn which records fell, but not the old values: those may be private.
-        broken := jsonb_path_query_array(beaten, '$[*] ? (@.previous != null).metric');
+        -- Which sets beat an estimate with body weight would let them narrow that weight down.
+        broken := jsonb_path_query_array(
+            beaten, '$[*] ? (@.previous != null && !exists(@.withBodyWeight)).metric'
+        );
     END IF;
     news := ROW(
         'workout:' || s.workout_id::text, 'workout:set',

@@ -5,6 +5,7 @@ from storage.declare import (
     MEMBERS,
     ONE_PERSON,
     Section,
+    after_migrating,
     erase,
     export,
     export_with_tenant,
@@ -12,12 +13,23 @@ from storage.declare import (
     name_rooms,
 )
 
+_RECORD = """
+    user_id, exercise_id, shown_metric(metric) AS metric, abs(value) AS value, tiebreak, set_id,
+    started_at
+"""
+
 
 def _sections(whose: str, templates: str) -> list[Section]:
     own = f"user_id {whose}"
     return [
         Section("workouts", f"{own} ORDER BY user_id, started_at, id"),
         Section("sets", f"workout_id IN (SELECT id FROM workouts WHERE {own})"),
+        Section(
+            "set_reserves",
+            f"set_id IN (SELECT s.id FROM sets s JOIN workouts w ON w.id = workout_id AND w.{own})",
+        ),
+        # A tenant does not learn what its members weigh.
+        Section("personal_records", f"{own} AND (metric <> 'with_body' OR user_id = $1)", _RECORD),
         Section(
             "exercises",
             f"""
@@ -29,7 +41,7 @@ def _sections(whose: str, templates: str) -> list[Section]:
             """,
             "(exercise_for(exercises, $1)).*",
         ),
-        *(Section(table, own) for table in ("personal_records", "plans", "splits")),
+        *(Section(table, own) for table in ("plans", "splits")),
         *(Section(table, own) for table in ("plan_entries", "programs", "program_assignments")),
         Section("program_days", f"program_id IN (SELECT id FROM programs WHERE {own})"),
         Section("templates", templates),
@@ -45,6 +57,8 @@ _THEIR_TEMPLATES = """
 export(*_sections(ONE_PERSON, _THEIR_TEMPLATES), "cheers")
 export_with_tenant(*_sections(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"))
 leave_out(BOOKKEEPING, "training_versions", "training_reminders", "exercise_wordings")
+export("week_starts", "weekly_goals")
+leave_out(BOOKKEEPING, "stale_records")
 leave_out("Exported as part of the exercises", "kept_exercises")
 
 # A personal exercise that others train with passes to one of them, and out of all lists.
@@ -104,3 +118,5 @@ erase(
 )
 
 name_rooms("SELECT 'workout:' || id FROM workouts WHERE finished_at IS NULL")
+
+after_migrating("SELECT rebuild_stale_records()")

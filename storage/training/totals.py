@@ -1,11 +1,12 @@
 """Sums over a user's training. They go by each workout's own local date."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 from uuid import UUID
 
 from storage.postgres import Connection
 from storage.records import Record, fetch_all
+from storage.training.habits import Weekday
 from storage.training.workouts import TRAINED, WORKING_SET, Category
 
 Bucket = Literal["day", "week", "month", "year"]
@@ -28,7 +29,10 @@ _OF_SETS: dict[Metric, str] = {
     "sets": "nullif(count(*) FILTER (WHERE s.kind <> 'warmup'), 0)",
     "reps": "sum(s.reps) FILTER (WHERE s.kind <> 'warmup')",
     "max_weight": f"max(s.weight_kg) FILTER (WHERE s.reps IS DISTINCT FROM 0 AND {WORKING_SET})",
-    "one_rep_max": f"max(one_rep_max(s.weight_kg, s.reps)) FILTER (WHERE {WORKING_SET})",
+    "one_rep_max": """
+        max(set_estimate(s, (SELECT measure FROM exercises WHERE id = s.exercise_id)))
+        FILTER (WHERE s.kind <> 'warmup')
+    """,
     "distance": "sum(s.distance_m)",
     "calories": "sum(s.calories)",
 }
@@ -38,10 +42,30 @@ _OF_WORKOUTS: dict[Metric, str] = {
     "load": "sum(w.training_load)",
     "exertion": "avg(w.perceived_exertion)",
 }
-_WORKOUTS = "w.user_id = $1 AND w.local_date BETWEEN $2 AND $3"
-_WEEK = "date_trunc('week', w.local_date::timestamp)::date"
+OF_AEROBICS: dict[Metric, str] = {
+    "workouts": "count(*)",
+    "duration": "sum(duration_s)",
+    "distance": "sum(distance_m)",
+    "calories": "sum(calories)",
+}
+# These take a Span's arguments.
+_IN_SPAN = "w.user_id = $1 AND w.local_date BETWEEN $2 AND $3"
+_WEEK = "bucket_of(w.local_date, 'week', $4)"
 # The fence makes it a lookup for each workout, whatever the planner believes about this user.
 _SETS_OF_WORKOUT = "LATERAL (SELECT * FROM sets WHERE workout_id = w.id OFFSET 0) s"
+
+
+class Span(NamedTuple):
+    """An athlete's days, both ends included, and the day on which their weeks start."""
+
+    user_id: UUID
+    first: date
+    last: date
+    weekday: Weekday
+
+    @property
+    def arguments(self) -> tuple[UUID, date, date, int]:
+        return self.user_id, self.first, self.last, get_args(Weekday).index(self.weekday)
 
 
 class Point(Record):
@@ -78,63 +102,77 @@ class Goal(Record):
     adherence_pct: float | None
 
 
-async def points(
+async def workout_points(
     db: Connection,
-    user_id: UUID,
-    dates: tuple[date, date],
-    metric: Metric,
+    span: Span,
     bucket: Bucket,
+    metric: Metric,
     exercise_id: UUID | None,
     muscle: str | None,
 ) -> list[Point]:
     wanted = """
-        ($5::uuid IS NULL OR s.exercise_id = $5)
+        ($6::uuid IS NULL OR s.exercise_id = $6)
         AND (
-            $6::text IS NULL OR (SELECT $6 = ANY (muscles) FROM exercises WHERE id = s.exercise_id)
+            $7::text IS NULL OR (SELECT $7 = ANY (muscles) FROM exercises WHERE id = s.exercise_id)
         )
     """
     if metric in _OF_SETS:
-        value, source = _OF_SETS[metric], f"{_SETS_OF_WORKOUT} WHERE {wanted}"
+        value, rows = _OF_SETS[metric], f"workouts w, {_SETS_OF_WORKOUT} WHERE {wanted}"
     else:
         value = _OF_WORKOUTS[metric]
-        source = f"""
-            LATERAL (SELECT) one WHERE {TRAINED} AND (
-                $5::uuid IS NULL AND $6::text IS NULL
+        rows = f"""
+            workouts w WHERE {TRAINED} AND (
+                $6::uuid IS NULL AND $7::text IS NULL
                 OR EXISTS (SELECT FROM {_SETS_OF_WORKOUT} WHERE {wanted})
             )
         """
+    return await _points(db, span, bucket, value, rows, exercise_id, muscle)
+
+
+async def aerobics_points(
+    db: Connection, span: Span, bucket: Bucket, metric: Metric
+) -> list[Point]:
+    return await _points(db, span, bucket, OF_AEROBICS[metric], "aerobics w WHERE true")
+
+
+async def measurement_points(db: Connection, span: Span, bucket: Bucket, kind: str) -> list[Point]:
+    return await _points(db, span, bucket, "avg(value)", "measurements w WHERE kind = $6", kind)
+
+
+async def _points(
+    db: Connection, span: Span, bucket: Bucket, value: str, rows: str, *more: object
+) -> list[Point]:
+    """`rows` names its dated table `w`, and ends in a condition, whose arguments start at $6."""
     sql = f"""
-        SELECT date_trunc($4, w.local_date::timestamp)::date AS date,
-            round(({value})::numeric, 2) AS value
-        FROM workouts w, {source} AND {_WORKOUTS}
-        GROUP BY 1 HAVING {value} IS NOT NULL ORDER BY 1
+        SELECT * FROM (
+            SELECT bucket_of(w.local_date, $5, $4) AS date, round(({value})::numeric, 2) AS value
+            FROM {rows} AND {_IN_SPAN} GROUP BY 1 OFFSET 0
+        ) buckets WHERE value IS NOT NULL ORDER BY date
     """
-    return await fetch_all(db, Point, sql, user_id, *dates, bucket, exercise_id, muscle)
+    return await fetch_all(db, Point, sql, *span.arguments, bucket, *more)
 
 
-async def weekly_load(db: Connection, user_id: UUID, dates: tuple[date, date]) -> list[WeekLoad]:
+async def weekly_load(db: Connection, span: Span) -> list[WeekLoad]:
     sql = f"""
         SELECT {_WEEK} AS week_start, coalesce(sum(training_load), 0) AS load,
             count(*) AS workout_count,
             coalesce({_OF_WORKOUTS["duration"]}, 0) AS duration_s,
             round(avg(perceived_exertion), 1) AS perceived_exertion
-        FROM workouts w WHERE {_WORKOUTS} AND ({TRAINED} OR training_load IS NOT NULL)
+        FROM workouts w WHERE {_IN_SPAN} AND ({TRAINED} OR training_load IS NOT NULL)
         GROUP BY 1 ORDER BY 1
     """
-    return await fetch_all(db, WeekLoad, sql, user_id, *dates)
+    return await fetch_all(db, WeekLoad, sql, *span.arguments)
 
 
-async def volume_shares(
-    db: Connection, user_id: UUID, dates: tuple[date, date]
-) -> list[VolumeShare]:
+async def volume_shares(db: Connection, span: Span) -> list[VolumeShare]:
     sql = f"""
         SELECT {_WEEK} AS week_start, w.category,
             (SELECT muscles FROM exercises WHERE id = s.exercise_id),
             coalesce({_OF_SETS["volume"]}, 0) AS volume_kg, count(*) AS set_count
-        FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_WORKOUTS} AND s.kind <> 'warmup'
+        FROM workouts w, {_SETS_OF_WORKOUT} WHERE {_IN_SPAN} AND s.kind <> 'warmup'
         GROUP BY 1, 2, s.exercise_id ORDER BY 1
     """
-    return await fetch_all(db, VolumeShare, sql, user_id, *dates)
+    return await fetch_all(db, VolumeShare, sql, *span.arguments)
 
 
 async def goals(db: Connection, user_id: UUID) -> list[Goal]:

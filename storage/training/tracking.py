@@ -24,6 +24,7 @@ class TrackedSet(Record, omit_defaults=True):
     rpe: float | None = None
     notes: str | None = None
     superset_group: int | None = None
+    rir: float | None = None
 
 
 class Performance(Record):
@@ -56,7 +57,8 @@ _SETS = """
     json_agg(json_strip_nulls(json_build_object(
         'id', s.id, 'kind', s.kind, 'reps', s.reps, 'weightKg', s.weight_kg,
         'weightLb', s.weight_lb, 'distanceM', s.distance_m, 'durationS', s.duration_s,
-        'calories', s.calories, 'rpe', s.rpe, 'notes', s.notes, 'supersetGroup', s.superset_group
+        'calories', s.calories, 'rpe', s.rpe, 'notes', s.notes, 'supersetGroup', s.superset_group,
+        'rir', (SELECT rir FROM set_reserves WHERE set_id = s.id)
     )) ORDER BY s.number)
 """
 

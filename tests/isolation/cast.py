@@ -3,6 +3,7 @@
 `home` and `branch` are one organisation, and `rival` is another.
 """
 
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 from uuid import UUID
 
@@ -54,6 +55,7 @@ SECRETS = {
     "secret-place": ANN,
     "secret-meal": ANN,
     "secret-run": ANN,
+    ": 61.2345": ANN,  # Her body weight, as JSON.
     "secret-training": COACHED,
     "secret-for-partners": COACHED | COUPLE,
     "secret-for-tenant": AROUND_ANN,
@@ -155,6 +157,16 @@ async def _training(p, t):
         )
     await p.partner.call("workout:cheer", workoutId=t.partners_workout, text="secret-for-partners")
     t.run = await made(p.ann, "aerobics:create", type="run", durationS=600, notes="secret-run")
+    earlier = (datetime.now(UTC) - timedelta(days=1)).isoformat()
+    weight = {"kind": "body_weight", "value": 61.2345, "measuredAt": earlier}
+    t.weigh_in = await made(p.ann, "measurement:save", **weight)
+    pull_up = {"exerciseId": await p.ann.exercise_id("Pull-Up"), "reps": 1, "rir": 2}
+    await p.ann.call("workout:log", workoutId=t.private_workout, **pull_up)
+    t.shared_set = await made(p.ann, "workout:log", workoutId=t.tenant_workout, **pull_up)
+    await p.ann.call("habit:set", weeklyGoal=3, weekStartsOn="sunday")
+    await p.rival_admin.call("coaching:assign", coachId=t.rival_coach, athleteId=t.rival)
+    await p.rival.call("measurement:save", kind="waist", value=80)
+    await p.rival.call("measurement:share", coachId=t.rival_coach, shared=True)
     t.meal = await made(p.ann, "meal:create", items=[{"name": "secret-meal"}], clientId="meal")
     for visibility in ("partners", "tenant"):
         items = [{"name": f"secret-for-{visibility}"}]

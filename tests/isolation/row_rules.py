@@ -15,6 +15,7 @@ SEALED = """
     pushed_messages digests training_reminders coaching_offers deck_sources deletions node_formats
     reunions primary_state
     kept_exercises exercise_wordings
+    stale_records
 """
 # These hold nothing of any user, so they alone may go without row-level security.
 IMPERSONAL = """
@@ -77,6 +78,18 @@ def _workout(column):
     return rule
 
 
+def _reserve(me, row):
+    return me.name in (AROUND_ANN if row["set_id"] == me.things.shared_set else COACHED)
+
+
+def _record_without_body(me, row):
+    return coached(me, row) and row["metric"] != "with_body"
+
+
+def _shown_to_coach(me, row):
+    return me.name == "rival_coach" and row["user_id"] == me.things.rival
+
+
 def _meal(me, row):
     return me.name in {"partners": COUPLE, "tenant": AROUND_ANN}.get(row["visibility"], ())
 
@@ -88,7 +101,7 @@ def _chat(me, row):
 
 
 def _profile(me, row):
-    pairs = [COUPLE, COACHED, {"member", "other_coach"}]
+    pairs = [COUPLE, COACHED, {"member", "other_coach"}, {"rival", "rival_coach"}]
     known = {me.name}.union(*(pair for pair in pairs if me.name in pair))
     return row["user_id"] in {getattr(me.things, name) for name in known}
 
@@ -123,11 +136,16 @@ _members = named("user_a", "user_b")
 # Tables: (who reads a row, who may insert, change or delete it).
 _RULES = {
     """
-    preferences locations location_changes swipes blocks aerobics deleted_training check_ins
+    preferences locations location_changes swipes blocks deleted_training check_ins
     inbox_messages notification_settings terms_acceptances remembered_results
     """: (mine, mine),
     "room_guests blobs hidden_presence": (mine, nobody),
-    "plans splits plan_entries personal_records training_versions": (_trained, mine),
+    "plans splits plan_entries training_versions": (_trained, mine),
+    "aerobics week_starts weekly_goals": (_trained, mine),
+    "personal_records": (either(mine, _record_without_body), mine),
+    "measurements": (either(mine, _shown_to_coach), mine),
+    "measurement_shares": (named("coach_id", "athlete_id"), named("athlete_id")),
+    "set_reserves": (_reserve, only("ann")),
     "users": (named("id"), named("id")),
     "profiles": (_profile, mine),
     "rooms": (_room, nobody),

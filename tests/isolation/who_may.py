@@ -59,6 +59,7 @@ def calls(t):
         ("room:leave", ALL, {"room": f"gym:{t.gym}"}),
         *_people(t),
         *_training(t),
+        *_body_and_habits(t),
         *_administration(t),
     ]
 
@@ -148,6 +149,25 @@ def _training(t):
         ("meal:get", COUPLE, {"mealId": t.partners_meal}),
         ("meal:get", AROUND_ANN, {"mealId": t.tenant_meal}),
         ("meal:update meal:delete", ANN, {"mealId": t.tenant_meal}),
+    ]
+
+
+def _body_and_habits(t):
+    ann, rival, waist = {"userId": t.ann}, {"userId": t.rival}, {"kind": "waist", "value": 70}
+    return [
+        ("habit:get measurement:list", ALL, {}),
+        ("habit:set", ALL, {"weeklyGoal": 2, "weekStartsOn": "friday"}),
+        ("habit:get aerobics:get aerobics:list", COACHED, ann),
+        ("report:get", COACHED, ann | {"metric": "duration", "source": "all"}),
+        ("measurement:list", ANN, ann),
+        ("report:get", ANN, ann | {"metric": "body_weight"}),
+        ("measurement:list", {"rival", "rival_coach"}, rival),
+        ("report:get", {"rival", "rival_coach"}, rival | {"metric": "waist"}),
+        ("measurement:save", ALL, waist),
+        ("measurement:save", ANN, waist | {"measurementId": t.weigh_in}),
+        ("measurement:delete", ANN, {"measurementId": t.weigh_in}),
+        ("measurement:share", ANN, {"coachId": t.coach, "shared": True}),
+        ("measurement:share", ALL, {"coachId": t.rival_coach, "shared": False}),
     ]
 
 

@@ -45,7 +45,8 @@ async def set_role(world, user, role):
     await world.sql("UPDATE users SET role = $2 WHERE id = $1", UUID(user.id), role)
 
 
-async def full_life(world):
+async def full_life(world, released=False):
+    """With `released`, it uses only what the last release can do."""
     tenant, marker = await new_tenant(world), new_word("mark")
     partner, admin, pupil = await asyncio.gather(*(world.user(tenant=tenant) for _ in range(3)))
     user = world.phone(0, marker)
@@ -105,6 +106,10 @@ async def full_life(world):
     await write("workout:delete", workoutId=(await write("workout:save", **earlier))["id"])
     await write("aerobics:create", type="run", durationS=600, notes=marker)
     await write("meal:create", name=marker, items=[{"name": marker}], visibility="partners")
+    if not released:
+        await write("measurement:save", kind="body_weight", value=70)
+        await write("measurement:share", pupil, coachId=user.id, shared=True)
+        await write("habit:set", weeklyGoal=3, weekStartsOn="sunday")
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)
     for cached in ("plan:get", "tracking:get", "profile:get"):

@@ -56,7 +56,7 @@ async def test_an_upgraded_database_has_the_schema_of_a_fresh_one(
 
 
 async def test_a_backup_of_the_release_restores(old_world, release, stack, deploy, tmp_path):
-    life, file = await full_life(old_world), tmp_path / "backup.sql.gz"
+    life, file = await full_life(old_world, released=True), tmp_path / "backup.sql.gz"
     exported = await download(life.user)
     env = {"DATABASE_URL": old_world.deployment.database_url}
     code, output = await asyncio.to_thread(release.python, env, "-m", "rt", "admin", "backup", file)
@@ -69,7 +69,7 @@ async def test_a_backup_of_the_release_restores(old_world, release, stack, deplo
     uploads = old_world.deployment.folder / "uploads"
     user = await deploy(nodes=1, workers=0, DATABASE_URL=url, STORAGE_DIR=uploads).device(life.user)
     restored = await download(user)
-    assert restored.keys() == exported.keys()
+    assert restored.keys() >= exported.keys()
     assert restored["workouts.csv"] == exported["workouts.csv"]
     history = await user.call("chat:history", conversationId=life.conversation_id)
     assert history == await life.user.call("chat:history", conversationId=life.conversation_id)

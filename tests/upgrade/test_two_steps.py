@@ -119,7 +119,7 @@ async def test_half_way_each_release_honours_the_others_blocks(old_world):
 
 async def test_half_way_the_releases_worker_prunes_and_erases(old_world, release):
     world, deployment = old_world, old_world.deployment
-    life = await full_life(world)
+    life = await full_life(world, released=True)
     await go_half_way(world)
     user, partner = [await world.device(each, NEW) for each in (life.user, life.partner)]
     await user.say(life.conversation_id, f"from the new node: {life.marker}")

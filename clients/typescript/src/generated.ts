@@ -16,7 +16,7 @@ export interface Operations {
     payload: Records["GetAerobics"];
     result: Records["Aerobics"];
   };
-  /** All of the caller's records, newest first. */
+  /** The caller's records or their athlete's, newest first, between two local dates. */
   "aerobics:list": {
     payload: Records["ListAerobics"];
     result: Records["AerobicsPage"];
@@ -206,6 +206,16 @@ export interface Operations {
     payload: Records["ShowSelf"];
     result: Records["CheckIn"];
   };
+  /** The weekly goal, the streaks of weeks that met it, and the last 13 weeks. */
+  "habit:get": {
+    payload: Records["AboutAthlete"];
+    result: Records["Habit"];
+  };
+  /** Choose on how many days a week to train, and the week's first day. What is left out stays. */
+  "habit:set": {
+    payload: Records["SetHabit"];
+    result: Records["HabitChoices"];
+  };
   /** Delete a system message for good. */
   "inbox:delete": {
     payload: Records["ChooseInboxMessage"];
@@ -256,7 +266,7 @@ export interface Operations {
     payload: Records["AboutInvitation"];
     result: Records["Empty"];
   };
-  /** Training load, perceived exertion and score for each whole week, Monday to Sunday. */
+  /** Training load, perceived exertion and score for each whole week. */
   "load:get": {
     payload: Records["AboutRange"];
     result: Records["LoadReport"];
@@ -310,6 +320,26 @@ export interface Operations {
   "meal:update": {
     payload: Records["UpdateMeal"];
     result: Records["Meal"];
+  };
+  /** Delete a measurement for good. Deleting it again changes nothing. */
+  "measurement:delete": {
+    payload: Records["DeleteMeasurement"];
+    result: Records["Empty"];
+  };
+  /** The caller's, or those of an athlete who shares them. Newest first. */
+  "measurement:list": {
+    payload: Records["ListMeasurements"];
+    result: Records["Measurements"];
+  };
+  /** Note body weight in kg, body fat in percent, or a girth in cm. A `measurementId` that is stored already changes that one. Its time and zone stay unless given. */
+  "measurement:save": {
+    payload: Records["SaveMeasurement"];
+    result: Records["Measurement"];
+  };
+  /** Show one coach all measurements and the estimates built on them, or stop doing so. */
+  "measurement:share": {
+    payload: Records["ShareMeasurements"];
+    result: Records["MeasurementSharing"];
   };
   /** Sign a member out everywhere, keep them out, and hide them. Their data stays. */
   "member:deactivate": {
@@ -849,6 +879,13 @@ export interface Events {
     seq: number;
     userId: string;
   };
+  /** The user chose another goal or first weekday. */
+  "habit:changed": {
+    room: string;
+    seq: number;
+    weeklyGoal: number;
+    weekStartsOn: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null;
+  };
   /** Past sets changed. Records and tracking may have too. */
   "history:changed": {
     room: string;
@@ -928,6 +965,26 @@ export interface Events {
     room: string;
     seq: number;
     meal: Records["Meal"];
+  };
+  /** The user deleted a measurement. */
+  "measurement:deleted": {
+    room: string;
+    seq: number;
+    measurementId: string;
+  };
+  /** The user added or changed a measurement. */
+  "measurement:saved": {
+    room: string;
+    seq: number;
+    measurement: Records["Measurement"];
+  };
+  /** To both: a coach now sees an athlete's measurements, or no longer does. */
+  "measurement:sharingChanged": {
+    room: string;
+    seq: number;
+    coachId: string;
+    athleteId: string;
+    shared: boolean;
   };
   /** The user is in another tenant. Load a snapshot. */
   "member:moved": {
@@ -1645,6 +1702,8 @@ export const KINDS = {
   "gym:nearby": "read",
   "gym:save": "write",
   "gym:setVisible": "write",
+  "habit:get": "read",
+  "habit:set": "write",
   "inbox:delete": "write",
   "inbox:list": "read",
   "inbox:read": "write",
@@ -1666,6 +1725,10 @@ export const KINDS = {
   "meal:list": "read",
   "meal:totals": "read",
   "meal:update": "write",
+  "measurement:delete": "write",
+  "measurement:list": "read",
+  "measurement:save": "write",
+  "measurement:share": "write",
   "member:deactivate": "write",
   "member:list": "read",
   "member:reactivate": "write",
@@ -1822,6 +1885,7 @@ export interface Records {
     to?: string | null | undefined;
     userId?: string | null | undefined;
     tz?: string | null | undefined;
+    weekStartsOn?: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null | undefined;
   };
   AboutUser: {
     userId: string;
@@ -1855,13 +1919,13 @@ export interface Records {
     next: string | null;
   };
   AerobicsRecord: {
-    id: string;
     type: string;
     durationS: number;
     distanceM: number | null;
     calories: number | null;
     notes: string | null;
     performedAt: string;
+    id: string;
     tz: string;
     localDate: string;
   };
@@ -1945,6 +2009,8 @@ export interface Records {
     metric: "distance" | "duration" | "one_rep_max" | "reps" | "weight";
     value: number;
     previous: number | null;
+    assisted?: boolean | undefined;
+    withBodyWeight?: boolean | undefined;
   };
   Block: {
     userId: string;
@@ -2000,6 +2066,7 @@ export interface Records {
     coach: Records["Someone"];
     since: string;
     conversationId: string | null;
+    measurementsShared: boolean;
   };
   Coaches: {
     coaches: Array<Records["CoachEntry"]>;
@@ -2115,6 +2182,10 @@ export interface Records {
   };
   DeleteMeal: {
     mealId: string;
+    clientId?: string | null | undefined;
+  };
+  DeleteMeasurement: {
+    measurementId: string;
     clientId?: string | null | undefined;
   };
   DeleteProgram: {
@@ -2240,8 +2311,10 @@ export interface Records {
   };
   Gender: "female" | "male" | "other" | "unknown";
   GetAerobics: {
+    /** The default gives way to the athlete's choice in habit:set. */
+    weekStartsOn?: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | undefined;
+    userId?: string | null | undefined;
     tz?: string | null | undefined;
-    weekStartsOn?: "monday" | "sunday" | undefined;
   };
   GetConversation: {
     conversationId: string;
@@ -2274,10 +2347,12 @@ export interface Records {
     to?: string | null | undefined;
     userId?: string | null | undefined;
     tz?: string | null | undefined;
-    metric: "calories" | "distance" | "duration" | "exertion" | "load" | "max_weight" | "one_rep_max" | "reps" | "sets" | "volume" | "workouts";
+    weekStartsOn?: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null | undefined;
+    metric: "abdomen" | "body_fat" | "body_weight" | "calories" | "chest" | "distance" | "duration" | "exertion" | "hips" | "left_calf" | "left_forearm" | "left_thigh" | "left_upper_arm" | "load" | "max_weight" | "neck" | "one_rep_max" | "reps" | "right_calf" | "right_forearm" | "right_thigh" | "right_upper_arm" | "sets" | "shoulders" | "volume" | "waist" | "workouts";
     bucket?: "day" | "month" | "week" | "year" | undefined;
     exerciseId?: string | null | undefined;
     muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
+    source?: "aerobics" | "all" | "workouts" | undefined;
   };
   GetTemplate: {
     templateId: string;
@@ -2324,6 +2399,23 @@ export interface Records {
     lat: number;
     lon: number;
     createdAt: string;
+  };
+  Habit: {
+    weeklyGoal: number;
+    weekStartsOn: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null;
+    currentStreak: number;
+    longestStreak: number;
+    weeks: Array<Records["HabitWeek"]>;
+  };
+  HabitChoices: {
+    weeklyGoal: number;
+    weekStartsOn: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null;
+  };
+  HabitWeek: {
+    weekStart: string;
+    daysTrained: number;
+    goal: number;
+    met: boolean;
   };
   Inbox: {
     messages: Array<Records["InboxMessage"]>;
@@ -2389,8 +2481,11 @@ export interface Records {
     room: string;
   };
   ListAerobics: {
+    userId?: string | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
   };
   ListAssignments: {
     userId?: string | null | undefined;
@@ -2450,6 +2545,14 @@ export interface Records {
     userId?: string | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+  };
+  ListMeasurements: {
+    userId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+    kind?: "abdomen" | "body_fat" | "body_weight" | "chest" | "hips" | "left_calf" | "left_forearm" | "left_thigh" | "left_upper_arm" | "neck" | "right_calf" | "right_forearm" | "right_thigh" | "right_upper_arm" | "shoulders" | "waist" | null | undefined;
     from?: string | null | undefined;
     to?: string | null | undefined;
   };
@@ -2529,6 +2632,7 @@ export interface Records {
     notes?: string | null | undefined;
     supersetGroup?: number | null | undefined;
     completedAt?: string | null | undefined;
+    rir?: number | null | undefined;
     workoutId: string;
     clientId?: string | null | undefined;
   };
@@ -2552,7 +2656,6 @@ export interface Records {
     next: string | null;
   };
   Meal: {
-    id: string;
     userId: string;
     name: string | null;
     kind: "breakfast" | "dinner" | "lunch" | "snack" | null;
@@ -2560,15 +2663,33 @@ export interface Records {
     visibility: "partners" | "private" | "tenant";
     items: Array<Records["Item"]>;
     eatenAt: string;
-    tz: string;
-    localDate: string;
     calories: number;
     proteinG: number;
     carbsG: number;
     fatG: number;
+    id: string;
+    tz: string;
+    localDate: string;
   };
   Meals: {
     meals: Array<Records["Meal"]>;
+    next: string | null;
+  };
+  Measurement: {
+    kind: "abdomen" | "body_fat" | "body_weight" | "chest" | "hips" | "left_calf" | "left_forearm" | "left_thigh" | "left_upper_arm" | "neck" | "right_calf" | "right_forearm" | "right_thigh" | "right_upper_arm" | "shoulders" | "waist";
+    value: number;
+    measuredAt: string;
+    id: string;
+    tz: string;
+    localDate: string;
+  };
+  MeasurementSharing: {
+    coachId: string;
+    athleteId: string;
+    shared: boolean;
+  };
+  Measurements: {
+    measurements: Array<Records["Measurement"]>;
     next: string | null;
   };
   Member: {
@@ -2654,6 +2775,7 @@ export interface Records {
     notes?: string | null | undefined;
     supersetGroup?: number | null | undefined;
     completedAt?: string | null | undefined;
+    rir?: number | null | undefined;
   };
   Notifications: {
     push: Records["PushSwitches"];
@@ -2689,6 +2811,7 @@ export interface Records {
     weightLb: number | null;
     reps: number | null;
     localDate: string;
+    bodyWeightKg: number | null;
   };
   Online: {
     online: Array<string>;
@@ -2749,6 +2872,8 @@ export interface Records {
     value: number;
     localDate: string;
     set: Records["Set"];
+    assisted: boolean;
+    bodyWeightKg: number | null;
   };
   Place: {
     name: string;
@@ -2928,6 +3053,8 @@ export interface Records {
     conversationId: string | null;
     liveWorkout: Records["Workout"] | null;
     lastWorkoutAt: string | null;
+    lastAerobicsAt: string | null;
+    measurementsShared: boolean;
   };
   SafetyReportsReport: {
     id: string;
@@ -2951,6 +3078,14 @@ export interface Records {
     fence: Records["FencePolygon"];
     gymId?: string | null | undefined;
     address?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  SaveMeasurement: {
+    kind: "abdomen" | "body_fat" | "body_weight" | "chest" | "hips" | "left_calf" | "left_forearm" | "left_thigh" | "left_upper_arm" | "neck" | "right_calf" | "right_forearm" | "right_thigh" | "right_upper_arm" | "shoulders" | "waist";
+    value: number;
+    measurementId?: string | null | undefined;
+    measuredAt?: string | null | undefined;
+    tz?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   SaveOrganisation: {
@@ -3048,6 +3183,13 @@ export interface Records {
     notes: string | null;
     supersetGroup: number | null;
     completedAt: string;
+    rir?: number | null | undefined;
+  };
+  SetHabit: {
+    weeklyGoal?: number | null | undefined;
+    weekStartsOn?: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null | undefined;
+    tz?: string | null | undefined;
+    clientId?: string | null | undefined;
   };
   SetLocation: {
     lat: number;
@@ -3110,6 +3252,11 @@ export interface Records {
   };
   SetWords: {
     words: Array<string>;
+    clientId?: string | null | undefined;
+  };
+  ShareMeasurements: {
+    coachId: string;
+    shared: boolean;
     clientId?: string | null | undefined;
   };
   ShowSelf: {
@@ -3265,6 +3412,7 @@ export interface Records {
     rpe?: number | null | undefined;
     notes?: string | null | undefined;
     supersetGroup?: number | null | undefined;
+    rir?: number | null | undefined;
   };
   Tracking: {
     today: string;
@@ -3286,7 +3434,7 @@ export interface Records {
     next: string | null;
   };
   TrainingReportsReport: {
-    metric: "calories" | "distance" | "duration" | "exertion" | "load" | "max_weight" | "one_rep_max" | "reps" | "sets" | "volume" | "workouts";
+    metric: "abdomen" | "body_fat" | "body_weight" | "calories" | "chest" | "distance" | "duration" | "exertion" | "hips" | "left_calf" | "left_forearm" | "left_thigh" | "left_upper_arm" | "load" | "max_weight" | "neck" | "one_rep_max" | "reps" | "right_calf" | "right_forearm" | "right_thigh" | "right_upper_arm" | "sets" | "shoulders" | "volume" | "waist" | "workouts";
     bucket: "day" | "month" | "week" | "year";
     points: Array<Records["Point"]>;
   };
@@ -3359,6 +3507,7 @@ export interface Records {
     notes?: string | null | undefined;
     supersetGroup?: number | null | undefined;
     completedAt?: string | undefined;
+    rir?: number | null | undefined;
     clientId?: string | null | undefined;
   };
   UpdateTenant: {
@@ -3530,6 +3679,7 @@ export interface Records {
     workout: Records["WorkoutSnapshot"];
     tracking: Records["Tracking"];
     aerobics: Records["Aerobics"];
+    habit: Records["HabitChoices"];
     messages: Records["Inbox"];
     conversations: Array<Records["ConversationSummary"]>;
     conversationsNext: string | null;

@@ -14,6 +14,7 @@ const STAMPS = {
   "exercise:create": { id: "exerciseId" },
   "meal:create": { id: "mealId", time: "eatenAt" },
   "aerobics:create": { id: "aerobicsId", time: "performedAt" },
+  "measurement:save": { id: "measurementId", time: "measuredAt" },
 } as const satisfies {
   [Name in WriteName]?: { id?: keyof Payload<Name>; time?: keyof Payload<Name> };
 };
@@ -82,7 +83,8 @@ export class Stamper {
     const mayBeForgotten = Date.now() - this.trainedAt > FORGOTTEN_AFTER_MS;
     const serverKnowsBetter =
       (name === "workout:finish" && isPrompt && mayBeForgotten) ||
-      (name === "workout:save" && fields.startedAt != null);
+      (name === "workout:save" && fields.startedAt != null) ||
+      (name === "measurement:save" && fields.measurementId != null);
     if (time && !serverKnowsBetter && payload[time] == null) {
       const reading = this.clock.read();
       payload[time] = new Date(reading.time).toISOString();

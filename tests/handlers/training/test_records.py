@@ -15,7 +15,6 @@ async def test_a_record_is_announced_when_it_is_beaten_and_only_then(world):
     await log(user, workout, reps=5, weightKg=100)
     await log(user, workout, reps=1, weightKg=200, kind="warmup")
     await log(user, workout, reps=0, weightKg=200, kind="failure")
-    await log(user, workout, "Assisted Pull-Up", reps=8, weightKg=40)
     await log(user, workout, reps=8, weightKg=99)
     await log(user, workout, reps=6, weightKg=100)
     await world.settle(user)
@@ -39,16 +38,45 @@ async def test_a_record_is_announced_when_it_is_beaten_and_only_then(world):
     }
 
 
-async def test_one_rep_max_at_the_edges_of_each_formula(world):
+async def test_more_reps_never_estimate_less(world):
     user = await world.user()
     workout = await user.call("workout:start")
     of = {"workoutId": workout["id"], "setId": (await log(user, workout, weightKg=80))["id"]}
-    # 80, 80 * 1.0666, 80 * 1.1665, 2880 / 31, 2880 / 27, 80 * 1.275, 80 * 1.3
-    table = {1: 80, 2: 85.3, 5: 93.3, 6: 92.9, 10: 106.7, 11: 102, 12: 104, 13: None, 0: None}
-    for reps, expected in table.items():
+    # 80, then 80 * (1 + 0.0333 * reps), but from 7 to 10 2880 / (37 - reps), and 6 in between.
+    rising = [80, 85.3, 88, 90.7, 93.3, 94.7, 96, 99.3, 102.9, 106.7, 109.3, 112]
+    for reps, expected in enumerate([None, *rising, None]):
         await user.call("set:update", **of, reps=reps)
         found = [each["estimateKg"] for each in (await user.call("analytics:get"))["oneRepMax"]]
         assert found == ([expected] if expected else [])
+
+
+async def test_fewer_reps_are_no_record(world):
+    user = await world.user()
+    workout = await user.call("workout:start")
+    for reps in (6, 5, 10, 11, 10):
+        await log(user, workout, reps=reps, weightKg=100)
+    await world.settle(user)
+    estimates = [(e["set"]["reps"], e["records"][0]["value"]) for e in user.heard("record:new")]
+    assert estimates == [(6, 118.3), (10, 133.3), (11, 136.6)]
+
+
+async def test_the_least_assistance_holds_the_record(world):
+    user = await world.user()
+    workout = await user.call("workout:start")
+    tries = [(8, 35), (8, 40), (0, 5), (8, None), (5, 15), (6, 15), (1, 0)]
+    sets = [await log(user, workout, "Assisted Dip", reps=reps, weightKg=kg) for reps, kg in tries]
+    await log(user, workout, "Assisted Dip", reps=9, weightKg=0, kind="warmup")
+    await world.settle(user)
+    assert [event["records"] for event in user.heard("record:new")] == [
+        [{"metric": "weight", "value": value, "previous": previous, "assisted": True}]
+        for value, previous in [(35, None), (15, 35), (15, 15), (0, 15)]
+    ]
+    await user.call("set:delete", workoutId=workout["id"], setId=sets[-1]["id"])
+    [held] = (await user.call("record:list"))["records"]
+    assert (held["value"], held["assisted"], held["set"]) == (15, True, sets[-2])
+    # Assistance was not lifted, so it is nobody's heaviest set.
+    analysis = (await user.call("tracking:get"))["analysis"]
+    assert (analysis["records"], analysis["heaviest"]) == ([], None)
 
 
 async def test_records_match_a_recount_after_every_kind_of_change(world):
