@@ -9,8 +9,8 @@ from handlers.core.declare import read
 from handlers.training.athletes import AboutAthlete, athlete
 from handlers.training.caching import cached
 from storage.records import Record
-from storage.training import personal_records, totals
-from storage.training.totals import Goal
+from storage.training import adherence, personal_records
+from storage.training.adherence import Goal
 
 
 class OneRepMax(Record):
@@ -53,4 +53,4 @@ async def _load(call: Call, user_id: UUID) -> Analytics:
         )
         for record in best
     ]
-    return Analytics(estimates, await totals.goals(call.db, user_id))
+    return Analytics(estimates, await adherence.goals(call.db, user_id))

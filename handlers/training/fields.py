@@ -1,19 +1,14 @@
 """Fields that the training operations share."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Annotated, TypeVar
-from uuid import UUID
 
 import msgspec
 from msgspec import UNSET, Meta
 
-from handlers.core.call import Call
 from handlers.core.fields import Payload
 from handlers.training import bounds
 from storage.errors import Refusal
-from storage.training import exercises
-from storage.training.plans import PlannedExercise
 
 S = TypeVar("S", bound=msgspec.Struct)
 
@@ -22,7 +17,7 @@ ALL_DATES = date(1969, 12, 31), date(2200, 1, 1)
 Reps = Annotated[int, Meta(ge=0, le=bounds.MAX_REPS)]
 RepsInReserve = Annotated[float, Meta(ge=0, le=bounds.MAX_REPS_IN_RESERVE)]
 Kilograms = Annotated[float, Meta(ge=0, le=bounds.MAX_WEIGHT_KG)]
-Pounds = Annotated[float, Meta(ge=0, le=4400)]
+Pounds = Annotated[float, Meta(ge=0, le=bounds.MAX_WEIGHT_LB)]
 Metres = Annotated[float, Meta(ge=0, le=bounds.MAX_DISTANCE_M)]
 Seconds = Annotated[float, Meta(ge=0, le=bounds.MAX_DURATION_S)]
 Calories = Annotated[float, Meta(ge=0, le=bounds.MAX_CALORIES)]
@@ -34,10 +29,11 @@ SetNotes = Annotated[str, Meta(max_length=bounds.MAX_SET_NOTES)]
 Notes = Annotated[str, Meta(max_length=bounds.MAX_WORKOUT_NOTES)]
 
 
-def kilograms(weight_lb: float, weight_kg: float | None) -> float:
-    converted = bounds.to_kilograms(weight_lb)
-    if weight_kg is not None and abs(weight_kg - converted) > 0.05:
-        raise Refusal("invalid", "weightKg and weightLb differ. Send one of them.", "weightLb")
+def kilograms(pounds: float, given_kg: float | None, field: str = "weight") -> float:
+    """`field` is what the two fields are called before their Kg and Lb."""
+    converted = bounds.to_kilograms(pounds)
+    if given_kg is not None and abs(given_kg - converted) > 0.05:
+        raise Refusal("invalid", f"{field}Kg and {field}Lb differ. Send one of them.", f"{field}Lb")
     return converted
 
 
@@ -68,25 +64,3 @@ def with_changes(stored: S, request: Payload) -> S:
     given = msgspec.structs.asdict(request)
     changes = {name: given[name] for name in stored.__struct_fields__ if name in given}
     return msgspec.structs.replace(stored, **{k: v for k, v in changes.items() if v is not UNSET})
-
-
-class ExerciseTarget(Payload):
-    exercise_id: UUID
-    # The target reps of each set. 0 is a set without a target, such as a hold or a run.
-    sets: Annotated[list[Reps], Meta(min_length=1, max_length=100)]
-    rest_s: RestSeconds | None = None
-    superset_group: SupersetGroup | None = None
-    notes: SetNotes | None = None
-
-
-Targets = Annotated[list[ExerciseTarget], Meta(max_length=100)]
-
-
-async def planned_exercises(
-    call: Call, field: str, targets: Sequence[ExerciseTarget]
-) -> list[PlannedExercise]:
-    known = await exercises.visible(call.db, [target.exercise_id for target in targets])
-    for index, target in enumerate(targets):
-        if target.exercise_id not in known:
-            raise Refusal("not_found", "No such exercise.", f"{field}[{index}].exerciseId")
-    return [PlannedExercise(**msgspec.structs.asdict(target)) for target in targets]

@@ -20,17 +20,19 @@ from handlers.core.fields import (
 )
 from handlers.training.athletes import athlete, today
 from handlers.training.fields import Notes, check_date
+from handlers.training.program_days import fill_in
 from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
 from storage.training import programs, templates
-from storage.training.programs import Assignment, Program, ProgramSummary
+from storage.training.programs import Assignment, Program, ProgramScope, ProgramSummary
 
 MAX_PROGRAMS = 1000
 MAX_ASSIGNMENTS = 1000
 
 Week = Annotated[int, Meta(ge=1, le=104)]
+Day = Annotated[int, Meta(ge=1, le=7)]
 
 
 class AssignmentNews(Record):
@@ -53,7 +55,7 @@ DELETED = event("program:deleted", ProgramRef, "A program is gone, with its assi
 
 class DayDraft(Payload):
     week: Week
-    day: Annotated[int, Meta(ge=1, le=7)]
+    day: Day
     template_id: UUID
 
 
@@ -94,11 +96,12 @@ class GetProgram(Payload):
 
 @read("program:get")
 async def get_program(call: Call, request: GetProgram) -> Program:
-    """A program that the caller wrote, or that they or one of their athletes follows."""
+    """A program of the caller's or the system's, or one that they or their athlete follows."""
     return await _get(call, request.program_id)
 
 
 class ListPrograms(Payload):
+    scope: ProgramScope = "user"
     cursor: Cursor | None = None
     limit: PageSize = 50
 
@@ -110,8 +113,9 @@ class Programs(Record):
 
 @read("program:list")
 async def list_programs(call: Call, request: ListPrograms) -> Programs:
-    """The programs that the caller wrote, newest first."""
-    rows = await programs.written(call.db, cursors.decode(request.cursor), request.limit + 1)
+    """The programs that the caller wrote, newest first, or the system's."""
+    before = cursors.decode(request.cursor)
+    rows = await programs.newest(call.db, request.scope, before, request.limit + 1)
     return Programs(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
 
 
@@ -147,16 +151,17 @@ class AssignProgram(WritePayload):
 
 @write("program:assign")
 async def assign_program(call: Call, request: AssignProgram) -> Assignment:
-    """Assign one of the caller's programs to themselves, or to an athlete whom they coach."""
+    """Assign a program of the caller's or the system's to themselves, or to their athlete."""
     rooms = [user_room(await athlete(call, request.user_id))]
     await call.lock(rooms)
     user_id = await athlete(call, request.user_id)  # It may have ended while the lock was awaited.
-    await _require_own(call, request.program_id)
+    if (await _get(call, request.program_id)).scope != "system":
+        await _require_own(call, request.program_id)
     start = request.start_date or await today(call, user_id, request.tz)
     assignment_id, is_new = await programs.assign(call.db, request.program_id, user_id, start)
     if is_new and await programs.count_assignments(call.db, user_id) > MAX_ASSIGNMENTS:
         raise Refusal("too_large", f"An athlete has {MAX_ASSIGNMENTS} assignments at most.")
-    assignment = await _get_assignment(call, assignment_id)
+    assignment = await fill_in(call, await _get_assignment(call, assignment_id))
     call.quote(user_id)
     call.subject = request.program_id
     if is_new:
@@ -196,7 +201,8 @@ async def list_assignments(call: Call, request: ListAssignments) -> Assignments:
     """An athlete's programs, newest first, with each day's date and the workout that did it."""
     user_id, before = await athlete(call, request.user_id), cursors.decode(request.cursor)
     rows = await programs.assignments(call.db, user_id, before, request.limit + 1)
-    return Assignments(*cursors.page(rows, request.limit, lambda row: (row.created_at, row.id)))
+    page, cursor = cursors.page(rows, request.limit, lambda row: (row.created_at, row.id))
+    return Assignments([await fill_in(call, each) for each in page], cursor)
 
 
 async def _audience(call: Call, program_id: UUID) -> set[str]:

@@ -9,7 +9,8 @@ from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, Title, WritePayload
-from handlers.training.fields import Notes, Targets, planned_exercises
+from handlers.training.fields import Notes
+from handlers.training.planned import Earlier, Targets, planned_exercises
 from rooms.names import user_room
 from storage import audit
 from storage.accounts import users
@@ -58,6 +59,7 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
     """Create a template, or replace the one with this `templateId`."""
     template_id = request.template_id or uuid4()
     stored = await templates.find(call.db, template_id)
+    earlier = Earlier(stored.exercises if stored else []).claim(request.exercises)
     draft = Draft(
         template_id,
         request.scope or (stored.scope if stored else "user"),
@@ -66,7 +68,7 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
         request.category,
         request.difficulty,
         request.estimated_duration_s,
-        await planned_exercises(call, "exercises", request.exercises),
+        await planned_exercises(call, "exercises", request.exercises, earlier),
     )
     if stored is None:
         await _create(call, draft)

@@ -27,6 +27,7 @@ from handlers.training.changes import (
 )
 from handlers.training.fields import DateRange, Exertion, Load, Notes, with_changes
 from handlers.training.history import history_changed
+from handlers.training.program_days import give_day
 from handlers.training.sharing import check_details, check_sets
 from rooms.names import user_room
 from storage import tombstones
@@ -112,6 +113,8 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     elif (changed.name, changed.notes) != (before.name, before.notes):
         await check_details(call, changed)
     after = await store(call, before, changed, UPDATED)
+    if after.local_date != before.local_date:
+        await give_day(call, after.id, after.template_id, after.local_date)
     if (after.started_at, after.local_date) != (before.started_at, before.local_date):
         moved = await workouts.get_with_sets(call.db, after.id)
         await history_changed(call, {each.exercise_id for each in moved.sets})

@@ -1,11 +1,12 @@
 """The plan of splits. What leaves it is deactivated, and keeps its id if it comes back."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from uuid import UUID
 
 from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_optional
+from storage.training.targets import Progression, Target, fitted
 
 
 class PlannedExercise(Record):
@@ -15,6 +16,23 @@ class PlannedExercise(Record):
     rest_s: int | None = None
     superset_group: int | None = None
     notes: str | None = None
+    # One for each set.
+    targets: list[Target] | None = None
+    progression: Progression | None = None
+
+    def __post_init__(self) -> None:
+        # A node of format 1 changes `sets` alone.
+        self.targets = fitted(self.targets, self.sets) if self.targets else None
+
+    def each_target(self) -> list[Target]:
+        return self.targets or [Target(reps or None) for reps in self.sets]
+
+
+class StoredEntry(PlannedExercise, kw_only=True):
+    id: UUID
+    split_id: UUID
+    # Whether it and its split are in the plan now.
+    is_current: bool
 
 
 class PlanEntry(PlannedExercise, kw_only=True):
@@ -48,13 +66,15 @@ class Routine(Record):
     exercises: list[PlannedExercise]
 
 
-_ENTRIES = """
+_TARGETS = "LATERAL (SELECT * FROM plan_targets WHERE entry_id = p.id LIMIT 1) t"
+_ENTRIES = f"""
     ARRAY(
         SELECT json_build_object(
             'id', p.id, 'exerciseId', e.id, 'name', e.name, 'muscles', e.muscles,
-            'sets', p.sets, 'restS', p.rest_s, 'supersetGroup', p.superset_group, 'notes', p.notes
+            'sets', p.sets, 'restS', p.rest_s, 'supersetGroup', p.superset_group, 'notes', p.notes,
+            'targets', t.targets, 'progression', t.progression
         )
-        FROM plan_entries p, LATERAL (
+        FROM plan_entries p LEFT JOIN {_TARGETS} ON true, LATERAL (
             SELECT id, (as_seen(e)).name, muscles FROM exercises e WHERE id = p.exercise_id LIMIT 1
         ) e
         WHERE p.user_id = s.user_id AND p.split_id = s.id AND p.is_active ORDER BY p.position
@@ -95,6 +115,18 @@ async def splits_named(db: Connection, names: Collection[str]) -> list[SplitName
     return await fetch_all(db, SplitName, sql, names)
 
 
+async def stored_entries(db: Connection, split_ids: Collection[UUID]) -> list[StoredEntry]:
+    """Those of the caller's plan, then whatever else these splits have had."""
+    sql = f"""
+        SELECT p.*, t.targets, t.progression, p.is_active AND s.is_active AS is_current
+        FROM splits s JOIN plan_entries p ON (p.user_id, p.split_id) = (s.user_id, s.id)
+        LEFT JOIN {_TARGETS} ON true
+        WHERE s.user_id = caller() AND (s.id = ANY ($1) OR s.is_active AND p.is_active)
+        ORDER BY p.is_active DESC, s.position, p.position, p.id
+    """
+    return await fetch_all(db, StoredEntry, sql, split_ids)
+
+
 async def count_splits(db: Connection) -> int:
     return int(await db.fetchval("SELECT count(*) FROM splits WHERE user_id = caller()"))
 
@@ -112,9 +144,13 @@ async def reset(db: Connection, name: str | None) -> None:
 
 
 async def put_split(
-    db: Connection, split_id: UUID, name: str, position: int, entries: Sequence[PlannedExercise]
+    db: Connection,
+    split_id: UUID,
+    name: str,
+    position: int,
+    entries: Mapping[UUID, PlannedExercise],
 ) -> bool:
-    """False if the id is someone else's."""
+    """`entries` are in order, by their ids. False if the split's id is someone else's."""
     await db.execute(
         "INSERT INTO splits VALUES ($1, caller(), $2, $3) ON CONFLICT DO NOTHING",
         split_id,
@@ -134,16 +170,23 @@ async def put_split(
     await db.executemany(
         """
         INSERT INTO plan_entries (
-            user_id, split_id, exercise_id, position, sets, rest_s, superset_group, notes
+            id, user_id, split_id, exercise_id, position, sets, rest_s, superset_group, notes
         )
-        VALUES (caller(), $1, $2, $3, $4, $5, $6, $7)
-        ON CONFLICT (user_id, split_id, exercise_id) DO UPDATE
-        SET position = $3, sets = $4, rest_s = $5, superset_group = $6, notes = $7, is_active = true
+        VALUES ($1, caller(), $2, $3, $4, $5, $6, $7, $8)
+        ON CONFLICT (id) DO UPDATE
+        SET position = $4, sets = $5, rest_s = $6, superset_group = $7, notes = $8, is_active = true
         """,
         [
-            (split_id, e.exercise_id, place, e.sets, e.rest_s, e.superset_group, e.notes)
-            for place, e in enumerate(entries)
+            (key, split_id, e.exercise_id, place, e.sets, e.rest_s, e.superset_group, e.notes)
+            for place, (key, e) in enumerate(entries.items())
         ],
+    )
+    await db.executemany(
+        """
+        INSERT INTO plan_targets (entry_id, targets, progression) VALUES ($1, $2, $3)
+        ON CONFLICT (entry_id) DO UPDATE SET targets = $2, progression = $3
+        """,
+        [(key, entry.targets, entry.progression) for key, entry in entries.items()],
     )
     return True
 

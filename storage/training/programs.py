@@ -1,11 +1,17 @@
 """Programs, which are weeks of templates, and who follows them."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from typing import Literal
 from uuid import UUID
 
 from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_optional
+
+ProgramScope = Literal["user", "system"]
+
+# The author of the system's programs.
+NOBODY = UUID(int=0)
 
 
 class ProgramDay(Record):
@@ -17,6 +23,7 @@ class ProgramDay(Record):
 
 class ProgramSummary(Record):
     id: UUID
+    scope: ProgramScope
     author_id: UUID
     name: str
     description: str | None
@@ -30,8 +37,14 @@ class Program(ProgramSummary):
 
 class ScheduledDay(ProgramDay):
     date: date
-    # A workout from this template in this week of the program.
+    # The workout that did it.
     workout_id: UUID | None
+
+
+class AssignedDay(Record):
+    assignment_id: UUID
+    week: int
+    day: int
 
 
 class Assignment(Record):
@@ -50,31 +63,40 @@ _DAY = """
     'week', d.week, 'day', d.day, 'templateId', d.template_id,
     'name', (SELECT name FROM templates WHERE id = d.template_id)
 """
-# A template that comes twice in a week takes that week's first and second workout from it.
-_ASSIGNMENTS = f"""
-    SELECT a.*, p.name, a.start_date + p.duration_weeks * 7 - 1 AS end_date, to_json(ARRAY(
-        SELECT json_build_object(
-            {_DAY}, 'date', week_start + d.day - 1,
-            'workoutId', (
-                SELECT w.id FROM workouts w
-                WHERE w.user_id = a.user_id AND w.template_id = d.template_id
-                    AND w.local_date BETWEEN week_start AND week_start + 6
-                ORDER BY w.started_at OFFSET d.earlier LIMIT 1
-            )
+_SUMMARY = f"""
+    p.*, coalesce(p.user_id, '{NOBODY}') AS author_id,
+    CASE WHEN p.user_id IS NULL THEN 'system' ELSE 'user' END AS scope
+"""
+_LISTED = {
+    "user": "user_id = caller()",
+    # Deleting one of its templates is how an administrator withdraws a program.
+    "system": """
+        user_id IS NULL AND NOT EXISTS (
+            SELECT FROM program_days JOIN templates t ON t.id = template_id
+            WHERE program_id = p.id AND NOT t.is_active
         )
-        FROM (
-            SELECT *, a.start_date + (week - 1) * 7 AS week_start,
-                row_number() OVER (PARTITION BY week, template_id ORDER BY position) - 1 AS earlier
-            FROM program_days WHERE program_id = p.id
-        ) d ORDER BY d.position
+    """,
+}
+_LAST_DAY = "a.start_date + p.duration_weeks * 7 - 1"
+_ASSIGNMENTS = f"""
+    SELECT a.*, p.name, {_LAST_DAY} AS end_date, to_json(ARRAY(
+        SELECT json_build_object(
+            {_DAY}, 'date', a.start_date + (d.week - 1) * 7 + d.day - 1, 'workoutId', NULL
+        )
+        FROM program_days d WHERE program_id = p.id ORDER BY d.position
     )) days
     FROM program_assignments a JOIN programs p ON p.id = a.program_id
 """
+# The AssignedDay of the workout `w`.
+DAY_OF_WORKOUT = """(
+    SELECT json_build_object('assignmentId', assignment_id, 'week', week, 'day', day)
+    FROM program_workouts WHERE workout_id = w.id
+)"""
 
 
 async def find(db: Connection, program_id: UUID) -> Program | None:
     sql = f"""
-        SELECT p.*, p.user_id AS author_id, to_json(ARRAY(
+        SELECT {_SUMMARY}, to_json(ARRAY(
             SELECT json_build_object({_DAY}) FROM program_days d
             WHERE d.program_id = p.id ORDER BY d.position
         )) days
@@ -83,12 +105,12 @@ async def find(db: Connection, program_id: UUID) -> Program | None:
     return await fetch_optional(db, Program, sql, program_id)
 
 
-async def written(
-    db: Connection, before: tuple[datetime, UUID] | None, limit: int
+async def newest(
+    db: Connection, scope: ProgramScope, before: tuple[datetime, UUID] | None, limit: int
 ) -> list[ProgramSummary]:
-    sql = """
-        SELECT *, user_id AS author_id FROM programs
-        WHERE user_id = caller() AND ($1::timestamptz IS NULL OR (created_at, id) < ($1, $2))
+    sql = f"""
+        SELECT {_SUMMARY} FROM programs p
+        WHERE {_LISTED[scope]} AND ($1::timestamptz IS NULL OR (created_at, id) < ($1, $2))
         ORDER BY created_at DESC, id DESC LIMIT $3
     """
     return await fetch_all(db, ProgramSummary, sql, *(before or (None, None)), limit)
@@ -167,6 +189,19 @@ async def assignments(
         ORDER BY a.created_at DESC, a.id DESC LIMIT $4
     """
     return await fetch_all(db, Assignment, sql, user_id, *(before or (None, None)), limit)
+
+
+async def with_template(
+    db: Connection, template_id: UUID, on: date, overrun: timedelta, limit: int
+) -> list[Assignment]:
+    """The caller's that run on this date, or have ended within `overrun`. The newest first."""
+    sql = f"""
+        {_ASSIGNMENTS}
+        WHERE a.user_id = caller() AND $2 BETWEEN a.start_date AND {_LAST_DAY} + $3::integer
+            AND EXISTS (SELECT FROM program_days WHERE program_id = p.id AND template_id = $1)
+        ORDER BY a.created_at DESC, a.id DESC LIMIT $4
+    """
+    return await fetch_all(db, Assignment, sql, template_id, on, overrun.days, limit)
 
 
 async def unassign(db: Connection, assignment_id: UUID) -> None:

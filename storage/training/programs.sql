@@ -6,7 +6,14 @@ BEGIN
     RETURN EXISTS (SELECT FROM programs WHERE id = program AND user_id = caller());
 END $$;
 
+CREATE FUNCTION may_assign_program(program uuid) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (SELECT FROM programs WHERE id = program AND (user_id <> caller()) IS NOT TRUE);
+END $$;
+
 CREATE POLICY own ON programs TO spotter_app USING (user_id = caller());
+CREATE POLICY shipped ON programs FOR SELECT TO spotter_app
+USING (user_id IS NULL AND caller() IS NOT NULL);
 CREATE POLICY assigned ON programs FOR SELECT TO spotter_app
 USING (EXISTS (SELECT FROM program_assignments a WHERE a.program_id = programs.id));
 
@@ -27,8 +34,12 @@ USING (
 );
 CREATE POLICY assigner ON program_assignments FOR INSERT TO spotter_app
 WITH CHECK (
-    assigned_by = caller() AND wrote_program(program_id)
+    assigned_by = caller() AND may_assign_program(program_id)
     AND (user_id = caller() OR user_id = ANY (coached_athletes()))
 );
 CREATE POLICY ender ON program_assignments FOR DELETE TO spotter_app
 USING (user_id = caller() OR user_id = ANY (coached_athletes()));
+
+CREATE POLICY own ON program_workouts TO spotter_app USING (user_id = caller());
+CREATE POLICY coach ON program_workouts FOR SELECT TO spotter_app
+USING (user_id = caller() OR user_id = ANY ((SELECT coached_athletes())::uuid[]));

@@ -43,6 +43,11 @@ def _sections(whose: str, templates: str) -> list[Section]:
         ),
         *(Section(table, own) for table in ("plans", "splits")),
         *(Section(table, own) for table in ("plan_entries", "programs", "program_assignments")),
+        *(Section(table, own) for table in ("plan_targets", "racks")),
+        *(
+            Section(table, f"workout_id IN (SELECT id FROM workouts WHERE {own})")
+            for table in ("suggestions", "program_workouts")
+        ),
         Section("program_days", f"program_id IN (SELECT id FROM programs WHERE {own})"),
         Section("templates", templates),
     ]

@@ -92,16 +92,6 @@ class VolumeShare(Record):
     set_count: int
 
 
-class Goal(Record):
-    split_id: UUID
-    split_name: str
-    exercise_id: UUID
-    name: str
-    planned: int
-    actual: float
-    adherence_pct: float | None
-
-
 async def workout_points(
     db: Connection,
     span: Span,
@@ -173,26 +163,3 @@ async def volume_shares(db: Connection, span: Span) -> list[VolumeShare]:
         GROUP BY 1, 2, s.exercise_id ORDER BY 1
     """
     return await fetch_all(db, VolumeShare, sql, *span.arguments)
-
-
-async def goals(db: Connection, user_id: UUID) -> list[Goal]:
-    """For each exercise of the plan, the mean reps that a workout from its split had of it."""
-    sql = f"""
-        WITH done AS (
-            SELECT split_id, exercise_id, avg(reps) AS actual FROM (
-                SELECT w.split_id, s.exercise_id, sum(s.reps) AS reps
-                FROM workouts w, {_SETS_OF_WORKOUT}
-                WHERE w.user_id = $1 AND w.split_id IS NOT NULL AND s.kind <> 'warmup'
-                GROUP BY w.id, w.split_id, s.exercise_id
-            ) entries WHERE reps IS NOT NULL GROUP BY 1, 2
-        )
-        SELECT p.split_id, split.name AS split_name, p.exercise_id, planned,
-            (SELECT (as_seen(e)).name FROM exercises e WHERE id = p.exercise_id),
-            round(actual, 2) AS actual, round(100 * actual / nullif(planned, 0), 2) AS adherence_pct
-        FROM plan_entries p JOIN splits split ON split.id = p.split_id
-        JOIN done ON (done.split_id, done.exercise_id) = (p.split_id, p.exercise_id),
-        LATERAL (SELECT coalesce(sum(reps), 0) AS planned FROM unnest(p.sets) reps) target
-        WHERE p.user_id = $1 AND p.is_active AND split.is_active
-        ORDER BY split.position, p.position
-    """
-    return await fetch_all(db, Goal, sql, user_id)

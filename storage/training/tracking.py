@@ -42,7 +42,7 @@ class Entry(Performance):
     muscles: list[str]
     split_id: UUID | None
     split_name: str | None
-    # The target reps when the workout started.
+    # The target reps when the workout started, from every place that the exercise had in it.
     planned_sets: list[int] | None
 
 
@@ -72,10 +72,10 @@ async def entries(db: Connection, user_id: UUID, since: date, limit: int) -> lis
         SELECT done.exercise_id, done.sets, w.id AS workout_id, w.started_at, w.local_date,
             w.split_id, e.name, e.muscles,
             (SELECT name FROM splits WHERE id = w.split_id) AS split_name,
-            jsonb_path_query_first(
-                w.planned, '$[*] ? (@.exerciseId == $id).sets',
+            nullif(jsonb_path_query_array(
+                w.planned, '$[*] ? (@.exerciseId == $id).sets[*]',
                 jsonb_build_object('id', done.exercise_id)
-            ) AS planned_sets
+            ), '[]') AS planned_sets
         FROM workouts w, LATERAL (
             SELECT s.exercise_id, min(s.number) AS first, {_SETS} AS sets
             FROM sets s WHERE s.workout_id = w.id GROUP BY s.exercise_id
@@ -107,13 +107,9 @@ async def performances(
             SELECT {_SETS} FROM (SELECT * FROM sets WHERE workout_id = w.id OFFSET 0) s
             WHERE s.exercise_id = wanted
         ) sets
-        FROM unnest($2::uuid[]) wanted, LATERAL (
-            SELECT id, started_at, local_date FROM workouts
-            WHERE id = ANY (ARRAY(
-                SELECT DISTINCT workout_id FROM sets WHERE exercise_id = wanted AND user_id = $1
-            )) AND ($3::timestamptz IS NULL OR (started_at, id) < ($3, $4))
-            ORDER BY started_at DESC, id DESC LIMIT $5
-        ) w ORDER BY w.started_at DESC, w.id DESC
+        FROM unnest($2::uuid[]) wanted,
+            latest_workouts_with($1, wanted, coalesce($3::timestamptz, 'infinity'), $4, $5) w
+        ORDER BY w.started_at DESC, w.id DESC
         """,
         user_id,
         exercise_ids,

@@ -9,7 +9,9 @@ from storage.postgres import Connection
 from storage.records import R, Record, fetch_all, fetch_optional
 from storage.training.cheers import Cheer
 from storage.training.plans import PlannedExercise
+from storage.training.programs import DAY_OF_WORKOUT, AssignedDay
 from storage.training.sets import Set
+from storage.training.suggestions import GUIDED, GuidedExercise
 
 Visibility = Literal["private", "partners", "tenant"]
 Category = Literal["strength", "cardio", "hybrid"]
@@ -46,7 +48,9 @@ class Workout(Record):
 
 
 class WorkoutWithSets(Workout):
-    planned: list[PlannedExercise]
+    planned: list[GuidedExercise]
+    # Only for its athlete and their coaches.
+    program_day: AssignedDay | None
     sets: list[Set]
     # The latest ones, oldest first.
     cheers: list[Cheer]
@@ -89,6 +93,8 @@ _SUMMARY = f"""
     ) AS volume_kg
 """
 _CONTENTS = f"""
+    to_json(ARRAY(SELECT entry FROM {GUIDED} ORDER BY position)) planned,
+    {DAY_OF_WORKOUT} AS program_day,
     to_json(ARRAY(SELECT set_json(s) FROM sets s WHERE s.workout_id = w.id ORDER BY s.number)) sets,
     to_json(ARRAY(
         SELECT json_build_object(

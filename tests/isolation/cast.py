@@ -144,6 +144,9 @@ async def _training(p, t):
     t.days = [{"week": 1, "day": 1, "templateId": t.system_template}]
     t.program = await made(p.coach, "program:save", name="secret-training", days=t.days)
     t.assignment = await made(p.coach, "program:assign", programId=t.program, userId=t.ann)
+    t.system_program = (await p.ann.call("program:list", scope="system"))["programs"][0]["id"]
+    await p.ann.call("plates:set", bar=15)
+    await p.ann.call("workout:start", templateId=t.system_template)
     await p.ann.call("workout:discard", workoutId=await made(p.ann, "workout:start"))
     for visibility, name, exercise in [
         ("partners", "secret-for-partners", t.squat),

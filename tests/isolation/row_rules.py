@@ -122,6 +122,18 @@ def _template_editor(me, row):
     return mine(me, row) if row["scope"] == "user" else me.name == "system_admin"
 
 
+def _program(column):
+    """All but the coach's are the system's."""
+
+    def is_the_coachs(me, row):
+        return row[column] == me.things.program
+
+    return (
+        lambda me, row: me.name in COACHED or not is_the_coachs(me, row),
+        lambda me, row: me.name == "coach" and is_the_coachs(me, row),
+    )
+
+
 def _audit_reader(me, row):
     return administered(me, row) or me.name == "system_admin"
 
@@ -158,7 +170,9 @@ _RULES = {
     "meals": (either(mine, _meal), mine),
     "exercises": (lambda me, row: not row["owner_id"] or me.name in COACHED, named("owner_id")),
     "templates": (either(mine, in_tenant, lambda me, r: r["scope"] == "system"), _template_editor),
-    "programs program_days": (only(*COACHED), only("coach")),
+    "programs": _program("id"),
+    "program_days": _program("program_id"),
+    "plan_targets racks suggestions program_workouts": (_trained, mine),
     "program_assignments": (_trained, _trained),
     "gyms": (in_tenant, lambda me, row: in_tenant(me, row) and administered(me, row)),
     "tenant_rules": (in_tenant, administered),

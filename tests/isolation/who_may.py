@@ -26,6 +26,7 @@ OWN = """
     deck:get exercise:list gym:checkOut gym:getCheckIn gym:list gym:nearby inbox:list inbox:readAll
     invitation:listReceived load:get location:delete location:get match:list meal:list meal:totals
     notifications:get notifications:set onboarding:get onboarding:reset plan:delete plan:get
+    plates:get plates:set
     preferences:delete preferences:get presence:getVisible profile:get program:list
     program:listAssignments record:list template:list tenant:get terms:get tracking:get
     user:listBlocks volume:get workout:list workout:listLive workout:start
@@ -125,6 +126,9 @@ def _training(t):
         ("workout:rest", ANN, shared | {"durationS": 60}),
         ("workout:save", ALL, sets),
         ("workout:start", ANN, {"templateId": t.template}),
+        ("workout:preview", ANN, {"templateId": t.template}),
+        ("workout:start", ANN, {"programDay": {"assignmentId": t.assignment, "week": 1, "day": 1}}),
+        ("plates:get", COACHED, ann),
         ("set:update set:delete", ANN, a_set),
         ("plan:save", ALL, {"splits": [template]}),
         ("template:get template:delete", ANN, {"templateId": t.template}),
@@ -139,6 +143,10 @@ def _training(t):
         ("program:save", {"coach"}, program | {"programId": t.program}),
         ("program:delete", {"coach"}, {"programId": t.program}),
         ("program:assign", {"coach"}, ann | {"programId": t.program}),
+        ("program:get program:assign", ALL, {"programId": t.system_program}),
+        ("program:assign", COACHED, ann | {"programId": t.system_program}),
+        ("program:save", NOBODY, program | {"programId": t.system_program}),
+        ("program:delete", NOBODY, {"programId": t.system_program}),
         ("program:unassign", COACHED, {"assignmentId": t.assignment}),
         ("aerobics:create", ALL, run),
         ("aerobics:create", ANN, run | {"aerobicsId": t.run}),

@@ -14,6 +14,7 @@ from tests.support.gyms import square
 PEOPLE = {"userId", "coachId", "athleteId"}
 # Optional fields that would only narrow a list, or need an answer of their own.
 LEFT_OUT = {"cursor", "before", "bbox", "accuracy", "finishedAt", "quietHours", "muscle"}
+LEFT_OUT |= {"programDay", "suggested", "repsMax", "percentOfMax", "stepLb"}
 # These come with the id that they belong to.
 COMPANIONS = {"deckToken", "number", "version", "room", "username", "email"}
 # For fields whose rules their types cannot express.
@@ -36,6 +37,7 @@ SAMPLES = {
     "confirmMove": [True],
     "since": [0],
     "week": [1],
+    "weight": [20],
     "durationWeeks": [4],
 }
 # Text that has to fit a pattern, by the first of these that does.
@@ -167,6 +169,10 @@ class Payloads:
                 kept, dropped = self._rng.sample(pair, 2)
                 record.pop(dropped, None)
                 record[kept] = 50 if kept.startswith("weight") else self._known(kept)
+        if declared >= {"sets", "targets"}:
+            record["sets"] = None if "targets" in record else [5]
+        if "stepKg" in declared:
+            record |= {"kind": "linear", "stepKg": 2.5}
         return record
 
     def _value(self, name, kind):

@@ -94,7 +94,8 @@ async def full_life(world, released=False):
     gym = await admin.call("gym:save", name="Main", fence=fence)
     for member in (partner, user):
         await write("gym:checkIn", member, gymId=gym["id"], lat=48.0, lon=11.0, visible=True)
-    workout = await write("workout:start", name=marker, notes=marker, visibility="tenant")
+    about = {"name": marker, "notes": marker, "templateId": template["id"]}
+    workout = await write("workout:start", **about, visibility="tenant")
     theirs = await write("workout:start", partner, name="Legs", visibility="partners")
     await partner.call("room:join", room=workout["room"])
     one_set = {"exerciseId": exercise["id"], "reps": 5, "weightLb": 135, "notes": f"+{marker}"}
@@ -109,6 +110,7 @@ async def full_life(world, released=False):
     if not released:
         await write("measurement:save", kind="body_weight", value=70)
         await write("measurement:share", pupil, coachId=user.id, shared=True)
+        await write("plates:set", unit="lb")
         await write("habit:set", weeklyGoal=3, weekStartsOn="sunday")
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)

@@ -446,6 +446,16 @@ export interface Operations {
     payload: Records["SavePlan"];
     result: Records["ActivePlan"];
   };
+  /** The unit, bar and plates that suggestions are rounded to. */
+  "plates:get": {
+    payload: Records["GetPlates"];
+    result: Records["Rack"];
+  };
+  /** What is left out stays, but another unit brings its usual bar and plates. */
+  "plates:set": {
+    payload: Records["SetPlates"];
+    result: Records["Rack"];
+  };
   /** Forget the preferences, which takes the caller out of the deck. */
   "preferences:delete": {
     payload: Records["WritePayload"];
@@ -486,7 +496,7 @@ export interface Operations {
     payload: Records["UpdateProfile"];
     result: Records["Profile"];
   };
-  /** Assign one of the caller's programs to themselves, or to an athlete whom they coach. */
+  /** Assign a program of the caller's or the system's to themselves, or to their athlete. */
   "program:assign": {
     payload: Records["AssignProgram"];
     result: Records["Assignment"];
@@ -496,12 +506,12 @@ export interface Operations {
     payload: Records["DeleteProgram"];
     result: Records["Empty"];
   };
-  /** A program that the caller wrote, or that they or one of their athletes follows. */
+  /** A program of the caller's or the system's, or one that they or their athlete follows. */
   "program:get": {
     payload: Records["GetProgram"];
     result: Records["Program"];
   };
-  /** The programs that the caller wrote, newest first. */
+  /** The programs that the caller wrote, newest first, or the system's. */
   "program:list": {
     payload: Records["ListPrograms"];
     result: Records["Programs"];
@@ -695,6 +705,11 @@ export interface Operations {
   "workout:log": {
     payload: Records["LogSet"];
     result: Records["Set"];
+  };
+  /** The `planned` that `workout:start` would give now. Nothing is started. */
+  "workout:preview": {
+    payload: Records["PreviewWorkout"];
+    result: Records["Preview"];
   };
   /** Last time's numbers, for each of these exercises that has been done before. */
   "workout:previous": {
@@ -1029,6 +1044,14 @@ export interface Events {
     room: string;
     seq: number;
     plan: Records["Plan"] | null;
+  };
+  /** The user changed their unit, bar or plates. */
+  "plates:changed": {
+    room: string;
+    seq: number;
+    unit: "kg" | "lb";
+    bar: number;
+    plates: Array<Records["Plates"]>;
   };
   /** The user's preferences, null if deleted. */
   "preferences:changed": {
@@ -1750,6 +1773,8 @@ export const KINDS = {
   "plan:delete": "write",
   "plan:get": "read",
   "plan:save": "write",
+  "plates:get": "read",
+  "plates:set": "write",
   "preferences:delete": "write",
   "preferences:get": "read",
   "preferences:set": "write",
@@ -1800,6 +1825,7 @@ export const KINDS = {
   "workout:list": "read",
   "workout:listLive": "read",
   "workout:log": "write",
+  "workout:preview": "read",
   "workout:previous": "read",
   "workout:rest": "write",
   "workout:save": "write",
@@ -1958,6 +1984,11 @@ export interface Records {
     startDate?: string | null | undefined;
     tz?: string | null | undefined;
     clientId?: string | null | undefined;
+  };
+  AssignedDay: {
+    assignmentId: string;
+    week: number;
+    day: number;
   };
   Assignment: {
     id: string;
@@ -2153,6 +2184,11 @@ export interface Records {
     day: number;
     templateId: string;
   };
+  DayOfProgram: {
+    assignmentId: string;
+    week: number;
+    day: number;
+  };
   DayTotals: {
     date: string;
     mealCount: number;
@@ -2265,10 +2301,14 @@ export interface Records {
   };
   ExerciseTarget: {
     exerciseId: string;
-    sets: Array<number>;
+    sets?: Array<number> | null | undefined;
     restS?: number | null | undefined;
     supersetGroup?: number | null | undefined;
     notes?: string | null | undefined;
+    targets?: Array<Records["SetTarget"]> | null | undefined;
+    progression?: Records["ProgressionDraft"] | null | undefined;
+    suggested?: Array<Records["SuggestedSet"]> | null | undefined;
+    reason?: "after_break" | "at_limit" | "back_off" | "increase" | "last_time" | "more_reps" | "no_history" | "percent_of_max" | "repeat" | "target" | null | undefined;
   };
   Exercises: {
     exercises: Array<Records["Exercise"]>;
@@ -2331,6 +2371,9 @@ export interface Records {
   GetMeal: {
     mealId: string;
   };
+  GetPlates: {
+    userId?: string | null | undefined;
+  };
   GetPresence: {
     userIds: Array<string>;
   };
@@ -2375,7 +2418,20 @@ export interface Records {
     name: string;
     planned: number;
     actual: number;
+    plannedThen: number | null;
     adherencePct: number | null;
+  };
+  /** One of a workout. Only its athlete and their coaches see what is suggested. */
+  GuidedExercise: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS: number | null;
+    supersetGroup: number | null;
+    notes: string | null;
+    targets: Array<Records["Target"]> | null;
+    progression: Records["Progression"] | null;
+    suggested: Array<Records["SuggestedSet"]>;
+    reason: "after_break" | "at_limit" | "back_off" | "increase" | "last_time" | "more_reps" | "no_history" | "percent_of_max" | "repeat" | "target" | null;
   };
   Gym: {
     id: string;
@@ -2573,6 +2629,7 @@ export interface Records {
     limit?: number | undefined;
   };
   ListPrograms: {
+    scope?: "system" | "user" | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
@@ -2896,16 +2953,19 @@ export interface Records {
     restS: number | null;
     supersetGroup: number | null;
     notes: string | null;
+    targets: Array<Records["Target"]> | null;
+    progression: Records["Progression"] | null;
     id: string;
     name: string;
     muscles: Array<string>;
   };
-  PlannedExercise: {
-    exerciseId: string;
-    sets: Array<number>;
-    restS: number | null;
-    supersetGroup: number | null;
-    notes: string | null;
+  Plates: {
+    weight: number;
+    pairs: number;
+  };
+  PlatesDraft: {
+    weight: number;
+    pairs?: number | undefined;
   };
   Point: {
     date: string;
@@ -2921,6 +2981,14 @@ export interface Records {
     partnerGender: Records["PartnerGender"];
     sessionType: "match" | "private";
     maxDistanceKm: number;
+  };
+  Preview: {
+    planned: Array<Records["GuidedExercise"]>;
+  };
+  PreviewWorkout: {
+    splitId?: string | null | undefined;
+    templateId?: string | null | undefined;
+    tz?: string | null | undefined;
   };
   Previous: {
     previous: Array<Records["Performance"]>;
@@ -2938,6 +3006,7 @@ export interface Records {
   };
   Program: {
     id: string;
+    scope: "system" | "user";
     authorId: string;
     name: string;
     description: string | null;
@@ -2953,6 +3022,7 @@ export interface Records {
   };
   ProgramSummary: {
     id: string;
+    scope: "system" | "user";
     authorId: string;
     name: string;
     description: string | null;
@@ -2962,6 +3032,16 @@ export interface Records {
   Programs: {
     programs: Array<Records["ProgramSummary"]>;
     next: string | null;
+  };
+  Progression: {
+    kind: "double" | "linear";
+    stepKg: number;
+    stepLb?: number | null | undefined;
+  };
+  ProgressionDraft: {
+    kind: "double" | "linear";
+    stepKg?: number | null | undefined;
+    stepLb?: number | null | undefined;
   };
   PushSwitches: {
     match: boolean;
@@ -2973,6 +3053,12 @@ export interface Records {
   QuietHours: {
     start: string;
     end: string;
+  };
+  /** Its weights are in its unit. */
+  Rack: {
+    unit: "kg" | "lb";
+    bar: number;
+    plates: Array<Records["Plates"]>;
   };
   Receipt: {
     conversationId: string;
@@ -3131,6 +3217,7 @@ export interface Records {
     templateId?: string | null | undefined;
     category?: "cardio" | "hybrid" | "strength" | null | undefined;
     notes?: string | null | undefined;
+    programDay?: Records["DayOfProgram"] | null | undefined;
     clientId?: string | null | undefined;
     sets: Array<Records["NewSet"]>;
     finishedAt?: string | null | undefined;
@@ -3209,6 +3296,12 @@ export interface Records {
     tz?: string | null | undefined;
     clientId?: string | null | undefined;
   };
+  SetPlates: {
+    unit?: "kg" | "lb" | null | undefined;
+    bar?: number | null | undefined;
+    plates?: Array<Records["PlatesDraft"]> | null | undefined;
+    clientId?: string | null | undefined;
+  };
   SetPreferences: {
     activities: Array<string>;
     partnerGender?: Records["PartnerGender"] | undefined;
@@ -3236,6 +3329,16 @@ export interface Records {
     userId: string;
     role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
     clientId?: string | null | undefined;
+  };
+  SetTarget: {
+    reps?: number | null | undefined;
+    repsMax?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    percentOfMax?: number | null | undefined;
+    rpe?: number | null | undefined;
+    durationS?: number | null | undefined;
+    distanceM?: number | null | undefined;
   };
   SetTerms: {
     text: string | null;
@@ -3301,6 +3404,7 @@ export interface Records {
     templateId?: string | null | undefined;
     category?: "cardio" | "hybrid" | "strength" | null | undefined;
     notes?: string | null | undefined;
+    programDay?: Records["DayOfProgram"] | null | undefined;
     clientId?: string | null | undefined;
   };
   StartedWorkout: {
@@ -3326,13 +3430,22 @@ export interface Records {
     source: string | null;
     setCount: number;
     volumeKg: number;
-    planned: Array<Records["PlannedExercise"]>;
+    planned: Array<Records["GuidedExercise"]>;
+    programDay: Records["AssignedDay"] | null;
     previous: Array<Records["Performance"]>;
   };
   StatusChange: {
     conversationId: string;
     status: "active" | "archived" | "expired";
     expiresAt: string | null;
+  };
+  SuggestedSet: {
+    reps: number | null;
+    weightKg: number | null;
+    weightLb?: number | null | undefined;
+    plates?: Array<Records["Plates"]> | null | undefined;
+    durationS?: number | null | undefined;
+    distanceM?: number | null | undefined;
   };
   Swipe: {
     cardId: string;
@@ -3350,6 +3463,17 @@ export interface Records {
   };
   SwipeResults: {
     results: Array<Records["SwipeResult"]>;
+  };
+  /** Of one set. What it does not ask for is left out. */
+  Target: {
+    reps?: number | null | undefined;
+    repsMax?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    percentOfMax?: number | null | undefined;
+    rpe?: number | null | undefined;
+    durationS?: number | null | undefined;
+    distanceM?: number | null | undefined;
   };
   Template: {
     id: string;
@@ -3370,6 +3494,8 @@ export interface Records {
     restS: number | null;
     supersetGroup: number | null;
     notes: string | null;
+    targets: Array<Records["Target"]> | null;
+    progression: Records["Progression"] | null;
     name: string;
   };
   Templates: {
@@ -3630,7 +3756,8 @@ export interface Records {
     source: string | null;
     setCount: number;
     volumeKg: number;
-    planned: Array<Records["PlannedExercise"]>;
+    planned: Array<Records["GuidedExercise"]>;
+    programDay: Records["AssignedDay"] | null;
     sets: Array<Records["Set"]>;
     cheers: Array<Records["Cheer"]>;
   };
@@ -3886,5 +4013,6 @@ export interface Records {
   WorkoutSnapshot: {
     plan: Records["Plan"] | null;
     open: Array<Records["Workout"]>;
+    plates: Records["Rack"];
   };
 }

@@ -31,3 +31,14 @@ async def coach_of(world, athlete):
 
 async def set_role(world, user, role):
     await world.sql("UPDATE users SET role = $2 WHERE id = $1", UUID(user.id), role)
+
+
+async def planned(user, name, count, progression=None, **target):
+    """An exercise for a split or a template, with `count` sets alike."""
+    exercise = {"exerciseId": await user.exercise_id(name), "targets": [target] * count}
+    return exercise | ({"progression": progression} if progression else {})
+
+
+def as_the_release_sees(exercises):
+    known = ("exerciseId", "sets", "restS", "supersetGroup", "notes")
+    return [{key: each[key] for key in known} for each in exercises]

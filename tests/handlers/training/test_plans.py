@@ -38,7 +38,6 @@ async def test_a_plan_keeps_its_ids_through_edits_removal_and_deletion(world):
     assert ids(renamed)["C"] == (b_id, b_entries) and ids(renamed)["B"][0] not in (a_id, b_id)
     for splits, code, field in [
         ([split("A"), split("A")], "invalid", "splits[1].name"),
-        ([split("A", squat, squat)], "invalid", "splits[0].exercises[1].exerciseId"),
         ([split("A"), split("Z", new_id())], "not_found", "splits[1].exercises[0].exerciseId"),
     ]:
         with refused(code, field):
@@ -101,7 +100,8 @@ async def test_who_reads_and_writes_templates_of_each_scope(world):
                 with refused("forbidden" if user in readers else "not_found", "templateId"):
                     await user.call("template:delete", **of)
         await author.call("template:delete", **of)
-        assert (await member.call("template:list"))["templates"] == []
+        listed = (await member.call("template:list"))["templates"]
+        assert of["templateId"] not in [each["id"] for each in listed]
         assert (await member.call("workout:start", **of))["name"] == "Legs"
 
 

@@ -1,0 +1,75 @@
+"""Gathers what the rules of progression go by, and has them advise on each planned exercise."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from datetime import date, datetime
+from functools import cache
+from uuid import UUID
+
+from handlers.core.call import Call
+from handlers.training.attempts import attempts_at, line_of
+from handlers.training.plates import USUAL
+from handlers.training.progression import Adviser, harder
+from handlers.training.scale import Scale, barbell_of
+from storage.training import racks, suggestions
+from storage.training.plans import PlannedExercise
+from storage.training.racks import Unit
+from storage.training.suggestions import Outing, WorkingSet
+from storage.training.targets import Suggestion, Target
+
+# Workouts with an exercise that are read: enough for a row of misses, and for a break to fade.
+RECENT = 4
+# As far back as they are read where others have come between, such as a light day.
+FURTHEST = 30
+
+
+async def suggest(
+    call: Call, planned: Sequence[PlannedExercise], position: tuple[datetime, UUID], today: date
+) -> list[Suggestion]:
+    """By the caller's workouts before this start and id."""
+    if not planned:
+        return []
+    exercise_ids = {each.exercise_id for each in planned}
+    lifts = {lift.exercise_id: lift for lift in await suggestions.lifts(call.db, exercise_ids)}
+    history = await _history(call, planned, position)
+    own = await racks.find(call.db, call.user_id)
+    barbell = cache(lambda unit: barbell_of(own or USUAL[unit]))
+    ranks: Counter[Hashable] = Counter()
+    advice = []
+    for each in planned:
+        lift, outings, line = lifts[each.exercise_id], history[each.exercise_id], line_of(each)
+        rack = own or USUAL[_unit_in_use(each, outings)]
+        step_kg = each.progression.step_kg if each.progression else 0
+        scale = Scale(rack, barbell(rack.unit), lift, step_kg)
+        attempts = attempts_at(line, ranks[line], outings, harder(lift))
+        ranks[line] += 1
+        advice.append(Adviser(each, lift, scale, today, outings, attempts).suggest())
+    return advice
+
+
+async def _history(
+    call: Call, planned: Sequence[PlannedExercise], position: tuple[datetime, UUID]
+) -> dict[UUID, list[Outing]]:
+    async def read(exercise_ids: set[UUID], limit: int) -> dict[UUID, list[Outing]]:
+        found: dict[UUID, list[Outing]] = {each: [] for each in exercise_ids}
+        for outing in await suggestions.outings(call.db, exercise_ids, position, limit):
+            found[outing.exercise_id].append(outing)
+        return found
+
+    history = await read({each.exercise_id for each in planned}, RECENT)
+    interrupted = {
+        each.exercise_id
+        for each in planned
+        if len(recent := history[each.exercise_id]) == RECENT
+        and len(attempts_at(line_of(each), 0, recent, 1)) < (RECENT - 1 if each.progression else 1)
+    }
+    if interrupted:
+        history |= await read(interrupted, FURTHEST)
+    return {key: [each for each in outings if each.sets] for key, outings in history.items()}
+
+
+def _unit_in_use(exercise: PlannedExercise, outings: Sequence[Outing]) -> Unit:
+    """For an athlete who has not set their plates: that of the last weight typed."""
+    lifted = [each for outing in outings for each in outing.sets]
+    weights: list[WorkingSet | Target] = [*lifted, *exercise.each_target()]
+    return next(("lb" if each.weight_lb else "kg" for each in weights if each.weight_kg), "kg")

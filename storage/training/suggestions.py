@@ -1,0 +1,104 @@
+"""What was suggested for a workout, and the history that suggestions are worked out from."""
+
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
+from uuid import UUID
+
+from storage.postgres import Connection
+from storage.records import Record, fetch_all
+from storage.training.exercises import Equipment, Measure
+from storage.training.plans import PlannedExercise
+from storage.training.targets import Reason, SuggestedSet, Suggestion
+
+
+class GuidedExercise(PlannedExercise, kw_only=True):
+    """One of a workout. Only its athlete and their coaches see what is suggested."""
+
+    suggested: list[SuggestedSet] = []  # noqa: RUF012 (msgspec copies it.)
+    reason: Reason | None = None
+
+
+class Lift(Record):
+    exercise_id: UUID
+    measure: Measure
+    equipment: Equipment
+    one_rep_max_kg: float | None
+
+
+class WorkingSet(Record):
+    reps: int | None
+    weight_kg: float | None
+    weight_lb: float | None
+    duration_s: float | None
+    distance_m: float | None
+    rpe: float | None
+    # The same for sets that no other exercise came between.
+    run: int
+
+
+class Outing(Record):
+    """An exercise in an earlier workout, with each place that it had in that workout's plan."""
+
+    exercise_id: UUID
+    local_date: date
+    planned: list[GuidedExercise]
+    sets: list[WorkingSet]
+
+
+# The planned exercises of the workout `w`, as `entry`, and their `position`.
+GUIDED = """(
+    SELECT planned || coalesce(suggestion, '{}') AS entry, position FROM ROWS FROM (
+        jsonb_array_elements(w.planned),
+        jsonb_array_elements((SELECT exercises FROM suggestions WHERE workout_id = w.id))
+    ) WITH ORDINALITY zipped (planned, suggestion, position) WHERE planned IS NOT NULL
+) guided"""
+
+
+async def insert(db: Connection, workout_id: UUID, suggestions: Sequence[Suggestion]) -> None:
+    sql = "INSERT INTO suggestions (workout_id, exercises) VALUES ($1, $2)"
+    await db.execute(sql, workout_id, suggestions)
+
+
+async def lifts(db: Connection, exercise_ids: Collection[UUID]) -> list[Lift]:
+    sql = """
+        SELECT id AS exercise_id, measure, equipment, (
+            SELECT value FROM personal_records
+            WHERE user_id = caller() AND exercise_id = e.id AND metric = 'one_rep_max'
+        ) AS one_rep_max_kg
+        FROM exercises e WHERE id = ANY ($1)
+    """
+    return await fetch_all(db, Lift, sql, exercise_ids)
+
+
+async def outings(
+    db: Connection, exercise_ids: Collection[UUID], before: tuple[datetime, UUID], limit: int
+) -> list[Outing]:
+    """The caller's latest `limit` of each exercise before this start and id, the newest first."""
+    return await fetch_all(
+        db,
+        Outing,
+        f"""
+        SELECT wanted AS exercise_id, w.local_date,
+            to_json(ARRAY(
+                SELECT entry FROM {GUIDED} WHERE entry ->> 'exerciseId' = wanted::text
+                ORDER BY position
+            )) planned,
+            to_json(ARRAY(
+                SELECT json_build_object(
+                    'reps', reps, 'weightKg', weight_kg, 'weightLb', weight_lb,
+                    'durationS', duration_s, 'distanceM', distance_m, 'run', run,
+                    'rpe', coalesce(rpe, (SELECT 10 - rir FROM set_reserves WHERE set_id = s.id))
+                )
+                FROM (
+                    SELECT *, count(*) FILTER (WHERE exercise_id <> wanted)
+                        OVER (ORDER BY number) AS run
+                    FROM sets WHERE workout_id = w.id AND kind IN ('normal', 'failure')
+                ) s WHERE exercise_id = wanted ORDER BY number
+            )) sets
+        FROM unnest($1::uuid[]) wanted, latest_workouts_with(caller(), wanted, $2, $3, $4) w
+        ORDER BY w.started_at DESC, w.id DESC
+        """,
+        exercise_ids,
+        *before,
+        limit,
+    )
