@@ -1,7 +1,8 @@
 """Bootstrap and workout:log with one year of history and with ten: python -m bench.history
 
-Two athletes train alike, 250 workouts of 20 sets a year. They call one real node in turn, so that
-noise falls on both. The cache is off. It fails if ten years take over twice as long as one.
+Two athletes train alike, 250 workouts of 20 sets a year, and weigh themselves before each. They call
+one real node in turn, so that noise falls on both. The cache is off. It fails if ten years take
+over twice as long as one.
 """
 
 import asyncio
@@ -52,6 +53,11 @@ _SETS = """
     FROM workouts w JOIN plan_entries p ON p.split_id = w.split_id, generate_series(1, $1) n
     WHERE w.user_id = caller() ORDER BY w.started_at
 """
+_WEIGH_INS = """
+    INSERT INTO measurements
+    SELECT gen_random_uuid(), user_id, 'body_weight', 80, started_at, tz, local_date
+    FROM workouts WHERE user_id = caller()
+"""
 
 
 @contextmanager
@@ -86,11 +92,12 @@ def running_node(stack: Stack) -> Iterator[str]:
         node.stop()
 
 
-async def give_history(database: Database, phone: Phone, socket: Socket, years: int) -> str:
-    """Returns an exercise that the athlete has done throughout."""
+async def give_history(database: Database, phone: Phone, socket: Socket, years: int) -> list[str]:
+    """Returns the exercises that the athlete has done throughout. The last is the pull-up."""
     async with database.connection() as db:
         sql = "SELECT id::text FROM exercises WHERE measure = 'weight_reps' ORDER BY name"
-        exercises = [row[0] for row in await db.fetch(sql)][: SPLITS * EXERCISES_EACH]
+        exercises = [row[0] for row in await db.fetch(sql)][: SPLITS * EXERCISES_EACH - 1]
+        exercises.append(await db.fetchval("SELECT id::text FROM exercises WHERE name = 'Pull-Up'"))
     targets = [{"exerciseId": each, "sets": [8] * SETS_EACH} for each in exercises]
     splits = [{"name": f"Day {n}", "exercises": targets[n::SPLITS]} for n in range(SPLITS)]
     plan = (await socket.call("plan:save", splits=splits))["plan"]
@@ -99,17 +106,18 @@ async def give_history(database: Database, phone: Phone, socket: Socket, years: 
         workouts, sets_each = years * WORKOUTS_A_YEAR, EXERCISES_EACH * SETS_EACH
         await db.execute(_WORKOUTS, workouts, split_ids, sets_each, 365 / WORKOUTS_A_YEAR)
         stored = await db.execute(_SETS, SETS_EACH)
+        await db.execute(_WEIGH_INS)
         trained = "SELECT ARRAY(SELECT DISTINCT exercise_id FROM sets WHERE user_id = caller())"
         await personal_records.rebuild(db, await db.fetchval(trained))
     print(f"Stored {int(stored.split()[-1]):,} sets.")
-    return str(exercises[0])
+    return exercises
 
 
 async def steps_of(database: Database, phone: Phone, years: int) -> dict[str, Step]:
     await phone.sign_up(f"years{years}", PASSWORD)
     await phone.sign_in(f"years{years}", PASSWORD)
     socket = await phone.connect()
-    exercise_id = await give_history(database, phone, socket, years)
+    lift, *_, pull_up = await give_history(database, phone, socket, years)
     workout = await socket.call("workout:start")
     rising = count(200)
 
@@ -118,14 +126,15 @@ async def steps_of(database: Database, phone: Phone, years: int) -> dict[str, St
         if snapshot["tracking"]["analysis"]["uniqueDays"] != years * WORKOUTS_A_YEAR:
             raise click.ClickException("Bootstrap does not show the whole history.")
 
-    async def log(weight: float) -> None:
+    async def log(exercise_id: str, weight: float) -> None:
         of = {"workoutId": workout["id"], "exerciseId": exercise_id, "setId": str(uuid4())}
         await socket.call("workout:log", **of, reps=5, weightKg=weight)
 
     return {
         "bootstrap": bootstrap,
-        "workout:log": partial(log, 50),
-        "workout:log, a record": lambda: log(next(rising)),
+        "workout:log": partial(log, lift, 50),
+        "workout:log, a record": lambda: log(lift, next(rising)),
+        "workout:log, a pull-up": partial(log, pull_up, 10),
     }
 
 
