@@ -285,3 +285,15 @@ async def test_an_answer_that_waited_for_a_suspended_app_leaves_the_clock_alone(
     await app.run(suspended)
     started_at = datetime.fromisoformat((await app.queue("workout:start"))["startedAt"])
     assert abs(started_at - timedelta(hours=2) - datetime.now(UTC)) < timedelta(minutes=1)
+
+
+async def test_a_measurement_gets_its_time_and_a_correction_keeps_that(world, app):
+    user = await world.user()
+    await app.launch(user.url)
+    await app.sign_in(user)
+    first = await app.queue("measurement:save", kind="waist", value=80)
+    await app.queue("measurement:save", kind="waist", value=81, measurementId=first["measurementId"])
+    await app.drained()
+    await world.settle(user)
+    saved, corrected = [event["measurement"] for event in user.heard("measurement:saved")]
+    assert "measuredAt" in first and corrected == {**saved, "value": 81}

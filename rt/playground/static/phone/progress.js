@@ -28,7 +28,7 @@ export class Progress {
 
   #load() {
     this.phone.read("record:list", {}, ({ records }) => {
-      this.state.records = records.filter((record) => record.metric === "weight");
+      this.state.records = records.filter((each) => each.metric === "weight" && !each.assisted);
       if (this.phone.state.screen !== "progress") return;
       this.#loadCharts(this.recordOf(this.state.exerciseId)?.exerciseId);
     });
