@@ -1,8 +1,8 @@
 """Bootstrap and workout:log with one year of history and with ten: python -m bench.history
 
-Two athletes train alike, 250 workouts of 20 sets a year, and weigh themselves before each. They call
-one real node in turn, so that noise falls on both. The cache is off. It fails if ten years take
-over twice as long as one.
+Two athletes train alike, 250 workouts of 20 sets a year, and weigh themselves before each. They
+call one real node in turn, so that noise falls on both. The cache is off. It fails if ten years
+take over twice as long as one.
 """
 
 import asyncio

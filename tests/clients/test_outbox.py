@@ -292,7 +292,9 @@ async def test_a_measurement_gets_its_time_and_a_correction_keeps_that(world, ap
     await app.launch(user.url)
     await app.sign_in(user)
     first = await app.queue("measurement:save", kind="waist", value=80)
-    await app.queue("measurement:save", kind="waist", value=81, measurementId=first["measurementId"])
+    await app.queue(
+        "measurement:save", kind="waist", value=81, measurementId=first["measurementId"]
+    )
     await app.drained()
     await world.settle(user)
     saved, corrected = [event["measurement"] for event in user.heard("measurement:saved")]
