@@ -9,3 +9,7 @@ def user_room(user_id: UUID) -> str:
 
 def gym_room(gym_id: UUID) -> str:
     return f"gym:{gym_id}"
+
+
+def group_room(group_id: UUID) -> str:
+    return f"group:{group_id}"

@@ -82,9 +82,9 @@ class Room:
         self._continue_from(seq)
 
     def signal(self, signal: Signal) -> None:
-        push = Push(signal.name, signal.data)
+        push, hidden_from = Push(signal.name, signal.data), signal.hidden_from or ()
         for subscription in self.subscriptions.values():
-            if subscription.live:
+            if subscription.live and subscription.listener.user_id not in hidden_from:
                 subscription.listener.push(push)
 
     def dismiss(self, dismissal: Dismissal) -> None:

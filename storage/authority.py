@@ -26,7 +26,9 @@ class Standing(Record):
 @asynccontextmanager
 async def owner_rights(db: Connection) -> AsyncIterator[None]:
     """Inside it there is no caller, and the audit log still knows who is acting."""
-    actor = await db.fetchval("SELECT caller()")
+    if (actor := await db.fetchval("SELECT caller()")) is None:
+        yield  # A job has them already, and so has an operation that has borrowed them.
+        return
     await db.execute(
         f"SET LOCAL ROLE NONE; SET LOCAL spotter.caller = ''; SET LOCAL spotter.actor = '{actor}'"
     )

@@ -64,8 +64,8 @@ def _batch(rows: list[asyncpg.Record]) -> Batch:
     [(rooms, answers, news, seqs)] = rows
     outcomes = [text if text and text[0] == "{" else _other_than_result(text) for text in answers]
     told = [
-        Event(each[0], seq, each[1], each[2], each[3]) if seq else Signal(each[0], each[1], each[2])
-        for each, seq in zip(news or (), seqs or (), strict=True)
+        Event(room, seq, name, data, hidden_from) if seq else Signal(room, name, data, hidden_from)
+        for (room, name, data, hidden_from, _, _), seq in zip(news or (), seqs or (), strict=True)
     ]
     return Batch(outcomes, rooms, told)
 

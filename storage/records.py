@@ -31,23 +31,23 @@ def _camel(column: str) -> str:
     return first + "".join(word.title() for word in rest)
 
 
-def _load(kind: type[R], row: asyncpg.Record) -> R:
+def load(kind: type[R], row: asyncpg.Record) -> R:
     return msgspec.convert({_camel(column): value for column, value in row.items()}, kind)
 
 
 async def fetch_all(db: Connection, kind: type[R], sql: str, *args: Any) -> list[R]:
     """Columns that `kind` lacks are ignored; json columns become its nested records."""
-    return [_load(kind, row) for row in await db.fetch(sql, *args)]
+    return [load(kind, row) for row in await db.fetch(sql, *args)]
 
 
 async def fetch_optional(db: Connection, kind: type[R], sql: str, *args: Any) -> R | None:
     row = await db.fetchrow(sql, *args)
-    return None if row is None else _load(kind, row)
+    return None if row is None else load(kind, row)
 
 
 async def fetch_one(db: Connection, kind: type[R], sql: str, *args: Any) -> R:
     [row] = await db.fetch(sql, *args)
-    return _load(kind, row)
+    return load(kind, row)
 
 
 def to_json(value: object) -> str:

@@ -40,6 +40,7 @@ class Signal(msgspec.Struct, array_like=True, tag=1, gc=False):
     room: str
     name: str
     data: str
+    hidden_from: list[UUID] | None = None
 
 
 class Position(NamedTuple):

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from handlers.core.call import Call, Work
 from handlers.core.declare import schedule
+from handlers.core.facts import Fact
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.notify.push import push_about
@@ -20,6 +21,12 @@ LONGEST_CATCH_UP = timedelta(hours=1)
 USERS_PER_TRANSACTION = 200
 
 
+class MessagesAged(Fact, frozen=True):
+    """Those sent in this window deserve a push if they are still unread. It may come twice."""
+
+    window: Window
+
+
 @schedule("chat:pushUnread", "* * * * * */3")
 async def push_unread(services: Services) -> None:
     """A sweep that fails, or runs twice, goes over its window again and repeats no push."""
@@ -29,8 +36,12 @@ async def push_unread(services: Services) -> None:
     for start in range(0, len(user_ids), USERS_PER_TRANSACTION):
         some = user_ids[start : start + USERS_PER_TRANSACTION]
         await write_as_system(services, partial(_push, some, window))
-    async with services.database.connection() as db:
-        await unread.finish(db, window)
+    await write_as_system(services, partial(_finish, window), timeout=120)
+
+
+async def _finish(window: Window, work: Work) -> None:
+    await work.happened(MessagesAged(window))
+    await unread.finish(work.db, window)
 
 
 async def _push(user_ids: list[UUID], window: Window, work: Work) -> None:
@@ -50,6 +61,8 @@ class UnreadMessage(Record):
 async def word_unread(call: Call, about: UnreadMessage) -> Words | None:
     """If that message has been deleted, an unread one before it takes its place."""
     conversation = await conversations.summary(call.db, about.conversation_id)
+    if conversation.muted:
+        return None
     snippet = await unread.last_snippet(
         call.db, about.conversation_id, about.sender_id, conversation.read_number, about.number
     )

@@ -91,9 +91,17 @@ class Work:
             Announcement(r, event.name, text, hidden, [], subject) for r in rooms
         ]
 
-    def signal(self, rooms: Iterable[str], event: EventType[R], data: R) -> None:
+    def signal(
+        self,
+        rooms: Iterable[str],
+        event: EventType[R],
+        data: R,
+        *,
+        hidden_from: Collection[UUID] = (),
+    ) -> None:
         """Tells the sockets that are there after the commit."""
-        self._passing += [Signal(room, event.name, to_json(data)) for room in rooms]
+        text, hidden = to_json(data), list(hidden_from) or None
+        self._passing += [Signal(room, event.name, text, hidden) for room in rooms]
 
     def publish_on_commit(self, message: Message) -> None:
         self._passing.append(message)

@@ -18,7 +18,7 @@ from storage.notify import choices
 from storage.notify.choices import Choices, QuietHours
 from storage.records import Record
 
-PushTopic = Literal["match", "message", "reminder", "workout"]
+PushTopic = Literal["match", "message", "reminder", "workout", "group"]
 MailTopic = Literal["unread_digest", "match_digest"]
 
 ClockTime = Annotated[str, matching(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", "a time such as 22:30")]
@@ -29,6 +29,7 @@ class PushSwitches(Record):
     message: bool
     reminder: bool
     workout: bool
+    group: bool
 
 
 class MailSwitches(Record):
@@ -56,6 +57,7 @@ class SetPushSwitches(Payload):
     message: bool | None = None
     reminder: bool | None = None
     workout: bool | None = None
+    group: bool | None = None
 
 
 class SetMailSwitches(Payload):

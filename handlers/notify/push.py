@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import timedelta
 from uuid import UUID, uuid4
 
@@ -22,6 +22,7 @@ LIFETIMES: dict[PushTopic, timedelta] = {
     "message": timedelta(days=1),
     "reminder": timedelta(hours=1),
     "workout": timedelta(hours=1),
+    "group": timedelta(days=1),
 }
 # As JSON.
 DATA_BYTES = 1500
@@ -80,11 +81,17 @@ async def _queue(
 
 
 async def save_token(
-    work: Work, user_id: UUID, login_id: UUID, token: str | None, field: str = "token"
+    work: Work,
+    user_id: UUID,
+    login_id: UUID,
+    token: str | None,
+    field: str = "token",
+    *,
+    topics: Collection[PushTopic] = (),
 ) -> None:
     """Makes it this login's token, and no other login's. None or "" removes the login's token."""
     token = (token or "").strip() or None
     if token and not _TOKEN.fullmatch(token):
         message = f"{field} must be an Expo push token, such as ExponentPushToken[…]."
         raise Refusal("invalid", message, field)
-    await pushes.save_token(work.db, user_id, login_id, token)
+    await pushes.save_token(work.db, user_id, login_id, token, sorted(set(topics)))

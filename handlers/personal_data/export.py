@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
-from pathlib import PurePosixPath
 from tempfile import TemporaryFile
 from typing import IO
 from uuid import UUID
@@ -52,8 +51,8 @@ async def export_user(services: Services, user_id: UUID) -> IO[bytes]:
             await _add_histories(db, archive, sections.ONE_PERSON, user_id)
             blobs = await ledger.in_use_by(db, user_id)
         for blob in blobs:
-            if content := await files.read(services, blob):
-                name = f"pictures/{blob.purpose}{PurePosixPath(blob.key).suffix}"
+            name = files.name_in_export(blob)
+            if name and (content := await files.read(services, blob)):
                 await asyncio.to_thread(archive.add_file, name, content)
     log.info("exported a user's data", user_id=str(user_id))
     return file

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from uuid import UUID
 
 from handlers.core.call import Work
@@ -28,12 +28,26 @@ BATCH = 100
 async def save(
     services: Services, user_id: UUID, purpose: str, key: str, data: bytes, content_type: str
 ) -> Blob:
-    """Follow it with ledger.keep(), in the transaction that puts the file to use."""
+    """Follow it with keep(), in the transaction that puts the file to use."""
     blob = Blob(key, purpose, services.settings.storage)
     async with services.database.connection() as db:
         await ledger.add(db, user_id, blob, UNCLAIMED_FOR)
     blob.url = await _open(services, blob.store).put(key, data, content_type)
     return blob
+
+
+async def keep(work: Work, *blobs: Blob) -> None:
+    """Needs the owner's rights."""
+    for blob in blobs:
+        if not await ledger.keep(work.db, blob):
+            raise Refusal("conflict", "The account's files were removed during the upload.")
+
+
+def name_in_export(blob: Blob) -> str | None:
+    """None for what an export leaves out: a small copy of an attachment, or a report's evidence."""
+    if blob.purpose in ("picture", "thumbnail"):
+        return f"pictures/{blob.purpose}{PurePosixPath(blob.key).suffix}"
+    return blob.key if blob.purpose == "attachment" else None
 
 
 async def read(services: Services, blob: Blob) -> bytes | None:

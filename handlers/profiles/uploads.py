@@ -1,8 +1,5 @@
 """Taking in a profile picture, handing it out, and removing it."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from uuid import UUID, uuid4
 
 from handlers.core.call import Work
@@ -10,40 +7,18 @@ from handlers.core.limits import Limit
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
 from handlers.pictures import files
+from handlers.pictures.intake import CONTENT_TYPE, render
 from handlers.pictures.photo import Photo, get_photo, is_named, replace_photo, url_of
 from handlers.profiles.news import announcing_profile
 from rooms.names import user_room
 from storage.blobs import ledger
-from storage.blobs.decoder import render_apart
-from storage.errors import Refusal, unavailable
+from storage.errors import Refusal
 
-MAX_BYTES = 10 * 1024 * 1024
 UPLOADS = Limit("picture uploads", 30, 3600)
-CONTENT_TYPE = "image/jpeg"
-
-# One at a time, since the largest take hundreds of megabytes to decode.
-_decoding = asyncio.Lock()
-# On one node. Each upload is held in memory, and one slow sender must not take every place.
-AT_ONCE, AT_ONCE_PER_USER = 32, 4
-_uploading: list[UUID] = []
-
-
-@asynccontextmanager
-async def admitted(services: Services, user_id: UUID) -> AsyncIterator[None]:
-    """Enter before reading the upload."""
-    if len(_uploading) >= AT_ONCE or _uploading.count(user_id) >= AT_ONCE_PER_USER:
-        raise unavailable("Too many pictures are being uploaded at once.", retry_after_ms=5000)
-    _uploading.append(user_id)
-    try:
-        await UPLOADS.spend(services, user_id)
-        yield
-    finally:
-        _uploading.remove(user_id)
 
 
 async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo:
-    async with _decoding:
-        large, small = await render_apart(upload)
+    large, small, *_ = await render(upload)
     # Whoever knows the URL can see the picture, so it must not be guessable.
     stem = f"pictures/{uuid4()}"
     picture = await files.save(services, user_id, "picture", f"{stem}.jpg", large, CONTENT_TYPE)
@@ -56,8 +31,7 @@ async def set_picture(services: Services, user_id: UUID, upload: bytes) -> Photo
     async def put_to_use(work: Work) -> None:
         async with announcing_profile(work, user_id):
             await replace_photo(work, user_id, photo.url)
-        if not (await ledger.keep(work.db, picture) and await ledger.keep(work.db, thumbnail)):
-            raise Refusal("conflict", "The account's files were removed during the upload.")
+        await files.keep(work, picture, thumbnail)
 
     await write_as_system(services, put_to_use, rooms=[user_room(user_id)])
     return photo

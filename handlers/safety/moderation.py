@@ -3,10 +3,12 @@
 from typing import Literal
 from uuid import UUID
 
+from handlers.chat.audience import Audience
 from handlers.chat.messages import MessageNumber, announce_deletion
 from handlers.core import cursors
 from handlers.core.call import Call
 from handlers.core.declare import event, read, write
+from handlers.core.facts import Fact
 from handlers.core.fields import Cursor, Empty, PageSize, Payload, WritePayload
 from handlers.pictures.photo import set_photo_url
 from handlers.profiles.news import announcing_profile
@@ -63,6 +65,7 @@ async def resolve_report(call: Call, request: Resolve) -> Empty:
 
 class Remove(WritePayload):
     report_id: UUID
+    # A report that has `evidence.content` is about that, and the default removes it.
     content: Literal["message", "name", "bio", "photo"] = "message"
     # Another of the reported person's messages in the evidence.
     number: MessageNumber | None = None
@@ -79,11 +82,20 @@ class Removal(Record):
 REMOVED = event("profile:removed", Removal, "A moderator has cleared this part of the profile.")
 
 
+class ContentRemoved(Fact, frozen=True):
+    """The caller, an administrator, removes what `report_content` reported. It may be gone."""
+
+    kind: str
+    id: UUID
+
+
 @write("moderation:remove", roles=ADMINISTRATORS)
 async def remove_content(call: Call, request: Remove) -> Empty:
-    """Remove a reported message or a part of the profile. The report keeps its evidence."""
+    """Remove what was reported, or a part of the profile. The report keeps its evidence."""
     report = await reports.get(call.db, request.report_id)
-    if request.content == "message":
+    if request.content == "message" and (content := report.evidence.content):
+        await call.happened(ContentRemoved(content.kind, content.id))
+    elif request.content == "message":
         await _remove_message(call, report, request.number or report.message_number)
     else:
         await _clear_profile(call, report.reported_id, request.content)
@@ -104,10 +116,10 @@ async def _remove_message(call: Call, report: Report, number: int | None) -> Non
     if number not in theirs:
         message = "number must be one of the reported person's messages in the evidence."
         raise Refusal("invalid", message, "number")
-    rooms = [user_room(report.reporter_id), user_room(report.reported_id)]
-    await call.lock(rooms)
+    audience = Audience.of(report.evidence.group_id, report.reporter_id, report.reported_id)
+    await call.lock(audience.rooms)
     if erased := await messages.erase(call.db, theirs[number].conversation_id, number):
-        announce_deletion(call, rooms, erased)
+        await announce_deletion(call, audience, erased)
 
 
 async def _clear_profile(call: Call, user_id: UUID, field: ProfileField) -> None:

@@ -1,4 +1,4 @@
-"""Reporting a person or a message to the tenant's moderators."""
+"""Reporting a person, a message or other content to the tenant's moderators."""
 
 from typing import Annotated
 from uuid import UUID
@@ -14,7 +14,7 @@ from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
 from storage.safety import reports
-from storage.safety.reports import Filed, Reason
+from storage.safety.reports import Content, Filed, Reason
 
 REPORTS = Limit("reports", 100, 24 * 3600)
 
@@ -53,7 +53,7 @@ class ReportMessage(NameMessage):
 
 @write("chat:report")
 async def report_message(call: Call, request: ReportMessage) -> Reported:
-    """Report a message that the caller received, also after the match has ended."""
+    """Report a message that the caller received, also after a block, or leaving its group."""
     await REPORTS.spend(call.services, call.user_id)
     filed = await reports.file_about_message(
         call.db,
@@ -65,6 +65,23 @@ async def report_message(call: Call, request: ReportMessage) -> Reported:
     )
     if filed is None:
         raise Refusal("not_found", "No such message from a partner.", request.named_by)
+    return _tell_moderators(call, filed)
+
+
+async def report_content(
+    call: Call, author_id: UUID, content: Content, reason: Reason, details: str | None
+) -> Reported:
+    """For a feature's own report operation, once it has seen that the caller may read this.
+
+    The feature reacts to `moderation.ContentRemoved` for its kind.
+    """
+    field = f"{content.kind}Id"
+    if author_id == call.user_id:
+        raise Refusal("invalid", f"{field} must name somebody else's {content.kind}.", field)
+    await REPORTS.spend(call.services, call.user_id)
+    filed = await reports.file_about_content(call.db, author_id, content, reason, details)
+    if filed is None:
+        raise Refusal("not_found", f"No such {content.kind}.", field)
     return _tell_moderators(call, filed)
 
 

@@ -69,7 +69,7 @@ class Route:
         if self.from_app and settings.min_app_version and not browser.is_browser(request, settings):
             guards.require_current_app(request, settings)
         if "caller" not in self.parameters:
-            is_picture = self.path.startswith("/api/pictures/")
+            is_picture = self.path.startswith(("/api/pictures/", "/api/attachments/"))
             limit = guards.PICTURES_BY_NETWORK if is_picture else guards.BY_NETWORK
             await limit.spend(services, client_network(request, settings))
             return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from handlers.imports.parsing.options import Options
 from handlers.notify import unsubscribe
-from handlers.profiles import uploads
+from handlers.pictures import intake
 from rt.http.routes.pictures import PhotoLink
 from storage.records import Record
 
@@ -58,7 +58,9 @@ PARTICULARS = {
         {MULTIPART: NoFields, "application/json": PhotoLink}
     ),
     "GET /api/users/getprofilepic": Particulars(may_be_empty=True),
-    "GET /api/pictures/{name}": Particulars(answer=uploads.CONTENT_TYPE),
+    "GET /api/pictures/{name}": Particulars(answer=intake.CONTENT_TYPE),
+    "POST /api/attachments": Particulars({MULTIPART: NoFields}),
+    "GET /api/attachments/{name}": Particulars(answer=intake.CONTENT_TYPE),
     "POST /api/import": Particulars({MULTIPART: Options}),
     "GET /openapi.json": Particulars(answer="application/json"),
     "GET /asyncapi.json": Particulars(answer="application/json"),

@@ -4,6 +4,7 @@ import asyncio
 import os
 import sys
 from contextlib import suppress
+from typing import NamedTuple
 
 import msgspec
 
@@ -13,12 +14,18 @@ TIMEOUT = 60
 COMMAND = (sys.executable, "-P", "-m", "storage.blobs.images")
 
 
+class Renditions(NamedTuple):
+    picture: bytes
+    thumbnail: bytes
+    width: int
+    height: int
+
+
 def damaged() -> Refusal:
     return Refusal("invalid", "file must be an undamaged JPEG, PNG, WebP or HEIC picture.", "file")
 
 
-async def render_apart(upload: bytes) -> tuple[bytes, bytes]:
-    """The picture and its thumbnail."""
+async def render_apart(upload: bytes) -> Renditions:
     child = await asyncio.create_subprocess_exec(
         *COMMAND,
         stdin=asyncio.subprocess.PIPE,
@@ -32,9 +39,7 @@ async def render_apart(upload: bytes) -> tuple[bytes, bytes]:
     )
     try:
         output, _ = await asyncio.wait_for(child.communicate(upload), TIMEOUT)
-        answer: tuple[bytes, bytes] | Error = msgspec.msgpack.decode(
-            output, type=tuple[bytes, bytes] | Error
-        )
+        answer: Renditions | Error = msgspec.msgpack.decode(output, type=Renditions | Error)
     except (OSError, RuntimeError, msgspec.DecodeError):  # It hung, or it died.
         raise damaged() from None
     finally:

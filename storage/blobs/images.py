@@ -4,13 +4,12 @@ import sys
 import warnings
 from contextlib import suppress
 from io import BytesIO
-from typing import NamedTuple
 
 import msgspec
 import pi_heif  # type: ignore[import-untyped]
 from PIL import ExifTags, Image, ImageCms, ImageFile
 
-from storage.blobs.decoder import damaged
+from storage.blobs.decoder import Renditions, damaged
 from storage.errors import Refusal
 
 FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
@@ -36,11 +35,6 @@ pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=Fa
 warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
-class Renditions(NamedTuple):
-    picture: bytes
-    thumbnail: bytes
-
-
 def render(upload: bytes) -> Renditions:
     try:
         picture = _decode_whole(upload)
@@ -52,7 +46,7 @@ def render(upload: bytes) -> Renditions:
         raise damaged() from None
     thumbnail = picture.copy()
     thumbnail.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.LANCZOS)
-    return Renditions(_jpeg(picture), _jpeg(thumbnail))
+    return Renditions(_jpeg(picture), _jpeg(thumbnail), *picture.size)
 
 
 def _decode_whole(upload: bytes) -> Image.Image:

@@ -40,6 +40,11 @@ async def in_use_by(db: Connection, user_id: UUID) -> list[Blob]:
     return await fetch_all(db, Blob, sql, user_id)
 
 
+async def find(db: Connection, key: str) -> Blob | None:
+    sql = "SELECT * FROM blobs WHERE key = $1 AND discard_at IS NULL"
+    return await fetch_optional(db, Blob, sql, key)
+
+
 async def find_shown(db: Connection, key: str) -> Blob | None:
     """Only a picture that is in use, of a user who has not deleted their account."""
     sql = """

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 from uuid import UUID
 
+from storage.chat import mutes
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.profiles.profiles import Person, person_json
@@ -15,12 +16,14 @@ Status = Literal["active", "expired", "archived"]
 
 
 class Conversation(Record):
+    """A pair's or a group's."""
+
     id: UUID
-    partner_id: UUID
+    # None in a group.
+    partner_id: UUID | None
     status: Status
     expires_at: datetime | None
     last_number: int
-    read_number: int
 
 
 class ConversationSummary(Record):
@@ -35,6 +38,8 @@ class ConversationSummary(Record):
     read_number: int
     partner_read_number: int
     unread_count: int
+    muted: bool
+    muted_until: datetime | None
 
 
 _MINE = """
@@ -62,7 +67,12 @@ async def open_for_match(db: Connection, match_id: UUID, lifetime: timedelta | N
 
 
 async def get(db: Connection, conversation_id: UUID) -> Conversation:
-    conversation = await fetch_optional(db, Conversation, f"{_MINE} WHERE id = $1", conversation_id)
+    sql = f"""
+        SELECT id, partner_id, status, expires_at, last_number FROM ({_MINE} WHERE id = $1) pair
+        UNION ALL SELECT id, NULL, 'active', NULL, last_number FROM groups
+        WHERE id = $1 AND in_group(id) LIMIT 1
+    """
+    conversation = await fetch_optional(db, Conversation, sql, conversation_id)
     if conversation is None:
         raise _no_such_conversation()
     return conversation
@@ -87,7 +97,13 @@ async def summary(db: Connection, conversation_id: UUID) -> ConversationSummary:
     sql = _summarised(f"{_MINE} WHERE id = $1")
     if found := await fetch_optional(db, ConversationSummary, sql, conversation_id):
         return found
-    raise _no_such_conversation()
+    await get(db, conversation_id)
+    raise Refusal("invalid", "conversationId names a group: see group:get.", "conversationId")
+
+
+async def moderates(db: Connection, conversation_id: UUID, number: int) -> bool:
+    """Whether the caller moderates the group that this message is in."""
+    return bool(await db.fetchval("SELECT moderates($1, $2)", conversation_id, number))
 
 
 async def summaries(
@@ -105,7 +121,7 @@ async def summaries(
 
 def _summarised(conversations: str) -> str:
     return f"""
-        SELECT c.*, {person_json("p")} AS partner,
+        SELECT c.*, {person_json("p")} AS partner, {mutes.columns("c.id")},
             CASE WHEN c.last_number > 0 THEN left(last_body(c.id, c.last_number), {SNIPPET_LENGTH})
             END AS last_message_snippet,
             CASE WHEN c.last_number > c.read_number

@@ -13,16 +13,23 @@ ACTIVE_WITHIN = timedelta(days=14)
 UNREAD_MESSAGES = """
     SELECT count(*), bool_or(m.sent_at > waiting.since) AS is_new
     FROM (
-        SELECT *, CASE waiting.user_id WHEN user_a THEN read_a ELSE read_b END AS read_number
+        SELECT id, last_number, CASE waiting.user_id WHEN user_a THEN read_a ELSE read_b END
         FROM conversations
-    ) c, LATERAL (
+        WHERE waiting.user_id IN (user_a, user_b) AND closed_at IS NULL AND stage <> 'archived'
+        UNION ALL SELECT g.id, g.last_number, seat.read_number
+        FROM group_members seat JOIN groups g ON g.id = seat.group_id
+        WHERE seat.user_id = waiting.user_id AND seat.left_at IS NULL
+    ) c (id, last_number, read_number), LATERAL (
         -- OFFSET keeps the planner from reading all messages for each user.
         SELECT sender_id, sent_at FROM messages
         WHERE conversation_id = c.id AND number > c.read_number OFFSET 0
     ) m
-    WHERE waiting.user_id IN (c.user_a, c.user_b) AND c.closed_at IS NULL AND c.stage <> 'archived'
-        AND c.last_number > c.read_number
+    WHERE c.last_number > c.read_number AND NOT is_muted(waiting.user_id, c.id)
         AND m.sender_id <> waiting.user_id AND m.sent_at <= waiting.due_at
+        AND m.sender_id NOT IN (
+            SELECT blocked_id FROM blocks WHERE user_id = waiting.user_id
+            UNION ALL SELECT user_id FROM blocks WHERE blocked_id = waiting.user_id
+        )
 """
 NEW_MATCHES = """
     SELECT count(*), count(*) > 0 AS is_new FROM matches

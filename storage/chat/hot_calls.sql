@@ -1,19 +1,27 @@
 -- Sending a message, a read receipt, and typing.
 
--- Someone else's conversation locks nothing.
+-- Another pair's conversation locks nothing. A group's room does not depend on who is a member,
+-- since a node remembers the answer.
 -- @hot_rooms chat:send chat:read
-CREATE FUNCTION partner_room(who uuid, payload jsonb) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION chat_rooms(who uuid, payload jsonb) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
     wanted uuid := payload ->> 'conversationId';
-    partner uuid;
+    room text;
 BEGIN
-    SELECT CASE who WHEN user_a THEN user_b WHEN user_b THEN user_a END INTO partner
+    SELECT CASE
+        WHEN who = user_a THEN 'user:' || user_b::text
+        WHEN who = user_b THEN 'user:' || user_a::text
+        WHEN user_a IS NULL THEN 'group:' || id::text
+    END INTO room
     FROM conversations WHERE id = wanted;
-    RETURN CASE WHEN partner IS NOT NULL THEN ARRAY['user:' || partner::text] END;
+    RETURN CASE WHEN room IS NOT NULL THEN ARRAY[room] END;
 END $$;
 
 CREATE FUNCTION no_such_conversation() RETURNS answer LANGUAGE sql STABLE
 RETURN refused(refusal('not_found', 'No such conversation.', 'conversationId'));
+
+CREATE FUNCTION past_last_message(field text) RETURNS text LANGUAGE sql STABLE
+RETURN refusal('invalid', field || ' is past the conversation''s last message.', field);
 
 CREATE FUNCTION message_event(message text, expires_at timestamptz) RETURNS text LANGUAGE sql STABLE
 RETURN '{"message":' || message || ',"expiresAt":'
@@ -34,7 +42,14 @@ DECLARE
     reference text;
     subject uuid := m.id;
     quotes uuid[];
+    has_details boolean := payload ?| '{replyTo, mentions, attachmentIds, workoutId, templateId}';
 BEGIN
+    IF has_details THEN
+        message := why_not_detailed(m.conversation_id, payload);
+        IF message IS NOT NULL THEN
+            RETURN refused(message);
+        END IF;
+    END IF;
     -- One statement checks everything. Where no tenant has rules, nobody pays for applying them.
     UPDATE conversations
     SET last_number = last_number + 1, active_at = m.sent_at,
@@ -44,18 +59,30 @@ BEGIN
     END
     RETURNING last_number, expires_at, user_a, user_b INTO m.number, until, a, b;
     IF NOT FOUND THEN
-        RETURN why_not_sent(m);
+        m.number := next_number_in_group(m);
+        IF m.number IS NULL THEN
+            RETURN why_not_sent(m);
+        END IF;
     END IF;
-    INSERT INTO messages
-    VALUES (m.conversation_id, m.number, m.id, m.sender_id, m.body, m.client_id, m.sent_at);
+    IF has_details THEN
+        message := store_with_details(m, payload);
+    ELSE
+        INSERT INTO messages
+        VALUES (m.conversation_id, m.number, m.id, m.sender_id, m.body, m.client_id, m.sent_at);
+        message := message_text(m);
+    END IF;
 
-    message := message_text(m);
     event := message_event(message, until);
     IF format_version() > 1 THEN
         subject := m.conversation_id;
         reference := concat('@', m.number, ' ', date_part('epoch', until - m.sent_at));
     ELSE
         quotes := ARRAY[m.sender_id];
+    END IF;
+    IF a IS NULL THEN
+        RETURN ROW(NULL::text, message, subject, reference, ARRAY[
+            to_group(m.conversation_id, 'chat:message', event, quotes, subject)
+        ]);
     END IF;
     RETURN ROW(NULL::text, message, subject, reference, ARRAY[
         ROW('user:' || a::text, 'chat:message', event, NULL, quotes, subject)::announcement,
@@ -68,7 +95,7 @@ DECLARE
     c conversations;
 BEGIN
     SELECT * INTO c FROM conversations WHERE id = m.conversation_id;
-    IF NOT FOUND THEN
+    IF NOT FOUND AND NOT in_group(m.conversation_id) THEN
         RETURN no_such_conversation();
     END IF;
     RETURN refused(coalesce(
@@ -89,7 +116,7 @@ CREATE FUNCTION referred_message(conversation uuid, reference text) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
-        SELECT message_text(m) FROM messages m
+        SELECT detailed_text(m) FROM messages m
         WHERE conversation_id = conversation AND number = number_in(reference)
     );
 END $$;
@@ -101,7 +128,7 @@ DECLARE
     lifetime interval := make_interval(secs => nullif(split_part(reference, ' ', 2), '')::float8);
 BEGIN
     RETURN (
-        SELECT message_event(message_text(m), sent_at + lifetime) FROM messages m
+        SELECT message_event(detailed_text(m), sent_at + lifetime) FROM messages m
         WHERE conversation_id = conversation AND number = number_in(reference)
     );
 END $$;
@@ -118,6 +145,7 @@ DECLARE
     a uuid;
     b uuid;
     last integer;
+    earlier integer;
     receipt text := concat('{"conversationId":"', wanted, '","userId":"', me, '","number":');
 BEGIN
     UPDATE conversations
@@ -134,16 +162,14 @@ BEGIN
         ]);
     END IF;
 
-    SELECT last_number, receipt || CASE me WHEN user_a THEN read_a ELSE read_b END || '}'
-    INTO last, receipt FROM conversations WHERE id = wanted;
+    SELECT last_number, CASE me WHEN user_a THEN read_a ELSE read_b END
+    INTO last, earlier FROM conversations WHERE id = wanted;
     IF NOT FOUND THEN
-        RETURN no_such_conversation();
+        RETURN store_group_receipt(wanted, number, receipt, options);
     ELSIF number > last THEN
-        RETURN refused(
-            refusal('invalid', 'number is past the conversation''s last message.', 'number')
-        );
+        RETURN refused(past_last_message('number'));
     END IF;
-    RETURN ROW(NULL, receipt, NULL, NULL, NULL)::answer;
+    RETURN ROW(NULL, receipt || earlier::text || '}', NULL, NULL, NULL)::answer;
 END $$;
 
 -- It asks after the call has arrived, so a block that was acknowledged before then is seen. A copy
@@ -154,18 +180,21 @@ DECLARE
     wanted uuid := payload ->> 'conversationId';
     me uuid := caller();
     partner uuid;
+    typing text := concat(
+        '{"conversationId":"', wanted, '","userId":"', me, '","typing":', payload -> 'typing',
+        ',"ttlMs":', options -> 'typingTtlMs', '}'
+    );
+    told announcement;
 BEGIN
     SELECT CASE me WHEN user_a THEN user_b ELSE user_a END INTO partner
     FROM conversations WHERE id = wanted;
-    IF NOT FOUND THEN
+    IF FOUND THEN
+        told := ROW('user:' || partner::text, 'chat:typing', typing, NULL, NULL, NULL)::announcement;
+    ELSIF in_group(wanted) THEN
+        told := to_group(wanted, 'chat:typing', typing, NULL, NULL);
+        told.hidden_from := told.hidden_from || me;
+    ELSE
         RETURN no_such_conversation();
     END IF;
-    RETURN ROW(NULL::text, '{}'::text, NULL::uuid, NULL::text, ARRAY[ROW(
-        'user:' || partner::text, 'chat:typing',
-        concat(
-            '{"conversationId":"', wanted, '","userId":"', me, '","typing":', payload -> 'typing',
-            ',"ttlMs":', options -> 'typingTtlMs', '}'
-        ),
-        NULL, NULL, NULL
-    )::announcement]);
+    RETURN ROW(NULL::text, '{}'::text, NULL::uuid, NULL::text, ARRAY[told]);
 END $$;

@@ -53,7 +53,9 @@ async def reachable_users(db: Connection, window: Window) -> list[UUID]:
         """
         SELECT user_id FROM (
             SELECT substr(room, 6)::uuid AS user_id FROM room_events
-            WHERE created_at > $1 AND created_at <= $2 AND name = 'chat:message' GROUP BY room
+            WHERE created_at > $1 AND created_at <= $2 AND name = 'chat:message'
+                AND room LIKE 'user:%'
+            GROUP BY room
         ) heard
         WHERE EXISTS (
             SELECT FROM logins l JOIN push_tokens t ON t.login_id = l.id

@@ -47,8 +47,10 @@ class Ticket(Record):
         return uuid5(NAMESPACE_OID, self.id)
 
 
-async def save_token(db: Connection, user_id: UUID, login_id: UUID, token: str | None) -> None:
-    await db.execute("SELECT save_push_token($1, $2, $3)", user_id, login_id, token)
+async def save_token(
+    db: Connection, user_id: UUID, login_id: UUID, token: str | None, topics: Collection[str]
+) -> None:
+    await db.execute("SELECT register_push_token($1, $2, $3, $4)", user_id, login_id, token, topics)
 
 
 async def drop_token(db: Connection, login_id: UUID, dead_at: datetime) -> None:
@@ -88,6 +90,7 @@ async def take(
         LEFT JOIN notification_settings n ON n.user_id = u.id
         LEFT JOIN push_tokens t ON t.login_id = l.id
             AND l.ended_at IS NULL AND l.expires_at > now() AND u.status = 'active'
+            AND takes_topic(t, p.topic)
         ORDER BY p.id
     """
     return await fetch_all(db, WaitingPush, sql, job_id, limit, list(except_for))

@@ -21,7 +21,15 @@ class Filed(Record):
     moderators: list[UUID]
 
 
-class Evidence(Record):
+class Content(Record):
+    """Something that is neither a message nor a profile. `kind` is `group`, for example."""
+
+    kind: str
+    id: UUID
+    text: str
+
+
+class Evidence(Record, omit_defaults=True):
     """The reported person's profile and the two people's messages, as they were then."""
 
     username: str
@@ -29,6 +37,9 @@ class Evidence(Record):
     bio: str | None
     photo: str | None
     messages: list[Message]
+    # Where the messages were written, if not between the two alone.
+    group_id: UUID | None = None
+    content: Content | None = None
 
 
 class Report(Record):
@@ -68,6 +79,13 @@ async def file_about_message(
     return await fetch_optional(
         db, Filed, sql, conversation_id, number, message_id, reason, details
     )
+
+
+async def file_about_content(
+    db: Connection, author_id: UUID, content: Content, reason: Reason, details: str | None
+) -> Filed | None:
+    sql = "SELECT * FROM file_content_report($1, $2, $3, $4)"
+    return await fetch_optional(db, Filed, sql, author_id, content, reason, details)
 
 
 async def get(db: Connection, report_id: UUID) -> Report:

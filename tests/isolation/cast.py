@@ -10,6 +10,7 @@ from uuid import UUID
 from handlers.accounts.passwords import hash_password
 from storage.accounts import tenants, users
 from storage.profiles.profiles import Gender
+from tests.support.groups import attach, send
 from tests.support.gyms import check_in, square
 from tests.support.world import PASSWORD
 
@@ -43,6 +44,8 @@ COUPLE = {"ann", "partner"}
 COACHED = {"ann", "coach"}
 HOME = {name for name, (tenant, _) in PEOPLE.items() if tenant == "home"}
 AROUND_ANN = HOME - {"blocked"}
+# Ann owns their group, and has invited her partner.
+CREW = {"ann", "member", "blocked"}
 ADMINS = set(ADMINISTERED)
 HOME_ADMINS = {name for name, reach in ADMINISTERED.items() if "home" in reach}
 COACHES = {name for name, (_, role) in PEOPLE.items() if role != "athlete"}
@@ -52,6 +55,9 @@ SECRETS = {
     "secret-chat": COUPLE,
     "secret-coach-chat": COACHED,
     "secret-reported": {"member", "other_coach"} | HOME_ADMINS,
+    "secret-group-name": CREW | {"partner"},
+    "secret-group-chat": {"ann", "member"},
+    "secret-early-chat": ANN,
     "secret-place": ANN,
     "secret-meal": ANN,
     "secret-run": ANN,
@@ -71,6 +77,7 @@ async def assemble(world, services):
     things = SimpleNamespace()
     people = await _people(world, services, things)
     await _relationships(world, SimpleNamespace(**people), things)
+    await _groups(SimpleNamespace(**people), things)
     await _training(SimpleNamespace(**people), things)
     await _studio(world, SimpleNamespace(**people), things)
     return people, things
@@ -109,7 +116,8 @@ async def _relationships(world, p, t):
     await p.ann.say(t.chat, "secret-chat")
     await p.partner.say(t.chat, "secret-chat")
     reported = await world.match(p.member, p.other_coach)
-    await p.other_coach.say(reported, "secret-reported")
+    t.reported_picture = (await attach(p.other_coach))["id"]
+    await send(p.other_coach, reported, body="secret-reported", attachmentIds=[t.reported_picture])
     t.report = (await p.member.call("chat:report", conversationId=reported, number=1))["reportId"]
     await p.ann.call("user:block", userId=t.blocked)
     await p.admin.call("moderation:ban", userId=t.banned, note="secret-studio")
@@ -124,6 +132,24 @@ async def _relationships(world, p, t):
     await p.member.enter_deck("gym")
     t.swipe = await p.ann.swipe_for(p.member)
     t.inbox = (await p.ann.call("inbox:list"))["messages"][0]["id"]
+
+
+async def _groups(p, t):
+    """Message 1 is from before the others joined, and 2 has a picture."""
+    t.group = (await p.ann.call("group:create", name="secret-group-name", open=True))["id"]
+    group, chat = {"groupId": t.group}, {"conversationId": t.group}
+    await p.ann.say(t.group, "secret-early-chat")
+    await p.ann.call("user:unblock", userId=t.blocked)
+    for user in (p.member, p.blocked):
+        await user.call("group:join", **group)
+    await p.ann.call("user:block", userId=t.blocked)
+    await p.ann.call("group:update", open=False, **group)
+    await p.ann.call("group:invite", userIds=[t.partner], **group)
+    t.open_group = (await p.ann.call("group:create", name="secret-for-tenant", open=True))["id"]
+    t.picture, t.unsent_picture = [(await attach(p.ann))["id"] for _ in range(2)]
+    await send(p.ann, t.group, body="secret-group-chat", attachmentIds=[t.picture])
+    await p.member.call("chat:react", number=2, emoji="👍", **chat)
+    await p.ann.call("chat:mute", muted=True, **chat)
 
 
 async def _training(p, t):

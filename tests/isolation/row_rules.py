@@ -5,7 +5,15 @@ A rule takes the caller and a row, as JSON, and knows the cast.
 
 from typing import NamedTuple
 
-from tests.isolation.cast import ADMINISTERED, AROUND_ANN, COACHED, COUPLE, PEOPLE
+from tests.isolation.cast import (
+    ADMINISTERED,
+    AROUND_ANN,
+    COACHED,
+    COUPLE,
+    CREW,
+    HOME_ADMINS,
+    PEOPLE,
+)
 
 # Operations have no rights on these at all.
 SEALED = """
@@ -96,8 +104,19 @@ def _meal(me, row):
 
 def _chat(me, row):
     t = me.things
-    members = {t.chat: COUPLE, t.coach_chat: COACHED}
+    if row["conversation_id"] == t.group:
+        return me.name in {1: {"ann"}, 2: {"ann", "member"}}[row["number"]]
+    # A picture that is not sent yet is in no conversation.
+    members = {t.chat: COUPLE, t.coach_chat: COACHED, None: {"ann"}}
     return me.name in members.get(row["conversation_id"], {"member", "other_coach"})
+
+
+def _sender(me, row):
+    return me.name == ("ann" if row["conversation_id"] == me.things.group else "other_coach")
+
+
+def _group(closed, open):
+    return lambda me, row: me.name in (open if row["open"] else closed)
 
 
 def _profile(me, row):
@@ -164,6 +183,12 @@ _RULES = {
     "matches": (_members, nobody),
     "conversations": (_members, _members),
     "messages": (_chat, named("sender_id")),
+    "message_details": (_chat, _sender),
+    "reactions attachments": (_chat, mine),
+    "reported_attachments": (only(*HOME_ADMINS), nobody),
+    "mutes group_members": (mine, mine),
+    "group_invitations": (mine, nobody),
+    "groups": (_group(CREW | {"partner"}, AROUND_ANN), _group(CREW, {"ann"})),
     "coaching": (named("coach_id", "athlete_id"), nobody),
     "workouts": (_workout("id"), mine),
     "sets cheers": (_workout("workout_id"), mine),

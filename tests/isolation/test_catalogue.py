@@ -14,7 +14,7 @@ from storage import hot_calls
 from storage.authority import owner_rights
 from storage.hot_calls import HotCall
 from storage.postgres import Database
-from tests.isolation.cast import ANN, PEOPLE
+from tests.isolation.cast import ANN, CREW, PEOPLE
 from tests.isolation.row_rules import EXPOSED, IMPERSONAL, RULES, SEALED, caller
 from tests.support.deployment import REPOSITORY
 
@@ -198,6 +198,10 @@ async def _check_entrusted_functions_mind_their_caller(stage):
     outsiders = {name for name in PEOPLE if PEOPLE[name][0] != "home"}
     for query, barred in [
         (f"SELECT FROM erase_message('{t.chat}', 1)", set(PEOPLE) - ANN),
+        (f"SELECT FROM erase_message('{t.group}', 2)", set(PEOPLE) - ANN),
+        (f"SELECT WHERE edit_message('{t.group}', 2, 'a', NULL)", set(PEOPLE) - ANN),
+        (f"SELECT FROM group_people('{t.group}', NULL)", set(PEOPLE) - CREW),
+        (f"SELECT FROM file_content_report('{t.ann}', '{{}}', 'spam', NULL)", outsiders | ANN),
         (f"SELECT FROM gym_of('{t.ann}') gym WHERE gym IS NOT NULL", outsiders),
         (f"SELECT FROM retell('{t.ann}')", outsiders),
         (f"SELECT FROM gym_floor('{t.gym}')", outsiders),

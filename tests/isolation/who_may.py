@@ -11,6 +11,7 @@ from tests.isolation.cast import (
     COACHED,
     COACHES,
     COUPLE,
+    CREW,
     HOME,
     HOME_ADMINS,
 )
@@ -47,6 +48,8 @@ def rooms(t):
         (f"workout:{t.partners_workout}", COACHED | COUPLE),
         (f"workout:{t.tenant_workout}", AROUND_ANN),
         (f"gym:{t.gym}", CHECKED_IN),
+        (f"group:{t.group}", CREW),
+        (f"group:{t.open_group}", ANN),
         (f"user:{t.ann}", NOBODY),
     ]
 
@@ -59,6 +62,8 @@ def calls(t):
         *(("room:join", who, {"room": room}) for room, who in rooms(t)),
         ("room:leave", ALL, {"room": f"gym:{t.gym}"}),
         *_people(t),
+        *_messages(t),
+        *_groups(t),
         *_training(t),
         *_body_and_habits(t),
         *_administration(t),
@@ -98,6 +103,51 @@ def _people(t):
         ("coaching:end", COACHED | HOME_ADMINS, {"coachId": t.coach, "athleteId": t.ann}),
         ("invitation:decline", ANN, {"invitationId": t.anns_invitation}),
         ("invitation:accept", ANN, {"invitationId": t.anns_invitation, "confirmMove": True}),
+    ]
+
+
+def _messages(t):
+    chat, crew = {"conversationId": t.chat}, {"conversationId": t.group}
+    in_sight, reported = {"ann", "member"}, {"member", "other_coach"}
+    return [
+        ("chat:edit", ANN, chat | {"number": 1, "body": "hi"}),
+        ("chat:edit", ANN, crew | {"number": 2, "body": "hi"}),
+        ("chat:react", COUPLE, chat | {"number": 1, "emoji": "🔥"}),
+        ("chat:react", ANN, crew | {"number": 1, "emoji": "🔥"}),
+        ("chat:react", in_sight, crew | {"number": 2, "emoji": "🔥"}),
+        ("chat:mute", COUPLE, chat | {"muted": True}),
+        ("chat:mute", CREW, crew | {"muted": False}),
+        ("chat:search", ALL, {"query": "secret"}),
+        ("chat:search", CREW, crew | {"query": "secret"}),
+        ("chat:history chat:reopen", CREW, crew),
+        ("chat:send", CREW, crew | {"body": "hi", "clientId": "walk"}),
+        ("chat:send", ANN, crew | {"attachmentIds": [t.unsent_picture], "clientId": "walk"}),
+        ("chat:send", ANN, crew | {"workoutId": t.tenant_workout, "clientId": "walk"}),
+        ("chat:send", ANN, crew | {"templateId": t.template, "clientId": "walk"}),
+        ("chat:typing", CREW, crew | {"typing": True}),
+        ("chat:read", CREW, crew | {"number": 2}),
+        ("chat:delete", ANN, crew | {"number": 2}),
+        ("chat:report", CREW - ANN, crew | {"number": 2}),
+        ("chat:report", NOBODY, crew | {"number": 1}),
+        ("attachment:getUrl", in_sight, {"attachmentId": t.picture}),
+        ("attachment:getUrl", ANN, {"attachmentId": t.unsent_picture}),
+        ("attachment:getUrl", reported | HOME_ADMINS, {"attachmentId": t.reported_picture}),
+    ]
+
+
+def _groups(t):
+    group, member = {"groupId": t.group}, {"userId": t.member}
+    return [
+        ("group:list group:discover group:listInvitations", ALL, {}),
+        ("group:create", ALL, {"name": "A"}),
+        ("group:get group:join group:leave", CREW | {"partner"}, group),
+        ("group:get group:join", AROUND_ANN, {"groupId": t.open_group}),
+        ("group:report", AROUND_ANN - ANN, {"groupId": t.open_group}),
+        ("group:listMembers", CREW, group),
+        ("group:update group:delete group:review", ANN, group),
+        ("group:remove", ANN, group | member),
+        ("group:setRole", ANN, group | member | {"role": "owner"}),
+        ("group:invite", {"member"}, group | {"userIds": [t.other_coach]}),
     ]
 
 

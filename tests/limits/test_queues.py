@@ -12,6 +12,7 @@ from handlers.core.declare import JOBS, Job
 from handlers.core.services import open_services
 from handlers.imports import admission
 from handlers.personal_data import export
+from handlers.pictures import intake
 from handlers.profiles import uploads
 from rooms import link
 from rooms.room import MAX_EARLY_EVENTS, Room
@@ -90,13 +91,17 @@ async def test_a_socket_with_too_much_waiting_is_not_read_and_loses_nothing(
 async def test_uploads_of_pictures_at_once(world):
     async with world.deployment.local_node() as node:
         user = await world.user(-1, connect=False)
-        others = [uuid4() for _ in range(uploads.AT_ONCE)]
-        for *senders, last in (others, [UUID(user.id)] * uploads.AT_ONCE_PER_USER):
+        others = [uuid4() for _ in range(intake.AT_ONCE)]
+        for *senders, last in (others, [UUID(user.id)] * intake.AT_ONCE_PER_USER):
             async with AsyncExitStack() as places:
                 for sender in senders:
-                    await places.enter_async_context(uploads.admitted(node.services, sender))
+                    await places.enter_async_context(
+                        intake.admitted(node.services, sender, uploads.UPLOADS)
+                    )
                 assert await upload(user, snapshot())
-                await places.enter_async_context(uploads.admitted(node.services, last))
+                await places.enter_async_context(
+                    intake.admitted(node.services, last, uploads.UPLOADS)
+                )
                 with refused("unavailable"):
                     await upload(user, snapshot())
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
 from handlers.registry import OPERATIONS
+from tests.support.groups import attach
 from tests.support.payloads import makers_of
 
 NAMES = sorted(OPERATIONS)
@@ -80,6 +81,39 @@ class Life:
                 await self.act(other, "room:join", room=workout["room"])
                 await self.act(other, "workout:cheer", workoutId=workout["id"])
 
+    async def gather(self, pair=None):
+        """Two form a group that others join. Then they talk, and one of them runs it."""
+        a, b = pair or self.two_members()
+        if not (group := await self.act(a, "group:create", open=True)):
+            return None
+        it, chat = {"groupId": group["id"]}, {"conversationId": group["id"]}
+        await self.act(a, "group:invite", userIds=[b.id], **it)
+        await self.act(b, "group:report", **it)
+        third = self.somebody(tenant=a.tenant)
+        for person in (a, b, third):
+            await self.act(person, "group:join", **it)
+            await self.act(person, "room:join", room=group["room"], since=None)
+            await self.talk(person, chat, self.rng.choice([a, b]))
+        await self.act(a, "group:setRole", userId=b.id, role="moderator", **it)
+        await self.act(a, "group:review", **it)
+        if third not in (a, b) and self.rng.random() < 0.5:
+            await self.act(a, "group:remove", userId=third.id, **it)
+        return chat
+
+    async def talk(self, person, chat, listener):
+        # A picture costs a process, so there are few.
+        is_first = not self.town.succeeded["attachment:getUrl"]
+        pictures = [(await attach(person))["id"]] if is_first else []
+        plain = {"workoutId": None, "templateId": None, "replyTo": None}
+        if sent := await self.act(person, "chat:send", attachmentIds=pictures, **plain, **chat):
+            message = chat | {"number": sent["number"], "messageId": None}
+            await self.act(listener, "chat:react", **message)
+            await self.act(listener, "chat:search", query="zq", conversationId=None)
+            for picture in pictures:
+                await self.act(person, "attachment:getUrl", attachmentId=picture)
+            if self.rng.random() < 0.5:
+                await self.act(person, "chat:edit", **message)
+
     async def rewrite(self):
         """Somebody changes or deletes a thing of theirs."""
         person = self.somebody()
@@ -106,8 +140,13 @@ class Life:
         a, b = pair = self.two_members()
         await self.meet(pair)
         await self.train_together(pair)
+        chat = await self.gather(pair)
         blocker, blocked = self.rng.sample(pair, 2)
         await self.act(blocker, "user:block", userId=blocked.id)
+        if chat:
+            await self.town.review()
+            await self.act(a, "chat:edit", number=1, messageId=None, **chat)
+            await self.talk(a, chat, b)
         for name in CHANGING:
             await self.town.review()
             await self.act(a, name)
@@ -149,6 +188,7 @@ WEIGHTS = {
     Life.rewrite: 10,
     Life.meet: 5,
     Life.train_together: 5,
+    Life.gather: 2,
     Life.part: 4,
     Life.fall_out: 1.5,
     Life.make_up: 4,
@@ -196,7 +236,7 @@ async def try_the_rest(town, rng):
     for _ in range(40):
         if not (untried := [name for name in NAMES if not town.succeeded[name]]):
             break
-        for step in (life.make_up, life.meet, life.train_together):
+        for step in (life.make_up, life.meet, life.train_together, life.gather):
             await step()
             await town.review()
         staged = dict.fromkeys(sorted(PARTING), life.part)

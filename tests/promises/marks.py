@@ -17,6 +17,7 @@ class Mark:
     subjects: set = field(default_factory=set)
     # Written in a tenant's name, which no block hides and no erasure takes.
     is_official: bool = False
+    is_groups: bool = False
     # Somebody made it part of their own training, as a workout does with its template's name.
     is_taken: bool = False
     deleted_at: int | None = None
@@ -32,7 +33,7 @@ class Mark:
     def outlives_its_author(self):
         """As docs/your-data.md lists. An exercise that others train with keeps its name."""
         names_an_exercise = self.origin in ("exercise:create name", "exercise:update name")
-        return self.is_official or self.is_taken or names_an_exercise
+        return self.is_official or self.is_groups or self.is_taken or names_an_exercise
 
 
 class Marks:
@@ -54,9 +55,9 @@ class Marks:
     def written_by(self, author):
         return [mark for mark in self._marks.values() if mark.author is author]
 
-    def delete(self, subject):
+    def delete(self, subject, but=()):
         for mark in self._marks.values():
-            if subject in mark.subjects and mark.deleted_at is None:
+            if subject in mark.subjects and mark.deleted_at is None and mark not in but:
                 mark.deleted_at = self.now
 
     def note_move(self, old_tenant, new_tenant):
@@ -101,6 +102,6 @@ def _may_pass(mark, reader, why):
         return True
     if why == "another tenant":
         # It stays with a tenant when its author leaves, and is there for whoever joins.
-        is_tenants = mark.is_official or mark.origin.startswith("exercise:")
+        is_tenants = mark.is_official or mark.is_groups or mark.origin.startswith("exercise:")
         return is_tenants and reader.tenant in mark.tenants
-    return mark.is_official
+    return mark.is_official or mark.is_groups

@@ -28,6 +28,7 @@ TAKING = {"workout:start", "workout:save"}
 # An administrator must stay one, and the town open, for the rest to go on.
 OVERRIDES = {
     "tenant:update": {"isActive": True, "invitationOnly": False},
+    "group:create": {"groupId": None},
     "member:setRole": {"role": "coach"},
     "invitation:create": {"role": "coach"},
 }
@@ -103,8 +104,9 @@ class Town:
             for each in (near if near and rng.random() < 0.8 else others)
         ]
         payload = Payloads(rng, things, people, text, rng.choice([0.2, 0.7])).make(operation)
-        payload = payload | OVERRIDES.get(name, {}) | given
-        payload = {key: value for key, value in payload.items() if given.get(key, key) is not None}
+        fixed = OVERRIDES.get(name, {}) | given
+        payload |= fixed
+        payload = {key: value for key, value in payload.items() if fixed.get(key, key) is not None}
         if name.startswith(("member:", "moderation:")) and "userId" in payload:
             payload["userId"] = given.get("userId") or rng.choice(people)["userId"]
         answer = await self.call(person, name, payload)
@@ -142,7 +144,11 @@ class Town:
         subjects = {value for key, value in ids.items() if key not in ("templateId", "exerciseId")}
         for mark in written:
             mark.subjects = subjects
+            # A group keeps its name, whoever leaves it or falls out.
+            mark.is_groups = operation.name in ("group:create", "group:update")
             mark.is_official = bool(operation.roles) or answer.get("scope") in ("tenant", "system")
+        if operation.name == "chat:edit":
+            self.marks.delete(answer["id"], but=self.marks.found_in(answer["body"]))
         if operation.name in TAKING and {"templateId", "splitId"} & payload.keys():
             for mark in self.marks.found_in(json.dumps(answer)):
                 mark.is_taken |= mark not in written and mark.origin.split(":")[0] != "workout"
@@ -273,6 +279,7 @@ class Town:
 
 # Of the ids in a deletion, the first of these is what it deletes.
 _SMALLEST = ("setId", "messageId", "mealId", "aerobicsId", "programId", "gymId", "workoutId")
+_SMALLEST += ("groupId",)
 _STANDING = """
     SELECT (
         SELECT json_agg(json_build_array(u.id, subdomain, role, status))::text

@@ -15,6 +15,8 @@ PEOPLE = {"userId", "coachId", "athleteId"}
 # Optional fields that would only narrow a list, or need an answer of their own.
 LEFT_OUT = {"cursor", "before", "bbox", "accuracy", "finishedAt", "quietHours", "muscle"}
 LEFT_OUT |= {"programDay", "suggested", "repsMax", "percentOfMax", "stepLb"}
+# These are uploaded over REST, and each can be sent once.
+LEFT_OUT |= {"attachmentIds"}
 # These come with the id that they belong to.
 COMPANIONS = {"deckToken", "number", "version", "room", "username", "email"}
 # For fields whose rules their types cannot express.
@@ -36,6 +38,9 @@ SAMPLES = {
     "photoUrl": [None],
     "confirmMove": [True],
     "since": [0],
+    "emoji": ["👍", "🔥"],
+    "replyTo": [1],
+    "mentions": [[]],
     "week": [1],
     "weight": [20],
     "durationWeeks": [4],
@@ -108,6 +113,8 @@ def things_in(value, kind, around=None):
         }
         if "id" in value and (name := id_field_of(kind.cls)):
             thing[name] = value["id"]
+            if name == "groupId":
+                thing["conversationId"] = value["id"]
         yield thing
         for field in kind.fields:
             yield from things_in(value.get(field.encode_name), field.type, thing)
@@ -173,6 +180,8 @@ class Payloads:
             record["sets"] = None if "targets" in record else [5]
         if "stepKg" in declared:
             record |= {"kind": "linear", "stepKg": 2.5}
+        if "replyTo" in declared and not record.keys() & {"workoutId", "templateId"}:
+            record.setdefault("body", self._text("body"))
         return record
 
     def _value(self, name, kind):

@@ -31,15 +31,25 @@ export interface Operations {
     payload: Records["AboutAthlete"];
     result: Records["Analytics"];
   };
+  /** URLs that need no login. They work for 15 minutes, while the caller can see the picture. */
+  "attachment:getUrl": {
+    payload: Records["GetUrl"];
+    result: Records["Urls"];
+  };
   /** Administrative acts in one tenant, or in all that the caller administers, newest first. */
   "audit:list": {
     payload: Records["ListAudit"];
     result: Records["AuditLog"];
   };
-  /** Delete one of the caller's own messages for both, from history and from replays. */
+  /** Delete one of the caller's own messages for everyone, from history and from replays. A group's owner and moderators may delete anybody's. */
   "chat:delete": {
     payload: Records["NameMessage"];
     result: Records["Deletion"];
+  };
+  /** Change the text of one of the caller's own messages, within 48 hours of sending it. */
+  "chat:edit": {
+    payload: Records["EditMessage"];
+    result: Records["Message"];
   };
   /** One conversation, as `chat:list` shows it. It marks nothing as read. */
   "chat:get": {
@@ -56,6 +66,16 @@ export interface Operations {
     payload: Records["ListConversations"];
     result: Records["Conversations"];
   };
+  /** Stop pushes and digests for a conversation or a group. Its unread count is kept. */
+  "chat:mute": {
+    payload: Records["Mute"];
+    result: Records["Muting"];
+  };
+  /** Add a reaction to a message, or take it back. It sends no push. */
+  "chat:react": {
+    payload: Records["React"];
+    result: Records["Reacted"];
+  };
   /** Move the caller's read position forward. It never moves back. */
   "chat:read": {
     payload: Records["MarkRead"];
@@ -66,17 +86,22 @@ export interface Operations {
     payload: Records["Reopen"];
     result: Records["StatusChange"];
   };
-  /** Report a message that the caller received, also after the match has ended. */
+  /** Report a message that the caller received, also after a block, or leaving its group. */
   "chat:report": {
     payload: Records["ReportMessage"];
     result: Records["Reported"];
   };
-  /** Send a message. `number` counts within the conversation. */
+  /** Messages with every word of the query, whatever its case or accents, the newest first. */
+  "chat:search": {
+    payload: Records["Search"];
+    result: Records["Found"];
+  };
+  /** Send a message. `number` counts within the conversation, which may be a group's. With pictures, a workout or a template it needs no `body`. */
   "chat:send": {
     payload: Records["SendMessage"];
     result: Records["Message"];
   };
-  /** Tell the partner that the caller has started or stopped typing. */
+  /** Tell the partner, or the group, that the caller has started or stopped typing. */
   "chat:typing": {
     payload: Records["SetTyping"];
     result: Records["Empty"];
@@ -161,6 +186,81 @@ export interface Operations {
     payload: Records["UpdateExercise"];
     result: Records["Exercise"];
   };
+  /** Start a group, with the caller as its owner. Anyone in the tenant may join an open one. */
+  "group:create": {
+    payload: Records["CreateGroup"];
+    result: Records["GroupSummary"];
+  };
+  /** As the owner, delete a group with its messages, for everyone. */
+  "group:delete": {
+    payload: Records["AboutGroup"];
+    result: Records["Empty"];
+  };
+  /** The tenant's open groups that the caller could join, the newest first. */
+  "group:discover": {
+    payload: Records["Discover"];
+    result: Records["OpenGroups"];
+  };
+  /** A group that the caller is in, is invited to, or could join. */
+  "group:get": {
+    payload: Records["GetGroup"];
+    result: Records["GroupSummary"];
+  };
+  /** As a member, invite partners or athletes. It takes a moderator to invite back the removed. */
+  "group:invite": {
+    payload: Records["JoiningInvite"];
+    result: Records["Invitees"];
+  };
+  /** Accept an invitation, or enter an open group. */
+  "group:join": {
+    payload: Records["AboutGroup"];
+    result: Records["GroupSummary"];
+  };
+  /** Leave a group, or decline its invitation. The caller's messages stay. */
+  "group:leave": {
+    payload: Records["AboutGroup"];
+    result: Records["Empty"];
+  };
+  /** The caller's groups with their unread counts, the most recently active first. */
+  "group:list": {
+    payload: Records["ListGroups"];
+    result: Records["OwnGroups"];
+  };
+  /** The groups that the caller is invited to, the newest invitation first. */
+  "group:listInvitations": {
+    payload: Records["ListGroups"];
+    result: Records["GroupInvitations"];
+  };
+  /** Names and photos, in the order of joining. `userIds` also finds those who have left. */
+  "group:listMembers": {
+    payload: Records["ListGroupMembers"];
+    result: Records["GroupMembers"];
+  };
+  /** Remove somebody of a lower role, or take an invitation back. Whoever sent one may too. */
+  "group:remove": {
+    payload: Records["JoiningAboutMember"];
+    result: Records["Empty"];
+  };
+  /** Report a group's name or description. The report is about its owner. */
+  "group:report": {
+    payload: Records["ReportGroup"];
+    result: Records["Reported"];
+  };
+  /** For the owner and moderators: `chat:history` as it would be if they had no blocks. */
+  "group:review": {
+    payload: Records["Review"];
+    result: Records["MessagesHistory"];
+  };
+  /** As the owner, give a member a role. `owner` hands the group over, and leaves a moderator. */
+  "group:setRole": {
+    payload: Records["RunningSetRole"];
+    result: Records["Empty"];
+  };
+  /** Change what is named, as the owner or a moderator. History is shared from now on only. */
+  "group:update": {
+    payload: Records["UpdateGroup"];
+    result: Records["Group"];
+  };
   /** Check in from inside the fence, or renew a check-in. Others see only who says `visible`. */
   "gym:checkIn": {
     payload: Records["CheckInAt"];
@@ -243,7 +343,7 @@ export interface Operations {
   };
   /** Mail an invitation, for a role up to the caller's own. It replaces an earlier one. */
   "invitation:create": {
-    payload: Records["Invite"];
+    payload: Records["InvitingInvite"];
     result: Records["Invited"];
   };
   /** Turn an invitation down. */
@@ -343,7 +443,7 @@ export interface Operations {
   };
   /** Sign a member out everywhere, keep them out, and hide them. Their data stays. */
   "member:deactivate": {
-    payload: Records["AboutMember"];
+    payload: Records["MembersAboutMember"];
     result: Records["Empty"];
   };
   /** The members of the caller's tenant, or of another that they administer, oldest first. */
@@ -353,12 +453,12 @@ export interface Operations {
   };
   /** Let a deactivated member sign in again, with the partners and coaches that they had. */
   "member:reactivate": {
-    payload: Records["AboutMember"];
+    payload: Records["MembersAboutMember"];
     result: Records["Empty"];
   };
   /** Give a member a role up to the caller's own. An athlete coaches nobody, so that ends. */
   "member:setRole": {
-    payload: Records["SetRole"];
+    payload: Records["MembersSetRole"];
     result: Records["Membership"];
   };
   /** Sign a user out everywhere, keep them out, and end their matches until the ban is lifted. */
@@ -376,7 +476,7 @@ export interface Operations {
     payload: Records["ListReports"];
     result: Records["Reports"];
   };
-  /** Remove a reported message or a part of the profile. The report keeps its evidence. */
+  /** Remove what was reported, or a part of the profile. The report keeps its evidence. */
   "moderation:remove": {
     payload: Records["Remove"];
     result: Records["Empty"];
@@ -780,6 +880,12 @@ export interface Events {
     number: number;
     senderId: string;
   };
+  /** Replace this message, and keep its reactions. */
+  "chat:edited": {
+    room: string;
+    seq: number;
+    message: Records["Message"];
+  };
   /** It takes no messages until a member reopens it. */
   "chat:expired": {
     room: string;
@@ -788,18 +894,36 @@ export interface Events {
     status: "active" | "archived" | "expired";
     expiresAt: string | null;
   };
-  /** A message, to both members. */
+  /** A message: to both of a pair, or to a group's room. */
   "chat:message": {
     room: string;
     seq: number;
     message: Records["Message"];
     expiresAt: string | null;
   };
+  /** To the user's own devices. No event marks `mutedUntil`. */
+  "chat:muted": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    muted: boolean;
+    mutedUntil: string | null;
+  };
   /** It is deleted with its messages. */
   "chat:purged": {
     room: string;
     seq: number;
     conversationId: string;
+  };
+  /** Somebody has added a reaction, or taken it back. */
+  "chat:reacted": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    number: number;
+    userId: string;
+    emoji: string;
+    on: boolean;
   };
   /** A member has read up to this message. */
   "chat:read": {
@@ -823,7 +947,7 @@ export interface Events {
     seq: number;
     conversationId: string;
   };
-  /** The partner is typing. It lapses after `ttlMs`. */
+  /** Somebody is typing. It lapses after `ttlMs`. */
   "chat:typing": {
     conversationId: string;
     userId: string;
@@ -868,6 +992,76 @@ export interface Events {
     room: string;
     seq: number;
     exercise: Records["Exercise"];
+  };
+  /** To the user: `group:join` accepts. */
+  "group:invited": {
+    room: string;
+    seq: number;
+    group: Records["Group"];
+    invitedBy: string;
+  };
+  /** To the user's own devices. Join the group's room. */
+  "group:joined": {
+    room: string;
+    seq: number;
+    group: Records["Group"];
+  };
+  /** To the user's own devices. Drop the group and its messages. */
+  "group:left": {
+    room: string;
+    seq: number;
+    groupId: string;
+    reason: "deleted" | "left" | "removed";
+  };
+  /** Somebody has joined. */
+  "group:memberJoined": {
+    room: string;
+    seq: number;
+    groupId: string;
+    userId: string;
+    role: "member" | "moderator" | "owner" | null;
+  };
+  /** Somebody has left. Their messages stay. */
+  "group:memberLeft": {
+    room: string;
+    seq: number;
+    groupId: string;
+    userId: string;
+    role: "member" | "moderator" | "owner" | null;
+  };
+  /** To the user's own devices: they have read a group up to here. */
+  "group:read": {
+    room: string;
+    seq: number;
+    conversationId: string;
+    userId: string;
+    number: number;
+  };
+  /** A member has another role. */
+  "group:roleChanged": {
+    room: string;
+    seq: number;
+    groupId: string;
+    userId: string;
+    role: "member" | "moderator" | "owner" | null;
+  };
+  /** To the user: the invitation no longer stands. */
+  "group:uninvited": {
+    room: string;
+    seq: number;
+    groupId: string;
+  };
+  /** The group's name or settings have changed. */
+  "group:updated": {
+    room: string;
+    seq: number;
+    group: Records["Group"];
+  };
+  /** To the user: they now see other messages of this group. Load its snapshot again. */
+  "group:viewChanged": {
+    room: string;
+    seq: number;
+    groupId: string;
   };
   /** The user checked in, or their check-in changed. */
   "gym:checkedIn": {
@@ -1252,6 +1446,7 @@ export interface Events {
 }
 
 export interface RoomStates {
+  group: Records["GroupState"];
   gym: Records["Floor"];
   workout: Records["WorkoutWithSets"];
 }
@@ -1310,6 +1505,29 @@ export interface Routes {
     input: {
       query?: {
         token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
+  };
+  /** Upload a JPEG, PNG, WebP or HEIC as the multipart field `file`, for `chat:send`. */
+  "POST /api/attachments": {
+    input: {
+      query?: {
+        clientId?: string | null | undefined;
+      } | undefined;
+      body: FormData;
+    };
+    result: Records["Attachment"];
+  };
+  /** What a URL from `attachment:getUrl` leads to. */
+  "GET /api/attachments/{name}": {
+    input: {
+      path: {
+        name: string;
+      };
+      query?: {
+        token?: string | undefined;
+        thumbnail?: boolean | undefined;
       } | undefined;
     };
     result: Blob;
@@ -1639,7 +1857,7 @@ export interface Routes {
     input: Record<never, never>;
     result: Records["Account"];
   };
-  /** Register this device's Expo push token until its login ends. Null removes it. */
+  /** Register this device's Expo push token until its login ends. Null removes it. Pushes of a topic that came after `match`, `message`, `reminder` and `workout` reach this device only if `topics` names it. */
   "PUT /api/users/pushtoken": {
     input: {
       body: Records["PushToken"];
@@ -1690,14 +1908,19 @@ export const KINDS = {
   "aerobics:list": "read",
   "aerobics:update": "write",
   "analytics:get": "read",
+  "attachment:getUrl": "read",
   "audit:list": "read",
   "chat:delete": "write",
+  "chat:edit": "write",
   "chat:get": "read",
   "chat:history": "read",
   "chat:list": "read",
+  "chat:mute": "write",
+  "chat:react": "write",
   "chat:read": "write",
   "chat:reopen": "write",
   "chat:report": "write",
+  "chat:search": "read",
   "chat:send": "write",
   "chat:typing": "read",
   "coaching:accept": "write",
@@ -1716,6 +1939,21 @@ export const KINDS = {
   "exercise:list": "read",
   "exercise:search": "read",
   "exercise:update": "write",
+  "group:create": "write",
+  "group:delete": "write",
+  "group:discover": "read",
+  "group:get": "read",
+  "group:invite": "write",
+  "group:join": "write",
+  "group:leave": "write",
+  "group:list": "read",
+  "group:listInvitations": "read",
+  "group:listMembers": "read",
+  "group:remove": "write",
+  "group:report": "write",
+  "group:review": "read",
+  "group:setRole": "write",
+  "group:update": "write",
   "gym:checkIn": "write",
   "gym:checkOut": "write",
   "gym:delete": "write",
@@ -1840,6 +2078,8 @@ export const ACCESS = {
   "GET /api/account/export": "open",
   "POST /api/account/restore": "open",
   "GET /api/account/restore": "open",
+  "POST /api/attachments": "login",
+  "GET /api/attachments/{name}": "open",
   "PUT /api/auth/changeemailverify": "open",
   "GET /api/auth/checkuserverify": "open",
   "POST /api/auth/code/resend": "open",
@@ -1897,12 +2137,12 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
   };
-  AboutInvitation: {
-    invitationId: string;
+  AboutGroup: {
+    groupId: string;
     clientId?: string | null | undefined;
   };
-  AboutMember: {
-    userId: string;
+  AboutInvitation: {
+    invitationId: string;
     clientId?: string | null | undefined;
   };
   /** By default, the 13 weeks up to `to` or today. */
@@ -2004,6 +2244,12 @@ export interface Records {
   Assignments: {
     assignments: Array<Records["Assignment"]>;
     next: string | null;
+  };
+  Attachment: {
+    id: string;
+    width: number;
+    height: number;
+    bytes: number;
   };
   AuditEntry: {
     id: string;
@@ -2111,6 +2357,12 @@ export interface Records {
     step: "about" | "age" | "gender" | "location" | "name" | "photo" | "preferences" | "skill";
     clientId?: string | null | undefined;
   };
+  /** Something that is neither a message nor a profile. `kind` is `group`, for example. */
+  Content: {
+    kind: string;
+    id: string;
+    text: string;
+  };
   ConversationSummary: {
     id: string;
     matchId: string | null;
@@ -2123,6 +2375,8 @@ export interface Records {
     readNumber: number;
     partnerReadNumber: number;
     unreadCount: number;
+    muted: boolean;
+    mutedUntil: string | null;
   };
   Conversations: {
     conversations: Array<Records["ConversationSummary"]>;
@@ -2152,6 +2406,15 @@ export interface Records {
     instructions?: string | null | undefined;
     videoUrl?: string | null | undefined;
     thumbnailUrl?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  CreateGroup: {
+    /** one line of text that is not blank */
+    name: string;
+    description?: string | null | undefined;
+    open?: boolean | undefined;
+    sharesHistory?: boolean | undefined;
+    groupId?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   CreateMeal: {
@@ -2247,6 +2510,20 @@ export interface Records {
     number: number;
     senderId: string;
   };
+  Discover: {
+    query?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  EditMessage: {
+    conversationId: string;
+    number?: number | null | undefined;
+    messageId?: string | null | undefined;
+    clientId?: string | null | undefined;
+    /** text that is not blank */
+    body: string;
+    mentions?: Array<string> | null | undefined;
+  };
   Empty: Record<never, never>;
   EndCoaching: {
     coachId?: string | null | undefined;
@@ -2280,6 +2557,8 @@ export interface Records {
     bio: string | null;
     photo: string | null;
     messages: Array<Records["Message"]>;
+    groupId?: string | null | undefined;
+    content?: Records["Content"] | null | undefined;
   };
   Exercise: {
     id: string;
@@ -2349,6 +2628,10 @@ export interface Records {
     name: string | null;
     startedAt: string;
   };
+  Found: {
+    messages: Array<Records["Message"]>;
+    next: string | null;
+  };
   Gender: "female" | "male" | "other" | "unknown";
   GetAerobics: {
     /** The default gives way to the athlete's choice in habit:set. */
@@ -2364,6 +2647,9 @@ export interface Records {
   };
   GetExercise: {
     exerciseId: string;
+  };
+  GetGroup: {
+    groupId: string;
   };
   GetGym: {
     gymId: string;
@@ -2408,6 +2694,9 @@ export interface Records {
     from?: string | null | undefined;
     to?: string | null | undefined;
   };
+  GetUrl: {
+    attachmentId: string;
+  };
   GetWorkout: {
     workoutId: string;
   };
@@ -2420,6 +2709,63 @@ export interface Records {
     actual: number;
     plannedThen: number | null;
     adherencePct: number | null;
+  };
+  Group: {
+    id: string;
+    room: string;
+    name: string;
+    description: string | null;
+    open: boolean;
+    sharesHistory: boolean;
+    hosted: boolean;
+    memberCount: number;
+    createdAt: string;
+  };
+  GroupInvitation: {
+    group: Records["Group"];
+    invitedBy: string;
+    invitedAt: string;
+  };
+  GroupInvitations: {
+    invitations: Array<Records["GroupInvitation"]>;
+    next: string | null;
+  };
+  GroupMembers: {
+    members: Array<Records["GroupPerson"]>;
+    next: string | null;
+  };
+  GroupPerson: {
+    userId: string;
+    role: "member" | "moderator" | "owner" | null;
+    joinedAt: string;
+    name: string | null;
+    photo: string | null;
+  };
+  GroupState: {
+    group: Records["Group"];
+    members: Array<Records["ReadingRosterEntry"]>;
+    receipts: Array<Records["Receipt"]>;
+    history: Records["MessagesHistory"];
+  };
+  /** What concerns messages is about those that the caller can see. */
+  GroupSummary: {
+    id: string;
+    room: string;
+    name: string;
+    description: string | null;
+    open: boolean;
+    sharesHistory: boolean;
+    hosted: boolean;
+    memberCount: number;
+    createdAt: string;
+    role: "member" | "moderator" | "owner" | null;
+    activeAt: string;
+    lastMessageSnippet: string | null;
+    lastNumber: number;
+    readNumber: number;
+    unreadCount: number;
+    muted: boolean;
+    mutedUntil: string | null;
   };
   /** One of a workout. Only its athlete and their coaches see what is suggested. */
   GuidedExercise: {
@@ -2502,16 +2848,19 @@ export interface Records {
     invitations: Array<Records["Invitation"]>;
     next: string | null;
   };
-  Invite: {
-    email: string;
-    role?: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | undefined;
-    tenantId?: string | null | undefined;
-    clientId?: string | null | undefined;
-  };
   /** Without the address, since a result is remembered for longer than an invitation. */
   Invited: {
     id: string;
     expiresAt: string;
+  };
+  Invitees: {
+    invited: Array<string>;
+  };
+  InvitingInvite: {
+    email: string;
+    role?: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | undefined;
+    tenantId?: string | null | undefined;
+    clientId?: string | null | undefined;
   };
   /** Calories and macros are those of the whole quantity. */
   Item: {
@@ -2531,6 +2880,16 @@ export interface Records {
   Joined: {
     seq: number;
     state?: unknown | undefined;
+  };
+  JoiningAboutMember: {
+    groupId: string;
+    userId: string;
+    clientId?: string | null | undefined;
+  };
+  JoiningInvite: {
+    groupId: string;
+    userIds: Array<string>;
+    clientId?: string | null | undefined;
   };
   LeaveRoom: {
     /** KIND:UUID */
@@ -2577,6 +2936,16 @@ export interface Records {
     equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | null | undefined;
     measure?: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps" | null | undefined;
     personal?: boolean | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListGroupMembers: {
+    groupId: string;
+    userIds?: Array<string> | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListGroups: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
@@ -2764,6 +3133,15 @@ export interface Records {
     members: Array<Records["Member"]>;
     next: string | null;
   };
+  MembersAboutMember: {
+    userId: string;
+    clientId?: string | null | undefined;
+  };
+  MembersSetRole: {
+    userId: string;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    clientId?: string | null | undefined;
+  };
   Membership: {
     userId: string;
     tenantId: string;
@@ -2777,6 +3155,13 @@ export interface Records {
     body: string;
     clientId: string;
     sentAt: string;
+    replyTo?: number | null | undefined;
+    mentions?: Array<string> | null | undefined;
+    attachments?: Array<Records["Attachment"]> | null | undefined;
+    shared?: Records["Shared"] | null | undefined;
+    standIn?: boolean | null | undefined;
+    editedAt?: string | null | undefined;
+    reactions?: Array<Records["Reaction"]> | null | undefined;
   };
   MessagesGetHistory: {
     conversationId: string;
@@ -2786,6 +3171,18 @@ export interface Records {
   MessagesHistory: {
     messages: Array<Records["Message"]>;
     hasMore: boolean;
+    quoted?: Array<Records["Message"]> | null | undefined;
+  };
+  Mute: {
+    conversationId: string;
+    muted: boolean;
+    until?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  Muting: {
+    conversationId: string;
+    muted: boolean;
+    mutedUntil: string | null;
   };
   /** Names a message by its `number` or by its id. */
   NameMessage: {
@@ -2873,6 +3270,10 @@ export interface Records {
   Online: {
     online: Array<string>;
   };
+  OpenGroups: {
+    groups: Array<Records["Group"]>;
+    next: string | null;
+  };
   Organisation: {
     id: string;
     slug: string;
@@ -2885,6 +3286,10 @@ export interface Records {
   };
   OwnCheckIn: {
     checkIn: Records["CheckIn"] | null;
+  };
+  OwnGroups: {
+    groups: Array<Records["GroupSummary"]>;
+    next: string | null;
   };
   OwnLocation: {
     location: Records["Location"] | null;
@@ -3048,6 +3453,7 @@ export interface Records {
     message: boolean;
     reminder: boolean;
     workout: boolean;
+    group: boolean;
   };
   /** HH:MM in the user's time zone. They pass midnight when `end` is before `start`. */
   QuietHours: {
@@ -3059,6 +3465,29 @@ export interface Records {
     unit: "kg" | "lb";
     bar: number;
     plates: Array<Records["Plates"]>;
+  };
+  React: {
+    conversationId: string;
+    number?: number | null | undefined;
+    messageId?: string | null | undefined;
+    clientId?: string | null | undefined;
+    emoji: string;
+    on?: boolean | undefined;
+  };
+  Reacted: {
+    conversationId: string;
+    number: number;
+    userId: string;
+    emoji: string;
+    on: boolean;
+  };
+  Reaction: {
+    emoji: string;
+    userIds: Array<string>;
+  };
+  ReadingRosterEntry: {
+    userId: string;
+    role: "member" | "moderator" | "owner";
   };
   Receipt: {
     conversationId: string;
@@ -3088,6 +3517,12 @@ export interface Records {
   };
   Reopen: {
     conversationId: string;
+    clientId?: string | null | undefined;
+  };
+  ReportGroup: {
+    groupId: string;
+    reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
+    details?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   ReportMessage: {
@@ -3125,15 +3560,20 @@ export interface Records {
     workoutId: string;
     rest: Records["Rest"] | null;
   };
+  Review: {
+    groupId: string;
+    before?: number | undefined;
+    limit?: number | undefined;
+  };
   RoomPosition: {
     room: string;
     seq: number;
   };
   Roster: {
-    athletes: Array<Records["RosterEntry"]>;
+    athletes: Array<Records["RosterRosterEntry"]>;
     next: string | null;
   };
-  RosterEntry: {
+  RosterRosterEntry: {
     athlete: Records["Someone"];
     since: string;
     conversationId: string | null;
@@ -3141,6 +3581,12 @@ export interface Records {
     lastWorkoutAt: string | null;
     lastAerobicsAt: string | null;
     measurementsShared: boolean;
+  };
+  RunningSetRole: {
+    groupId: string;
+    userId: string;
+    role: "member" | "moderator" | "owner";
+    clientId?: string | null | undefined;
   };
   SafetyReportsReport: {
     id: string;
@@ -3232,6 +3678,13 @@ export interface Records {
     date: string;
     workoutId: string | null;
   };
+  Search: {
+    /** text that is not blank */
+    query: string;
+    conversationId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   SearchExercises: {
     query: string;
     limit?: number | undefined;
@@ -3247,12 +3700,16 @@ export interface Records {
     text?: string | undefined;
     clientId?: string | null | undefined;
   };
-  /** Send a message. `number` counts within the conversation. */
+  /** Send a message. `number` counts within the conversation, which may be a group's. With pictures, a workout or a template it needs no `body`. */
   SendMessage: {
     clientId: string;
     conversationId: string;
-    /** text that is not blank */
-    body: string;
+    body?: string | null | undefined;
+    replyTo?: number | null | undefined;
+    mentions?: Array<string> | undefined;
+    attachmentIds?: Array<string> | undefined;
+    workoutId?: string | null | undefined;
+    templateId?: string | null | undefined;
   };
   Set: {
     id: string;
@@ -3314,6 +3771,7 @@ export interface Records {
     message?: boolean | null | undefined;
     reminder?: boolean | null | undefined;
     workout?: boolean | null | undefined;
+    group?: boolean | null | undefined;
   };
   SetQuietHours: {
     /** a time such as 22:30 */
@@ -3324,11 +3782,6 @@ export interface Records {
   SetRef: {
     workoutId: string;
     setId: string;
-  };
-  SetRole: {
-    userId: string;
-    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
-    clientId?: string | null | undefined;
   };
   SetTarget: {
     reps?: number | null | undefined;
@@ -3344,7 +3797,7 @@ export interface Records {
     text: string | null;
     clientId?: string | null | undefined;
   };
-  /** Tell the partner that the caller has started or stopped typing. */
+  /** Tell the partner, or the group, that the caller has started or stopped typing. */
   SetTyping: {
     conversationId: string;
     typing: boolean;
@@ -3361,6 +3814,10 @@ export interface Records {
     coachId: string;
     shared: boolean;
     clientId?: string | null | undefined;
+  };
+  Shared: {
+    kind: "template" | "workout";
+    id: string;
   };
   ShowSelf: {
     visible: boolean;
@@ -3597,6 +4054,14 @@ export interface Records {
     thumbnailUrl?: string | null | undefined;
     clientId?: string | null | undefined;
   };
+  UpdateGroup: {
+    groupId: string;
+    name?: string | null | undefined;
+    description?: string | null | undefined;
+    open?: boolean | null | undefined;
+    sharesHistory?: boolean | null | undefined;
+    clientId?: string | null | undefined;
+  };
   UpdateMeal: {
     mealId: string;
     items?: Array<Records["NewItem"]> | undefined;
@@ -3658,6 +4123,11 @@ export interface Records {
     finishedAt?: string | undefined;
     tz?: string | null | undefined;
     clientId?: string | null | undefined;
+  };
+  Urls: {
+    url: string;
+    thumbnailUrl: string;
+    expiresAt: string;
   };
   /** An account, as its holder sees it. */
   User: {
@@ -3926,6 +4396,7 @@ export interface Records {
   };
   PushToken: {
     token: string | null;
+    topics?: Array<"group" | "match" | "message" | "reminder" | "workout"> | undefined;
   };
   ResendCode: {
     flowId: string;

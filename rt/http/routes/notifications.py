@@ -1,13 +1,16 @@
 """Push tokens, and the link that unsubscribes from mail."""
 
 import asyncio
+from typing import Annotated
 
 from aiohttp import web
+from msgspec import Meta
 
 from handlers.core.call import Caller
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.notify import push, unsubscribe
+from handlers.notify.choices import PushTopic
 from rt.http import dev
 from rt.http.bodies import json_response
 from rt.http.pages import notice, page
@@ -18,6 +21,7 @@ from storage.records import Record
 
 class PushToken(Record):
     token: str | None
+    topics: Annotated[tuple[PushTopic, ...], Meta(max_length=50)] = ()
 
 
 class UnsubscribeLink(Record):
@@ -26,11 +30,17 @@ class UnsubscribeLink(Record):
 
 @route("PUT", "/api/users/pushtoken", 204)
 async def save_push_token(services: Services, caller: Caller, body: PushToken) -> None:
-    """Register this device's Expo push token until its login ends. Null removes it."""
+    """Register this device's Expo push token until its login ends. Null removes it.
+
+    Pushes of a topic that came after `match`, `message`, `reminder` and `workout` reach this device
+    only if `topics` names it.
+    """
     await write_as(
         services,
         caller,
-        lambda call: push.save_token(call, caller.user_id, caller.login_id, body.token),
+        lambda call: push.save_token(
+            call, caller.user_id, caller.login_id, body.token, topics=body.topics
+        ),
     )
 
 

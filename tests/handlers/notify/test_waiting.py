@@ -16,8 +16,10 @@ from handlers.notify.push_delivery import Delivery, deliver_pushes
 from handlers.training.changes import WorkoutRef, push_live
 from handlers.training.reminder import TenantReminder, remind_tenant
 from storage import mailbox
+from storage.chat import digests
 from storage.jobs import PassingFailure
 from tests.support.accounts import start_code
+from tests.support.groups import send
 from tests.support.personal_data import admin_command, set_role, tables_with
 from tests.support.providers import Expo
 from tests.support.workers import local_worker
@@ -57,6 +59,12 @@ class Rig:
         assert len(held) <= len(await self.world.sql("SELECT FROM push_tickets"))
         sent = self.expo.to(user.token)
         return [(each["title"], each["body"]) for each in sent if each["data"]["topic"] == topic]
+
+    async def digest_count(self, user):
+        now = datetime.now(UTC)
+        owed = digests.Owed(user.id, now, now - timedelta(days=1), 0)
+        async with self.services.database.connection() as db:
+            return await digests.count_again(db, UNREAD.news, owed)
 
     async def mails(self, address):
         """Sends what has been queued since the last time."""
@@ -103,6 +111,73 @@ async def test_a_messages_push_says_what_is_still_unread(rig, monkeypatch):
             await rig.pushes(reader, "message", delivery) == [(sender.username, body)][: bool(body)]
         )
     assert not any("pushes" in place for place in await tables_with(rig.world, "second"))
+
+
+async def test_a_mute_stops_pushes_and_digests_and_keeps_the_count(rig, monkeypatch):
+    monkeypatch.setattr(unread_push, "PATIENCE", timedelta(0))
+    reader, sender, chat = await rig.pair()
+    now, pushed = datetime.now(UTC), []
+    for body, muting in [
+        ("for good", {"muted": True}),
+        ("for an hour", {"muted": True, "until": (now + timedelta(hours=1)).isoformat()}),
+        ("lapsed", {"muted": True, "until": (now - timedelta(seconds=1)).isoformat()}),
+        ("again", {"muted": True}),
+        ("unmuted", {"muted": False}),
+    ]:
+        answer = await reader.call("chat:mute", conversationId=chat, **muting)
+        sent = await sender.say(chat, body)
+        listed = await reader.call("chat:get", conversationId=chat)
+        assert (listed["muted"], listed["mutedUntil"]) == (answer["muted"], answer["mutedUntil"])
+        assert listed["unreadCount"] == sent["number"]
+        await unread_push.push_unread(rig.services)
+        pushed = await rig.pushes(reader, "message", Delivery(uuid4()))
+        assert await rig.digest_count(reader) == (0 if answer["muted"] else sent["number"])
+    assert [body for _, body in pushed] == ["lapsed", "unmuted"]
+    assert sender.heard("chat:muted") == [] and len(reader.heard("chat:muted")) == 5
+
+
+async def test_group_pushes_reach_logins_that_ask_and_ring_again_only_for_a_mention(
+    rig, monkeypatch
+):
+    monkeypatch.setattr(unread_push, "PATIENCE", timedelta(0))
+    reader, sender, _ = await rig.pair()
+    old_app, blocker, muter = [await rig.user() for _ in range(3)]
+    for user in (reader, sender, blocker, muter):
+        asking = {"token": user.token, "topics": ["group"]}
+        await user.request("PUT", "/api/users/pushtoken", json=asking)
+    group = (await sender.call("group:create", name="Crew", open=True))["id"]
+    await sender.call("group:invite", groupId=group, userIds=[reader.id])
+    expected = [("Crew", "You are invited to this group.")]
+    assert await rig.pushes(reader, "group", Delivery(uuid4())) == expected
+    for user in (reader, old_app, blocker, muter):
+        await user.call("group:join", groupId=group)
+    await blocker.call("user:block", userId=sender.id)
+    await muter.call("chat:mute", conversationId=group, muted=True)
+    everyone = [user.id for user in (reader, sender, old_app, blocker, muter)]
+
+    async def rings(body):
+        await unread_push.push_unread(rig.services)
+        expected.extend([("Crew", f"{sender.username}: {body}")] if body else [])
+        assert await rig.pushes(reader, "group", Delivery(uuid4())) == expected
+
+    await send(sender, group, body="first")
+    await rings("first")
+    await send(sender, group, body="chatter")
+    await rings(None)
+    await send(sender, group, body="you", mentions=everyone)
+    await send(sender, group, body="more chatter")
+    await rings("you")
+    counts = [await rig.digest_count(user) for user in (reader, blocker, muter)]
+    assert counts == [4, 0, 0]
+    await reader.call("chat:read", conversationId=group, number=4)
+    for body, rung in (("now you", "now you"), ("still you", None)):
+        await sender.call("chat:edit", conversationId=group, number=1, body=body, mentions=everyone)
+        await rings(rung)
+    await send(sender, group, body="after reading")
+    await rings("after reading")
+    for user in (sender, old_app, blocker, muter):
+        assert await rig.pushes(user, "group", Delivery(uuid4())) == []
+    assert await rig.pushes(old_app, "message", Delivery(uuid4())) == []
 
 
 @pytest.mark.parametrize(("is_on", "badge"), [(True, 2), (False, None)])

@@ -41,7 +41,8 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
     for table in written_in - sections.LEFT_OUT.keys() - {"blocks", "check_ins"}:
         assert marker in str(files[f"{archive.camel(table)}.json"]), table
     assert files["users.json"][0]["email"] == user.email
-    assert [m["body"] for m in files["messages.json"]] == [f"said {marker}", "the partner's words"]
+    said = [*[f"edited {marker}"] * 2, f"said {marker}", "the partner's words"]
+    assert sorted(m["body"] for m in files["messages.json"]) == said
     assert [block["blockedId"] for block in files["blocks.json"]] == [life.admin.id]
     assert [report["reportedId"] for report in files["reports.json"]] == [partner.id]
     pictures = [content for name, content in files.items() if name.startswith("pictures/")]

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from PIL import Image
 
+from handlers.pictures import intake
 from handlers.profiles import uploads
 from tests.support.pictures import encode, snapshot, upload
 from tests.support.world import eventually, refused
@@ -73,7 +74,7 @@ async def test_a_photo_url_is_kept_and_never_fetched(world):
 
 async def test_a_refused_upload_changes_nothing(world):
     user = await world.user(connect=False)
-    largest = snapshot().ljust(uploads.MAX_BYTES, b"\0")
+    largest = snapshot().ljust(intake.MAX_BYTES, b"\0")
     kept = await upload(user, largest)
     gif = encode(Image.new("RGB", (9, 9)), "GIF")
     for content in (b"", b"<svg onload='alert(1)'/>", gif, snapshot("PNG")[:-200]):
@@ -113,7 +114,7 @@ async def test_a_stalled_upload_holds_up_its_sender_alone(world, monkeypatch):
         slow, other = await world.user(-1, connect=False), await world.user(-1, connect=False)
         headers = {"Content-Type": "multipart/form-data; boundary=b"}
         stalled = asyncio.create_task(slow.request("PUT", SET, data=slow_form(), headers=headers))
-        await eventually(lambda: uploads._uploading)
+        await eventually(lambda: intake._uploading)
         with refused("unavailable"):
             await upload(slow, snapshot())
         assert await upload(other, snapshot())

@@ -1,0 +1,1 @@
+"""Groups: who is in them, and who runs them. Their messages are chat's."""

@@ -1,0 +1,1 @@
+"""SQL for groups and their members."""
