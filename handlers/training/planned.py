@@ -40,7 +40,9 @@ from storage.training.targets import (
 
 P = TypeVar("P", bound=PlannedExercise)
 
-EACH_SET = Meta(min_length=1, max_length=100)
+# Exercises in a split or a template, and sets of each.
+MOST_PLANNED = 100
+EACH_SET = Meta(min_length=1, max_length=MOST_PLANNED)
 
 
 class SetTarget(Payload):
@@ -77,7 +79,7 @@ class ExerciseTarget(Payload):
     reason: Reason | None = None
 
 
-Targets = Annotated[list[ExerciseTarget], Meta(max_length=100)]
+Targets = Annotated[list[ExerciseTarget], Meta(max_length=MOST_PLANNED)]
 
 
 class Earlier(Generic[P]):

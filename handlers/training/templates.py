@@ -71,23 +71,18 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
         await planned_exercises(call, "exercises", request.exercises, earlier),
     )
     if stored is None:
-        await _create(call, draft)
-    elif stored.deleted:
+        return await add_template(call, draft)
+    if stored.deleted:
         raise Refusal("not_found", "This template has been deleted.", "templateId")
-    elif not stored.may_edit:
+    if not stored.may_edit:
         raise _not_theirs()
-    elif draft.scope != stored.scope:
+    if draft.scope != stored.scope:
         raise Refusal("invalid", "A template keeps its scope. Save a copy instead.", "scope")
-    else:
-        await templates.update(call.db, draft)
-    saved = await _get(call, template_id)
-    await _audit(call, "template:save", saved)
-    if saved != stored:
-        call.announce([user_room(call.user_id)], SAVED, TemplateNews(saved), subject=saved.id)
-    return saved
+    await templates.update(call.db, draft)
+    return await _announce(call, template_id, stored)
 
 
-async def _create(call: Call, draft: Draft) -> None:
+async def add_template(call: Call, draft: Draft) -> Template:
     if (roles := AUTHORS.get(draft.scope)) and await users.own_role(call.db) not in roles:
         message = f"A {draft.scope} template is written by: {', '.join(roles)}."
         raise Refusal("forbidden", message, "scope")
@@ -99,6 +94,15 @@ async def _create(call: Call, draft: Draft) -> None:
         raise Refusal("too_large", f"One person writes {most}, counting deleted ones.")
     if not await templates.insert(call.db, draft):
         raise Refusal("conflict", "This templateId is taken.", "templateId")
+    return await _announce(call, draft.id, None)
+
+
+async def _announce(call: Call, template_id: UUID, earlier: Template | None) -> Template:
+    saved = await _get(call, template_id)
+    await _audit(call, "template:save", saved)
+    if saved != earlier:
+        call.announce([user_room(call.user_id)], SAVED, TemplateNews(saved), subject=saved.id)
+    return saved
 
 
 class GetTemplate(Payload):

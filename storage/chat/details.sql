@@ -31,6 +31,17 @@ RETURN CASE
     WHEN payload ? 'templateId' THEN '{"kind": "template"}'::jsonb
 END || jsonb_set('{}', '{id}', coalesce(payload -> 'workoutId', payload -> 'templateId'));
 
+-- The message for a report's evidence, with the words of what it shares as they are now. They come
+-- from the function of (id uuid) that is marked `@shared_words KIND`. It needs the owner's rights.
+CREATE FUNCTION as_evidence(m messages) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    message jsonb := detailed_text(m);
+    thing uuid := message #>> '{shared, id}';
+    words text := CASE message #>> '{shared, kind}' @shared_words(thing) END;
+BEGIN
+    RETURN coalesce(jsonb_set(message, '{shared, words}', to_jsonb(words)), message);
+END $$;
+
 -- A refusal, or NULL. A reply to a message that has gone meanwhile is taken: it may have been queued.
 -- A function of (id uuid) that is marked `@may_share KIND` says whether the caller may share it.
 CREATE FUNCTION why_not_detailed(conversation uuid, payload jsonb) RETURNS text

@@ -16,9 +16,11 @@ class Attachment(Record):
     bytes: int
 
 
-class Shared(Record):
+class Shared(Record, omit_defaults=True):
     kind: Literal["workout", "template"]
     id: UUID
+    # Only in a report's evidence.
+    words: str | None = None
 
 
 class Reaction(Record):
@@ -99,6 +101,12 @@ async def erase(db: Connection, conversation_id: UUID, number: int) -> Message |
     """From history, the room log and remembered results. None if it is not the caller's to."""
     sql = "SELECT * FROM erase_message($1, $2)"
     return await fetch_optional(db, Message, sql, conversation_id, number)
+
+
+async def is_sender_present(db: Connection, message: Message) -> bool:
+    """A group keeps the messages of those who have left it."""
+    sql = "SELECT NOT EXISTS (SELECT FROM group_people($1, ARRAY[$2::uuid]) WHERE role IS NULL)"
+    return bool(await db.fetchval(sql, message.conversation_id, message.sender_id))
 
 
 async def hidden_in_group(db: Connection, message: Message, people: Collection[UUID]) -> list[UUID]:

@@ -1,5 +1,7 @@
 """The terms and the refused words of the caller's tenant."""
 
+from collections.abc import Collection
+
 from storage.errors import Refusal
 from storage.postgres import Connection
 from storage.records import Record, fetch_optional
@@ -14,6 +16,15 @@ class Terms(Record):
 async def enforce(db: Connection, field: str, text: str) -> None:
     if refusal := await db.fetchval("SELECT broken_rule($1, $2)", field, text):
         raise Refusal.from_sql(refusal)
+
+
+async def refused_among(db: Connection, texts: Collection[str]) -> set[str]:
+    """Those with a word that the caller's tenant refuses."""
+    sql = """
+        SELECT text FROM tenant_rules, unnest($1::text[]) text
+        WHERE tenant_id = caller_tenant() AND fold_words(text) LIKE ANY (patterns)
+    """
+    return {row["text"] for row in await db.fetch(sql, texts)}
 
 
 async def terms(db: Connection) -> Terms | None:

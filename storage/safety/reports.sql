@@ -66,7 +66,7 @@ BEGIN
     -- A third person's words would outlive their erasure here.
     SELECT jsonb_build_object('messages', coalesce(jsonb_agg(message ORDER BY number), '[]'))
     INTO shown FROM (
-        SELECT m.number, detailed_text(m)::jsonb AS message FROM messages m
+        SELECT m.number, as_evidence(m) AS message FROM messages m
         WHERE m.conversation_id = conversation AND m.sender_id IN (caller(), person)
             AND m.number BETWEEN first AND least(reported.number + 5, last)
         ORDER BY m.number DESC LIMIT 30

@@ -135,7 +135,7 @@ async def _relationships(world, p, t):
 
 
 async def _groups(p, t):
-    """Message 1 is from before the others joined, and 2 has a picture."""
+    """Message 1 is from before the others joined, and 2 has a picture and a template."""
     t.group = (await p.ann.call("group:create", name="secret-group-name", open=True))["id"]
     group, chat = {"groupId": t.group}, {"conversationId": t.group}
     await p.ann.say(t.group, "secret-early-chat")
@@ -147,7 +147,9 @@ async def _groups(p, t):
     await p.ann.call("group:invite", userIds=[t.partner], **group)
     t.open_group = (await p.ann.call("group:create", name="secret-for-tenant", open=True))["id"]
     t.picture, t.unsent_picture = [(await attach(p.ann))["id"] for _ in range(2)]
-    await send(p.ann, t.group, body="secret-group-chat", attachmentIds=[t.picture])
+    shared = await p.ann.call("template:save", name="secret-group-chat", exercises=[])
+    details = {"attachmentIds": [t.picture], "templateId": shared["id"]}
+    await send(p.ann, t.group, body="secret-group-chat", **details)
     await p.member.call("chat:react", number=2, emoji="👍", **chat)
     await p.ann.call("chat:mute", muted=True, **chat)
 

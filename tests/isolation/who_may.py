@@ -124,6 +124,7 @@ def _messages(t):
         ("chat:send", ANN, crew | {"attachmentIds": [t.unsent_picture], "clientId": "walk"}),
         ("chat:send", ANN, crew | {"workoutId": t.tenant_workout, "clientId": "walk"}),
         ("chat:send", ANN, crew | {"templateId": t.template, "clientId": "walk"}),
+        ("chat:getShared chat:copyShared", in_sight, crew | {"number": 2}),
         ("chat:typing", CREW, crew | {"typing": True}),
         ("chat:read", CREW, crew | {"number": 2}),
         ("chat:delete", ANN, crew | {"number": 2}),

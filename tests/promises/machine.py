@@ -104,11 +104,19 @@ class Life:
         # A picture costs a process, so there are few.
         is_first = not self.town.succeeded["attachment:getUrl"]
         pictures = [(await attach(person))["id"]] if is_first else []
-        plain = {"workoutId": None, "templateId": None, "replyTo": None}
+        shared = (
+            await self.act(person, "workout:save", workoutId=None)
+            if self.rng.random() < 0.4
+            else None
+        )
+        plain = {"workoutId": shared and shared["id"], "templateId": None, "replyTo": None}
         if sent := await self.act(person, "chat:send", attachmentIds=pictures, **plain, **chat):
             message = chat | {"number": sent["number"], "messageId": None}
             await self.act(listener, "chat:react", **message)
             await self.act(listener, "chat:search", query="zq", conversationId=None)
+            if shared:
+                name = self.rng.choice(["chat:getShared", "chat:copyShared"])
+                await self.act(listener, name, **message)
             for picture in pictures:
                 await self.act(person, "attachment:getUrl", attachmentId=picture)
             if self.rng.random() < 0.5:

@@ -149,6 +149,9 @@ class Town:
             mark.is_official = bool(operation.roles) or answer.get("scope") in ("tenant", "system")
         if operation.name == "chat:edit":
             self.marks.delete(answer["id"], but=self.marks.found_in(answer["body"]))
+        if operation.name == "chat:copyShared":
+            for mark in self.marks.found_in(json.dumps(answer)):
+                mark.is_taken |= mark not in written
         if operation.name in TAKING and {"templateId", "splitId"} & payload.keys():
             for mark in self.marks.found_in(json.dumps(answer)):
                 mark.is_taken |= mark not in written and mark.origin.split(":")[0] != "workout"

@@ -41,6 +41,11 @@ export interface Operations {
     payload: Records["ListAudit"];
     result: Records["AuditLog"];
   };
+  /** Make the workout or template in a message one of the caller's own templates. */
+  "chat:copyShared": {
+    payload: Records["CopyShared"];
+    result: Records["Template"];
+  };
   /** Delete one of the caller's own messages for everyone, from history and from replays. A group's owner and moderators may delete anybody's. */
   "chat:delete": {
     payload: Records["NameMessage"];
@@ -55,6 +60,11 @@ export interface Operations {
   "chat:get": {
     payload: Records["GetConversation"];
     result: Records["ConversationSummary"];
+  };
+  /** The workout or template in a message, as it is now, whatever its visibility. */
+  "chat:getShared": {
+    payload: Records["GetShared"];
+    result: Records["SharedTraining"];
   };
   /** The latest messages, or those before a `number`. Each page is oldest first. */
   "chat:history": {
@@ -1910,9 +1920,11 @@ export const KINDS = {
   "analytics:get": "read",
   "attachment:getUrl": "read",
   "audit:list": "read",
+  "chat:copyShared": "write",
   "chat:delete": "write",
   "chat:edit": "write",
   "chat:get": "read",
+  "chat:getShared": "read",
   "chat:history": "read",
   "chat:list": "read",
   "chat:mute": "write",
@@ -2382,6 +2394,12 @@ export interface Records {
     conversations: Array<Records["ConversationSummary"]>;
     next: string | null;
   };
+  CopyShared: {
+    conversationId: string;
+    number: number;
+    name?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
   CreateAerobics: {
     /** one line of text that is not blank */
     type: string;
@@ -2682,6 +2700,10 @@ export interface Records {
     exerciseId?: string | null | undefined;
     muscle?: "abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back" | null | undefined;
     source?: "aerobics" | "all" | "workouts" | undefined;
+  };
+  GetShared: {
+    conversationId: string;
+    number: number;
   };
   GetTemplate: {
     templateId: string;
@@ -3818,6 +3840,16 @@ export interface Records {
   Shared: {
     kind: "template" | "workout";
     id: string;
+    words?: string | null | undefined;
+  };
+  SharedTraining: {
+    kind: "template" | "workout";
+    name: string | null;
+    description: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    startedAt: string | null;
+    durationS: number | null;
+    exercises: Array<Records["TemplateExercise"]>;
   };
   ShowSelf: {
     visible: boolean;

@@ -4,7 +4,7 @@ import asyncio
 from typing import Annotated
 
 from aiohttp import web
-from msgspec import Meta
+from msgspec import Meta, field
 
 from handlers.core.call import Caller
 from handlers.core.services import Services
@@ -21,7 +21,7 @@ from storage.records import Record
 
 class PushToken(Record):
     token: str | None
-    topics: Annotated[tuple[PushTopic, ...], Meta(max_length=50)] = ()
+    topics: Annotated[list[PushTopic], Meta(max_length=50)] = field(default_factory=list)
 
 
 class UnsubscribeLink(Record):
