@@ -1,6 +1,8 @@
 """An import from start to end: read the file, then add what is new in one transaction."""
 
+import asyncio
 from datetime import datetime
+from itertools import count
 from typing import IO
 from uuid import UUID
 
@@ -13,7 +15,8 @@ from handlers.core.limits import Limit
 from handlers.core.services import Services
 from handlers.core.transactions import read_as
 from handlers.imports.admission import admission
-from handlers.imports.matching import StoredStarts, match_exercises
+from handlers.imports.duplicates import already_there
+from handlers.imports.matching import match_exercises
 from handlers.imports.parser_process import ParsedFile, parse_apart, unpack
 from handlers.imports.parsing.options import Options, Skipped
 from handlers.imports.progress import Reporter
@@ -22,8 +25,10 @@ from handlers.training.history import history_changed
 from handlers.training.starting import check_room_for_workouts
 from rooms.names import user_room
 from storage.accounts import users
-from storage.imports import workouts
-from storage.imports.history import FileWorkout, Source
+from storage.errors import unavailable
+from storage.imports import added, imports, workouts
+from storage.imports.history import FileWorkout, Outline, Source
+from storage.postgres import Connection
 from storage.records import Record
 from storage.training import exercises, personal_records, versions
 from storage.training.exercises import Exercise
@@ -94,8 +99,10 @@ async def _save(
     async with transaction as db:
         call = Call(services, db, caller)
         if not dry_run:
-            await workouts.take_turn(db, SAVE_TIMEOUT // 2)
+            await imports.take_turn(db, SAVE_TIMEOUT // 2)
             await workouts.prepare_for_bulk(db)
+        if await imports.is_undoing(db):  # Workouts that are about to go would count as duplicates.
+            raise unavailable("An earlier import is still being undone.", 5000)
         saving = _Saving(call, parsed, dry_run, reporter)
         await saving.run()
         if saving.added.workouts and not dry_run:
@@ -135,26 +142,50 @@ class _Saving:
         self._dry_run = dry_run
         self._reporter = reporter
         self._volume_10g = 0
+        self._revived_ids: set[UUID] = set()
 
     async def run(self) -> None:
         db, (contents, batches) = self._call.db, self._parsed
         known = await exercises.choices(db, with_deleted=True)
         matched = match_exercises(contents.source, contents.exercises, known, self._call.user_id)
-        stored = StoredStarts(contents.source)
-        async for start in workouts.starts(db):
-            stored.add(*start)
+        await self._revive_undone(matched)
+        duplicates = await self._find_duplicates()
+        self.added.duplicates = len(duplicates)
+        positions = count()
         for done, batch in enumerate(batches, 1):
-            given = unpack(batch)
-            new = [workout for workout in given if not stored.claim(workout)]
-            self.added.duplicates += len(given) - len(new)
+            new = [workout for workout in unpack(batch) if next(positions) not in duplicates]
             self._count(new, matched)
-            check_room_for_workouts(stored.count + self.added.workouts, "file")
+            if new and not self._dry_run:
+                await self._list_import()
             await self._add_exercises(new, matched, known)
             if new and not self._dry_run:
-                await workouts.insert(db, contents.source, new, [e.id for e in matched])
+                exercise_ids = [exercise.id for exercise in matched]
+                await workouts.insert(db, self.added.import_id, contents.source, new, exercise_ids)
             else:
-                await db.execute("SELECT")  # A transaction that idles is ended.
+                await _stay_busy(db)
             self._reporter.report("saving", _READING + (95 - _READING) * done / len(batches))
+
+    async def _find_duplicates(self) -> set[int]:
+        db, source = self._call.db, self.added.source
+        given: list[Outline] = []
+        for batch in self._parsed.batches:
+            given += (Outline.of(source, workout) for workout in unpack(batch))
+            check_room_for_workouts(len(given), "file")
+            await _stay_busy(db)
+        if not given:
+            return set()
+        stored = await workouts.outlines(db, given[0].started_at, given[-1].started_at)
+        pairing = asyncio.create_task(asyncio.to_thread(already_there, source, given, stored))
+        while not (await asyncio.wait([pairing], timeout=1))[0]:
+            await _stay_busy(db)
+        duplicates = pairing.result()
+        check_room_for_workouts(await workouts.count(db) + len(given) - len(duplicates), "file")
+        return duplicates
+
+    async def _list_import(self) -> None:
+        so_far = self.added
+        counts = so_far.workouts, so_far.sets, so_far.first_started_at
+        await imports.count(self._call.db, so_far.import_id, so_far.source, *counts)
 
     def _count(self, new: list[FileWorkout], matched: list[Exercise]) -> None:
         for workout in new:
@@ -175,6 +206,7 @@ class _Saving:
         positions = {one.exercise for workout in new for one in workout.sets}
         first_used = {matched[at].id: matched[at] for at in positions}
         missing_ids = first_used.keys() - self.used_ids - {exercise.id for exercise in known}
+        missing_ids |= (first_used.keys() & self._revived_ids) - self.used_ids
         self.used_ids.update(first_used)
         missing = [first_used[exercise_id] for exercise_id in missing_ids]
         if not missing:
@@ -183,4 +215,26 @@ class _Saving:
         not_stored = self.new_exercises if self._dry_run else missing
         await check_room_for_exercises(self._call, len(not_stored), "file")
         if not self._dry_run:
-            await exercises.insert_personal(self._call.db, missing)
+            await self._store_exercises(missing)
+
+    async def _revive_undone(self, matched: list[Exercise]) -> None:
+        """An exercise that an undo deleted is new again, and the file says how it is measured."""
+        undone_ids = await added.undone_exercises(self._call.db)
+        for wanted, exercise in zip(self._parsed.contents.exercises, matched, strict=True):
+            if exercise.deleted and exercise.id in undone_ids:
+                self._revived_ids.add(exercise.id)
+                exercise.deleted = False
+                if exercise.measure != "assisted":  # That goes by its name.
+                    exercise.measure = wanted.measure
+
+    async def _store_exercises(self, new: list[Exercise]) -> None:
+        db = self._call.db
+        for exercise in new:
+            if exercise.id in self._revived_ids:
+                await exercises.update(db, exercise)
+        await exercises.insert_personal(db, [e for e in new if e.id not in self._revived_ids])
+        await added.note_exercises(db, self.added.import_id, [exercise.id for exercise in new])
+
+
+async def _stay_busy(db: Connection) -> None:
+    await db.execute("SELECT")  # A transaction that idles is ended.

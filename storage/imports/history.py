@@ -1,7 +1,7 @@
 """A history as a file holds it: without ids, and with exercises by name."""
 
-from datetime import date, datetime
-from typing import Literal
+from datetime import date, datetime, timedelta
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -9,7 +9,9 @@ from storage.training.exercises import Equipment, Measure, Muscle
 from storage.training.sets import SetKind
 from storage.training.workouts import Category
 
-Source = Literal["strong", "hevy", "fitnotes", "spotter"]
+Source = Literal[
+    "strong", "hevy", "fitnotes", "fitbod", "liftosaur", "stronglifts", "jefit", "spotter"
+]
 
 
 class FileExercise(Struct, frozen=True):
@@ -38,6 +40,7 @@ class FileSet(Struct, omit_defaults=True, gc=False):
     superset_group: int | None = None
     # None stands for the workout's start.
     completed_at: datetime | None = None
+    rir: float | None = None
 
 
 class FileWorkout(Struct, omit_defaults=True, gc=False):
@@ -52,3 +55,27 @@ class FileWorkout(Struct, omit_defaults=True, gc=False):
     notes: str | None = None
     training_load: int | None = None
     perceived_exertion: float | None = None
+
+
+class Outline(NamedTuple):
+    """Enough of a workout to know it again in a later export."""
+
+    started_at: datetime
+    tz: str
+    source: str | None
+    name: str | None
+    # In whole minutes.
+    length: int
+    # Its sets, their reps, and its heaviest weight in quarters of a kilogram, which a change of
+    # units leaves the same. Not its exercises, since their names follow the app's language.
+    work: tuple[int, int, int]
+    # What an undo left of an imported workout.
+    is_remnant: bool = False
+
+    @classmethod
+    def of(cls, source: Source, workout: FileWorkout) -> "Outline":
+        length = (workout.finished_at or workout.started_at) - workout.started_at
+        heaviest = max((one.weight_kg or 0 for one in workout.sets), default=0)
+        work = len(workout.sets), sum(one.reps or 0 for one in workout.sets), round(heaviest * 4)
+        minutes = length // timedelta(minutes=1)
+        return cls(workout.started_at, workout.tz, source, workout.name, minutes, work)

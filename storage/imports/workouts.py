@@ -1,20 +1,12 @@
 """Storing a file's workouts, many at a time."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
 from storage.cursors import in_batches
-from storage.imports.history import FileWorkout, Source
+from storage.imports.history import FileWorkout, Outline, Source
 from storage.postgres import Connection
-
-
-async def take_turn(db: Connection, seconds: int) -> None:
-    """Waits for the caller's other imports, on any node, and keeps them out until the commit."""
-    usual = await db.fetchval("SHOW lock_timeout")
-    await db.execute(f"SET LOCAL lock_timeout = '{seconds:d}s'")
-    await db.execute("SELECT pg_advisory_xact_lock(hashtextextended('import:' || caller(), 0))")
-    await db.execute("SELECT set_config('lock_timeout', $1, true)", usual)
 
 
 async def prepare_for_bulk(db: Connection) -> None:
@@ -26,19 +18,37 @@ async def prepare_for_bulk(db: Connection) -> None:
     )
 
 
-async def starts(db: Connection) -> AsyncIterator[tuple[datetime, str]]:
-    """When and in which zone each of the caller's workouts started."""
-    sql = "SELECT started_at, tz FROM workouts WHERE user_id = caller()"
-    async for batch in in_batches(db, 2000, sql):
-        for started_at, tz in batch:
-            yield started_at, tz
+async def outlines(db: Connection, first: datetime, last: datetime) -> list[Outline]:
+    """The caller's workouts from two days before `first` to two days after `last`."""
+    sql = """
+        SELECT started_at, tz, source, name,
+            floor(extract(epoch FROM coalesce(finished_at, started_at) - started_at) / 60)::integer,
+            (
+                SELECT ROW(
+                    count(*), coalesce(sum(reps), 0),
+                    coalesce(round(max(weight_kg)::float * 4), 0)::integer
+                ) FROM sets WHERE workout_id = w.id
+            ),
+            coalesce((SELECT is_remnant FROM imported_workouts WHERE workout_id = w.id), false)
+        FROM workouts w WHERE user_id = caller() AND started_at
+            BETWEEN $1::timestamptz - interval '2 days' AND $2::timestamptz + interval '2 days'
+    """
+    return [Outline(*row) async for rows in in_batches(db, 2000, sql, first, last) for row in rows]
+
+
+async def count(db: Connection) -> int:
+    return int(await db.fetchval("SELECT count(*) FROM workouts WHERE user_id = caller()"))
 
 
 async def insert(
-    db: Connection, source: Source, workouts: Sequence[FileWorkout], exercise_ids: Sequence[UUID]
+    db: Connection,
+    import_id: UUID,
+    source: Source,
+    workouts: Sequence[FileWorkout],
+    exercise_ids: Sequence[UUID],
 ) -> None:
     """They are private. One that was still going on is closed as a forgotten one is."""
-    await db.execute(
+    reserves = await db.fetchval(
         """
         WITH given AS MATERIALIZED (
             SELECT gen_random_uuid() AS id, * FROM jsonb_to_recordset($2) AS w (
@@ -58,22 +68,35 @@ async def insert(
                     SELECT max(completed_at)
                     FROM jsonb_to_recordset(sets) AS s (completed_at timestamptz)
                 )))
-            FROM given
+            FROM given RETURNING id, last_set_number
+        ), listed AS (
+            INSERT INTO imported_workouts (workout_id, import_id, last_set_number)
+            SELECT id, $4, last_set_number FROM stored
+        ), given_sets AS MATERIALIZED (
+            SELECT gen_random_uuid() AS id, w.id AS workout_id, w.started_at, s.*
+            FROM given w, jsonb_to_recordset(w.sets) AS s (
+                exercise integer, number integer, kind text, reps integer, weight_kg numeric,
+                weight_lb numeric, distance_m numeric, duration_s numeric, calories numeric,
+                rpe numeric, notes text, superset_group integer, completed_at timestamptz,
+                rir numeric
+            )
+        ), stored_sets AS (
+            INSERT INTO sets (
+                id, workout_id, exercise_id, number, kind, reps, weight_kg, weight_lb, distance_m,
+                duration_s, calories, rpe, notes, superset_group, completed_at
+            )
+            SELECT id, workout_id, ($3::uuid[])[exercise + 1], number, kind, reps, weight_kg,
+                weight_lb, distance_m, duration_s, calories, rpe, notes, superset_group,
+                coalesce(completed_at, started_at)
+            FROM given_sets
         )
-        INSERT INTO sets (
-            workout_id, exercise_id, number, kind, reps, weight_kg, weight_lb, distance_m,
-            duration_s, calories, rpe, notes, superset_group, completed_at
-        )
-        SELECT w.id, ($3::uuid[])[s.exercise + 1], number, kind, reps, weight_kg, weight_lb,
-            distance_m, duration_s, calories, rpe, s.notes, superset_group,
-            coalesce(completed_at, w.started_at)
-        FROM given w, jsonb_to_recordset(w.sets) AS s (
-            exercise integer, number integer, kind text, reps integer, weight_kg numeric,
-            weight_lb numeric, distance_m numeric, duration_s numeric, calories numeric,
-            rpe numeric, notes text, superset_group integer, completed_at timestamptz
-        )
+        SELECT jsonb_object_agg(id, rir) FROM given_sets WHERE rir IS NOT NULL
         """,
         source,
         workouts,
         exercise_ids,
+        import_id,
     )
+    if reserves:  # Their policy looks for the sets, which the statement that adds them cannot see.
+        sql = "INSERT INTO set_reserves SELECT key::uuid, value::numeric FROM jsonb_each($1)"
+        await db.execute(sql, reserves)

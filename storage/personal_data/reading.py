@@ -51,7 +51,8 @@ async def histories(db: Connection, whose: str, subject: UUID) -> AsyncIterator[
         FROM (
             SELECT *, ARRAY(
                 SELECT to_json(s) FROM (
-                    SELECT *, row_number() OVER (ORDER BY number) - 1 AS exercise
+                    SELECT *, row_number() OVER (ORDER BY number) - 1 AS exercise,
+                        (SELECT rir FROM set_reserves WHERE set_id = sets.id)
                     FROM sets WHERE workout_id = workouts.id
                 ) s ORDER BY number
             ) AS sets

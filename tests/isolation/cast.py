@@ -12,6 +12,7 @@ from storage.accounts import tenants, users
 from storage.profiles.profiles import Gender
 from tests.support.groups import attach, send
 from tests.support.gyms import check_in, square
+from tests.support.imports import import_a_workout
 from tests.support.world import PASSWORD
 
 PEOPLE = {
@@ -187,6 +188,7 @@ async def _training(p, t):
             p.ann, "workout:log", workoutId=workout, exerciseId=exercise, reps=5, weightKg=60
         )
     await p.partner.call("workout:cheer", workoutId=t.partners_workout, text="secret-for-partners")
+    t.anns_import = await import_a_workout(p.ann, "secret-training yeet")
     t.run = await made(p.ann, "aerobics:create", type="run", durationS=600, notes="secret-run")
     earlier = (datetime.now(UTC) - timedelta(days=1)).isoformat()
     weight = {"kind": "body_weight", "value": 61.2345, "measuredAt": earlier}

@@ -177,6 +177,7 @@ _RULES = {
     "measurements": (either(mine, _shown_to_coach), mine),
     "measurement_shares": (named("coach_id", "athlete_id"), named("athlete_id")),
     "set_reserves": (_reserve, only("ann")),
+    "imports imported_workouts imported_exercises": (mine, mine),
     "users": (named("id"), named("id")),
     "profiles": (_profile, mine),
     "rooms": (_room, nobody),

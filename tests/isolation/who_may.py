@@ -181,6 +181,8 @@ def _training(t):
         ("workout:start", ANN, {"programDay": {"assignmentId": t.assignment, "week": 1, "day": 1}}),
         ("plates:get", COACHED, ann),
         ("set:update set:delete", ANN, a_set),
+        ("import:list", ALL, {}),
+        ("import:undo", ANN, {"importId": t.anns_import}),
         ("plan:save", ALL, {"splits": [template]}),
         ("template:get template:delete", ANN, {"templateId": t.template}),
         ("template:get", HOME, {"templateId": t.tenant_template}),

@@ -37,6 +37,12 @@ def test_a_file_past_a_limit_is_refused_whole(most, file, cause):
     assert error.field == "file" and cause in error.message
 
 
+def test_the_sets_of_a_file(monkeypatch):
+    monkeypatch.setattr(reading, "MAX_SETS", 3)
+    assert read(FITNOTES + ROW * 3)[0].skipped == []
+    assert "3 sets at most" in refusal(FITNOTES + ROW * 4).message
+
+
 @pytest.mark.parametrize("extra", [0, 1])
 def test_long_texts_are_cut_and_reported(extra):
     lengths = [reading.MAX_NAME, bounds.MAX_WORKOUT_NOTES, bounds.MAX_SET_NOTES]

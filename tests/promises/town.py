@@ -11,6 +11,7 @@ from handlers.registry import OPERATIONS
 from rt.demo.socket import Refused
 from tests.promises.marks import MARK, Marks
 from tests.support.gyms import square
+from tests.support.imports import import_a_workout
 from tests.support.payloads import Payloads, Things, described, fields_of, id_field_of, id_fields
 from tests.support.personal_data import TABLES, admin_command, download, redis_as_text, until_erased
 from tests.support.world import PASSWORD, eventually
@@ -66,6 +67,8 @@ class Town:
         await self._accept_terms(person)
         await person.enter_deck("gym")
         await self.call(person, "exercise:search", {"query": "squat", "limit": 2})
+        if role == "athlete":
+            person.things.add({"importId": await import_a_workout(person, "Deadlift")})
         self.people.append(person)
 
     async def sign_in(self, person):

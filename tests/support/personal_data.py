@@ -16,6 +16,7 @@ from handlers.personal_data.erasure import erase_due
 from rt.admin.group import load_commands
 from tests.support.accounts import new_tenant, start_code
 from tests.support.groups import attach, send
+from tests.support.imports import import_a_workout
 from tests.support.pictures import encode, upload
 from tests.support.world import PASSWORD, User, eventually, new_id, new_word
 
@@ -118,6 +119,7 @@ async def full_life(world, released=False):
     await write("workout:finish", workoutId=workout["id"])
     earlier = {"name": marker, "startedAt": "2024-02-27T10:00:00Z", "sets": [one_set]}
     await write("workout:delete", workoutId=(await write("workout:save", **earlier))["id"])
+    await import_a_workout(user, f"{marker} lift")
     await write("aerobics:create", type="run", durationS=600, notes=marker)
     await write("meal:create", name=marker, items=[{"name": marker}], visibility="partners")
     if not released:

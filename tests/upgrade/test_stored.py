@@ -9,6 +9,7 @@ from rt.demo.phone import Phone
 from storage.migrate import is_finished, migrate
 from storage.schema import definitions
 from storage.schema.migrations import FORMAT
+from tests.handlers.imports.test_spotter_csv import as_released
 from tests.support.deployment import (
     bare_environment,
     create_database,
@@ -70,7 +71,7 @@ async def test_a_backup_of_the_release_restores(old_world, release, stack, deplo
     user = await deploy(nodes=1, workers=0, DATABASE_URL=url, STORAGE_DIR=uploads).device(life.user)
     restored = await download(user)
     assert restored.keys() >= exported.keys()
-    assert restored["workouts.csv"] == exported["workouts.csv"]
+    assert as_released(restored["workouts.csv"].decode()) == exported["workouts.csv"].decode()
     history = await user.call("chat:history", conversationId=life.conversation_id)
     assert history == await life.user.call("chat:history", conversationId=life.conversation_id)
     assert (await user.say(life.conversation_id))["number"] == len(history["messages"]) + 1

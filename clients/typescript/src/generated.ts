@@ -326,6 +326,16 @@ export interface Operations {
     payload: Records["SetHabit"];
     result: Records["HabitChoices"];
   };
+  /** The caller's imports that added something, newest first. */
+  "import:list": {
+    payload: Records["ListImports"];
+    result: Records["Imports"];
+  };
+  /** Remove what an import added. A long history is `undoing` until `import:undone` comes. */
+  "import:undo": {
+    payload: Records["UndoImport"];
+    result: Records["Import"];
+  };
   /** Delete a system message for good. */
   "inbox:delete": {
     payload: Records["ChooseInboxMessage"];
@@ -1116,7 +1126,7 @@ export interface Events {
     room: string;
     seq: number;
     importId: string;
-    source: "fitnotes" | "hevy" | "spotter" | "strong";
+    source: "fitbod" | "fitnotes" | "hevy" | "jefit" | "liftosaur" | "spotter" | "strong" | "stronglifts";
     workouts: number;
     sets: number;
     volumeKg: number;
@@ -1128,6 +1138,18 @@ export interface Events {
     importId: string;
     stage: "done" | "failed" | "reading" | "saving" | "waiting";
     percent: number;
+  };
+  /** An import's workouts are gone: load the history afresh. */
+  "import:undone": {
+    room: string;
+    seq: number;
+    id: string;
+    source: "fitbod" | "fitnotes" | "hevy" | "jefit" | "liftosaur" | "spotter" | "strong" | "stronglifts";
+    importedAt: string;
+    workouts: number;
+    sets: number;
+    firstStartedAt: string | null;
+    status: "imported" | "undoing" | "undone";
   };
   /** A message has left the inbox. */
   "inbox:deleted": {
@@ -1690,7 +1712,7 @@ export interface Routes {
     input: Record<never, never>;
     result: Records["CsrfToken"];
   };
-  /** Import a CSV export of Strong, Hevy, FitNotes or Spotter: all that is new, or nothing. Multipart: `file`, `tz`, and optionally `weightUnit` (kg, lb), `distanceUnit` (km, mi), `dateOrder` (dmy, mdy), `decimalMark` (point, comma), `encoding` and `dryRun`. */
+  /** Import a CSV export of another training app, or of Spotter: all that is new, or nothing. Multipart: `file`, `tz`, and optionally `weightUnit` (kg, lb), `distanceUnit` (km, mi), `dateOrder` (dmy, mdy), `decimalMark` (point, comma), `encoding` and `dryRun`. */
   "POST /api/import": {
     input: {
       body: FormData;
@@ -1977,6 +1999,8 @@ export const KINDS = {
   "gym:setVisible": "write",
   "habit:get": "read",
   "habit:set": "write",
+  "import:list": "read",
+  "import:undo": "write",
   "inbox:delete": "write",
   "inbox:list": "read",
   "inbox:read": "write",
@@ -2841,6 +2865,20 @@ export interface Records {
     goal: number;
     met: boolean;
   };
+  /** The counts are of what it added, whatever has become of that. */
+  Import: {
+    id: string;
+    source: "fitbod" | "fitnotes" | "hevy" | "jefit" | "liftosaur" | "spotter" | "strong" | "stronglifts";
+    importedAt: string;
+    workouts: number;
+    sets: number;
+    firstStartedAt: string | null;
+    status: "imported" | "undoing" | "undone";
+  };
+  Imports: {
+    imports: Array<Records["Import"]>;
+    next: string | null;
+  };
   Inbox: {
     messages: Array<Records["InboxMessage"]>;
     unreadCount: number;
@@ -2972,6 +3010,10 @@ export interface Records {
     limit?: number | undefined;
   };
   ListGyms: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListImports: {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
@@ -4061,6 +4103,10 @@ export interface Records {
     userId: string;
     clientId?: string | null | undefined;
   };
+  UndoImport: {
+    importId: string;
+    clientId?: string | null | undefined;
+  };
   UpdateAerobics: {
     aerobicsId: string;
     /** one line of text that is not blank */
@@ -4354,7 +4400,7 @@ export interface Records {
   };
   ImportResult: {
     importId: string;
-    source: "fitnotes" | "hevy" | "spotter" | "strong";
+    source: "fitbod" | "fitnotes" | "hevy" | "jefit" | "liftosaur" | "spotter" | "strong" | "stronglifts";
     workouts: number;
     sets: number;
     volumeKg: number;

@@ -80,7 +80,7 @@ def _detect(data: bytes) -> str:
 def _code_page(data: bytes) -> str:
     """The one in which the words beyond ASCII are words of one language.
 
-    Statistical detectors need far more text than the few such words that an export has.
+    Not charset-normalizer, which needs more such words than an export has: docs/import.md counts.
     """
     sample = b" ".join({found[0] for found in islice(_FOREIGN_WORD.finditer(data), 20_000)})
     fitting = [name for name, letters in _ALPHABETS.items() if _fits(sample, name, letters)]
@@ -109,7 +109,7 @@ def _fits(sample: bytes, name: str, alphabets: tuple[str, ...]) -> bool:
     if re.search(r"[al]U|[AU]U[al]|[al]\?[al]", shape):
         return False
     if is_latin:
-        return not re.search(r"[lU]{4}", shape)
+        return not re.search(r"[lU]{4}|[lU?]{5}", shape)
     # Chinese and Korean come out as capitals of these scripts.
     return not re.search(r"[aA][lU]|[lU][aA]", shape) and shape.count("l") > shape.count("U")
 

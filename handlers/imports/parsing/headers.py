@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ _SPELLINGS = {
     "number": "set number",
     "calories": "calories",
     "completed": "completed at",
+    "rir": "reps in reserve",
 }
 # What tells the apps apart, beside the columns that all of them have.
 _SIGNS: dict[Source, str] = {
@@ -51,6 +52,43 @@ _SIGNS: dict[Source, str] = {
     "hevy": "kind",
     "strong": "order",
     "fitnotes": "category",
+}
+# These apps give some of the titles above another meaning. Each is known by its first title.
+_OWN_SPELLINGS: dict[Source, dict[str, str]] = {
+    "fitbod": {
+        "warmup": "isWarmup",
+        **{name: _SPELLINGS[name] for name in ("start", "exercise", "reps", "weight", "kg", "lb")},
+        "seconds": "duration (s)",
+        "m": "distance (m)",
+        "notes": "note",
+    },
+    "liftosaur": {
+        "warmup": "is warmup set?",
+        "start": "workout datetime",
+        "name": "day name",
+        "exercise": "exercise",
+        "reps": "completed reps",
+        "rpe": "rpe|completed rpe",
+        "weight": "weight value|completed weight value",
+        "weight_unit": "weight unit|completed weight unit",
+        "required_weight": "required weight value",
+        "required_unit": "required weight unit",
+        "seconds": "completed set time seconds",
+        "completed": "completed reps time",
+        "category": "target muscles",
+        "notes": "notes",
+    },
+}
+_STRONGLIFTS_SPELLINGS = {
+    "start": "date|date (yyyy/mm/dd)",
+    "workout": "workout",
+    "name": "workout name",
+    "exercise": "exercise",
+    "timed": "sets time|sets x time",
+    "hours": "duration (hours)",
+    "start_clock": "start time (h:mm)",
+    "end_clock": "end time (h:mm)",
+    "workout_notes": "note|notes",
 }
 _NEEDED = {
     "date": {"start"},
@@ -62,7 +100,7 @@ _NEEDED = {
 
 class Header(NamedTuple):
     source: Source
-    # The position of each column that we know.
+    # The position of each column that we know. Those that a row has many of are numbered: "kg 2".
     columns: dict[str, int]
 
 
@@ -72,26 +110,67 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
-_COLUMNS = {plain(text): name for name, texts in _SPELLINGS.items() for text in texts.split("|")}
+def _by_title(spellings: dict[str, str]) -> dict[str, str]:
+    return {plain(text): name for name, texts in spellings.items() for text in texts.split("|")}
 
 
-def recognise(cells: Sequence[str], first_row: Sequence[str]) -> Header | None:
+_COLUMNS = _by_title(_SPELLINGS)
+_OWN_COLUMNS = {source: _by_title(spellings) for source, spellings in _OWN_SPELLINGS.items()}
+_STRONGLIFTS_COLUMNS = _by_title(_STRONGLIFTS_SPELLINGS)
+
+
+def recognise(cells: Sequence[str], first_rows: Sequence[Sequence[str]]) -> Header | None:
     """Refuses what is clearly an app's header, but cannot be read as one."""
-    names = [_COLUMNS.get(plain(cell)) for cell in cells]
+    source, names = _named([plain(cell) for cell in cells])
     columns = {name: position for position, name in enumerate(names) if name}
-    source = next((source for source, sign in _SIGNS.items() if sign in columns), None)
+    translated = filter(None, (_translated_strong(cells, row) for row in first_rows))
     if source is None or len(columns) < 4:
-        return _translated_strong(cells, first_row)
+        return next(translated, None)
     for what, any_of in _NEEDED.items():
-        if not any_of & columns.keys():
-            if translated := _translated_strong(cells, first_row):
-                return translated
+        if not any_of & {unnumbered(name) for name in columns}:
+            if header := next(translated, None):
+                return header
             raise Refusal("invalid", f"The header has no {what} column.", "file")
     for name, position in columns.items():
         if names.count(name) > 1:
             twice = cells[position].strip()[:40]
             raise Refusal("invalid", f"The header has two columns for {twice}.", "file")
     return Header(source, columns)
+
+
+def unnumbered(column: str) -> str:
+    return column.partition(" ")[0]
+
+
+def _named(titles: list[str]) -> tuple[Source | None, list[str | None]]:
+    names = [_COLUMNS.get(title) for title in titles]
+    for source, sign in _SIGNS.items():
+        if sign in names:
+            return source, names
+    for source, own in _OWN_COLUMNS.items():
+        if next(iter(own)) in titles:
+            return source, [own.get(title) for title in titles]
+    if "set1reps" in titles or {"exercise1", "set1"} <= set(titles):
+        return "stronglifts", list(_stronglifts_names(titles))
+    return None, []
+
+
+def _stronglifts_names(titles: list[str]) -> Iterator[str | None]:
+    """A row has a pair of columns for each set. An older one has a group for each exercise."""
+    group = None
+    for title in titles:
+        if found := re.fullmatch(r"set(\d{1,3})(reps|kg|lb)s?", title):
+            yield f"{found[2]} {found[1]}"
+        elif found := re.fullmatch(r"exercise(\d{1,3})", title):
+            group = found[1]
+            yield f"exercise {group}"
+        elif found := re.fullmatch(r"weight(kg|lb)s?|set(\d{1,3})", title):
+            if group is None:
+                problem = "Each weight and set column must follow the column of its exercise."
+                raise Refusal("invalid", problem, "file")
+            yield f"{found[1]} {group}" if found[1] else f"reps {group} {found[2]}"
+        else:
+            yield _STRONGLIFTS_COLUMNS.get(title)
 
 
 def _translated_strong(cells: Sequence[str], row: Sequence[str]) -> Header | None:

@@ -1,4 +1,4 @@
-"""The rows of Strong, Hevy and FitNotes."""
+"""Rows of one set each, as Strong, Hevy and FitNotes write them. Other apps' are made into such."""
 
 import re
 from collections import Counter, defaultdict
@@ -10,17 +10,19 @@ from msgspec.structs import replace
 
 from handlers.imports.parsing import units
 from handlers.imports.parsing.headers import plain
+from handlers.imports.parsing.muscles import muscles_in
+from handlers.imports.parsing.numbers import is_true, tidy
 from handlers.imports.parsing.options import BadRow, Options, quoted
 from handlers.imports.parsing.reading import Reading, bounded
 from handlers.imports.parsing.table import Row, Table
 from handlers.training.bounds import MAX_SET_NOTES, MAX_WORKOUT_NOTES
 from handlers.training.exercise_names import same_name, words
 from storage.imports.history import FileExercise, FileSet, FileWorkout
-from storage.training.exercises import Equipment, Measure, Muscle
+from storage.training.exercises import Equipment, Measure
 from storage.training.sets import SetKind
 
 _STRONG_KINDS: dict[str, SetKind] = {"w": "warmup", "d": "drop", "f": "failure"}
-_HEVY_KINDS: dict[str, SetKind] = {
+_KINDS: dict[str, SetKind] = {
     "": "normal",
     "normal": "normal",
     "warmup": "warmup",
@@ -43,19 +45,9 @@ _EQUIPMENT: dict[str, Equipment] = {
     "band": "band",
     "bodyweight": "none",
 }
-_CATEGORY_MUSCLES: dict[str, tuple[Muscle, ...]] = {
-    "abs": ("abs",),
-    "back": ("upper_back", "lats"),
-    "biceps": ("biceps",),
-    "cardio": ("cardio",),
-    "chest": ("chest",),
-    "legs": ("quads", "hamstrings", "glutes"),
-    "shoulders": ("shoulders",),
-    "triceps": ("triceps",),
-}
 _SET_COLUMNS = (
     "exercise", "category", "kg", "lb", "weight", "weight_unit", "reps", "m", "km", "mi",
-    "distance", "distance_unit", "seconds", "rpe", "superset",
+    "distance", "distance_unit", "seconds", "calories", "rpe", "superset",
 )  # fmt: skip
 _set_cells = itemgetter(*_SET_COLUMNS)
 
@@ -68,32 +60,49 @@ class AppReading(Reading):
         self._set = lru_cache(16_384)(self._read_set)
         self._exercise = lru_cache(4096)(self._find_exercise)
         # The workout and exercise of the previous row, and the note that it had or left waiting.
-        self._block: tuple[datetime, str] | None = None
+        self._block: tuple[FileWorkout, str] | None = None
+        self._latest_at: dict[datetime, FileWorkout] = {}
         self._last_note = self._waiting_note = ""
         self._last_set: FileSet | None = None
 
     def read_row(self, row: Row) -> None:
-        started_at = self.dates.moment(row["start"], self.zone)
+        self.read_set(row)
+
+    def moment(self, cell: str) -> datetime:
+        """To the second, as a spreadsheet would keep it."""
+        # These two write UTC, and a spreadsheet may have dropped the sign of that.
+        zone = UTC if self.table.source in ("fitbod", "liftosaur") else self.zone
+        return self.dates.moment(cell, zone).replace(microsecond=0)
+
+    def read_set(self, row: Row) -> tuple[FileWorkout, FileSet | None]:
+        started_at = self.moment(row["start"])
         kind = self._kind(row)
         new = replace(self._set(kind, _set_cells(row))) if kind else None
         workout = self._workout(started_at, row)
-        if self._block != (started_at, row["exercise"]):
+        exercise = same_name(row["exercise"])
+        if not self._block or self._block[0] is not workout or self._block[1] != exercise:
             self._place_waiting_note()
-            self._block, self._last_note, self._last_set = (started_at, row["exercise"]), "", None
-        note = self._text(row["notes"])
-        # Hevy repeats an exercise's note on each of its rows.
-        if note and (note != self._last_note or self.table.source != "hevy"):
+            self._block, self._last_note, self._last_set = (workout, exercise), "", None
+        note = self.text(row["notes"])
+        # These repeat an exercise's note on each of its rows.
+        if note and (note != self._last_note or self.table.source not in ("hevy", "liftosaur")):
             self._waiting_note = f"{self._waiting_note}\n{note}".strip()[: MAX_SET_NOTES + 1]
             self._last_note = note
         if new:
             self.add_set(workout, new)
             self._last_set = new
             self._place_waiting_note()
+        return workout, new
+
+    def add_note(self, cell: str) -> None:
+        """To the set that was read last."""
+        self._waiting_note = self.text(cell)
+        self._place_waiting_note()
 
     def _place_waiting_note(self) -> None:
         """A row with only a note gives it to the exercise's next set, else to its last one."""
         if self._waiting_note and self._block:
-            holder = self._last_set or self.workouts[self._block[0], ""]
+            holder = self._last_set or self._block[0]
             holder.notes = self.notes(
                 f"{holder.notes or ''}\n{self._waiting_note}".strip(),
                 MAX_SET_NOTES if self._last_set else MAX_WORKOUT_NOTES,
@@ -102,8 +111,10 @@ class AppReading(Reading):
 
     def _kind(self, row: Row) -> SetKind | None:
         """None for a row that is not a set."""
-        if self.table.source == "hevy":
-            if kind := _HEVY_KINDS.get(plain(row["kind"])):
+        if "warmup" in self.table.columns:
+            return "warmup" if is_true(row["warmup"], "Warm-up") else "normal"
+        if self.table.source in ("hevy", "jefit"):
+            if kind := _KINDS.get(plain(row["kind"])):
                 return kind
             raise BadRow(f"{quoted(row['kind'])} is not a type of set.")
         order = plain(row["order"])
@@ -131,6 +142,7 @@ class AppReading(Reading):
             weight_lb=lb,
             distance_m=distance,
             duration_s=duration,
+            calories=self.amount(row["calories"], "Calories") or None,
             rpe=self.amount(row["rpe"], "RPE") or None,
             superset_group=self.whole(row["superset"], "Superset"),
             # Last, so that a row that is skipped adds no exercise.
@@ -152,15 +164,19 @@ class AppReading(Reading):
                     kept,
                     "assisted" if is_assisted else "weight_reps",
                     equipment or "other",
-                    _CATEGORY_MUSCLES.get(plain(category), ()),
+                    muscles_in(category),
                 )
             )
         return self._positions[same_name(kept)]
 
     def _workout(self, started_at: datetime, row: Row) -> FileWorkout:
-        workout = self.workouts.get((started_at, ""))
+        """Two may start at once. A row that gives only the start belongs to the latest of them."""
+        about = _about(row["workout"], row["name"], row["end"], row["length"])
+        workout = (
+            self.workouts.get((started_at, about)) if about else self._latest_at.get(started_at)
+        )
         if workout is None:
-            workout = self.workouts[started_at, ""] = FileWorkout(
+            workout = self.workouts[started_at, about] = FileWorkout(
                 started_at,
                 self._finish(started_at, row),
                 self.zone.key,
@@ -169,14 +185,15 @@ class AppReading(Reading):
                 [],
                 self.name(row["name"].strip()),
             )
+        self._latest_at[started_at] = workout
         if workout.notes is None and row["workout_notes"]:
-            workout.notes = self.notes(self._text(row["workout_notes"]), MAX_WORKOUT_NOTES)
+            workout.notes = self.notes(self.text(row["workout_notes"]), MAX_WORKOUT_NOTES)
         return workout
 
     def _finish(self, started_at: datetime, row: Row) -> datetime:
         try:
             if row["end"].strip():
-                end = self.dates.moment(row["end"], self.zone)
+                end = self.moment(row["end"])
                 if end < started_at:  # The clocks may have gone back during the workout.
                     end = end.astimezone(self.zone).replace(fold=1).astimezone(UTC)
                 seconds = (end - started_at).total_seconds()
@@ -189,9 +206,9 @@ class AppReading(Reading):
             return started_at
         return started_at + timedelta(seconds=seconds)
 
-    def _text(self, cell: str) -> str:
+    def text(self, cell: str) -> str:
         text = cell.strip().replace("\r\n", "\n").replace("\r", "\n")
-        return text if self.table.source == "fitnotes" else text.replace("\\n", "\n")
+        return text.replace("\\n", "\n") if self.table.source in ("strong", "hevy") else text
 
     def finish(self) -> None:
         self._place_waiting_note()
@@ -206,6 +223,11 @@ class AppReading(Reading):
             if self.exercises[position].measure != "assisted":
                 [(measure, _)] = counts.most_common(1)
                 self.exercises[position] = replace(self.exercises[position], measure=measure)
+
+
+@lru_cache(1024)
+def _about(*cells: str) -> str:
+    return "\n".join(plain(cell) or tidy(cell) for cell in cells).rstrip()
 
 
 def _measure(one: FileSet) -> Measure:

@@ -18,6 +18,8 @@ from storage.imports.history import FileExercise, FileSet, FileWorkout
 MAX_SKIPPED_LISTED = 1000
 MAX_EXERCISES = 3000
 MAX_NAME = 200
+# As many as a file of the largest size holds, at a row each. Packed sets take far fewer bytes.
+MAX_SETS = 1_000_000
 _HIGHEST = {
     "Reps": bounds.MAX_REPS,
     "Weight": bounds.MAX_WEIGHT_KG,
@@ -25,6 +27,7 @@ _HIGHEST = {
     "Time": bounds.MAX_DURATION_S,
     "Calories": bounds.MAX_CALORIES,
     "RPE": bounds.MAX_EXERTION,
+    "Reps in reserve": bounds.MAX_REPS_IN_RESERVE,
     "Superset": bounds.MAX_SUPERSET_GROUP,
     "Set number": bounds.MAX_SETS_PER_WORKOUT,
     "Training load": bounds.MAX_LOAD,
@@ -48,6 +51,7 @@ class Reading:
         self.skipped: list[Skipped] = []
         self.skipped_count = 0
         self.line = 0
+        self._set_count = 0
 
     def read(self, progress: Callable[[float], None] | None) -> None:
         for line, cells in self.table.cells(progress):
@@ -86,6 +90,9 @@ class Reading:
         if new.number > bounds.MAX_SETS_PER_WORKOUT:
             problem = f"A workout holds {bounds.MAX_SETS_PER_WORKOUT} sets at most."
             raise Refusal("too_large", problem, "file")
+        self._set_count += 1
+        if self._set_count > MAX_SETS:
+            raise Refusal("too_large", f"A file holds {MAX_SETS} sets at most.", "file")
         workout.sets.append(new)
 
     def amount(self, cell: str, what: str) -> float | None:

@@ -27,7 +27,7 @@ _WORKOUT_TITLES = (
 _SET_TITLES = (
     "Exercise", "Measure", "Equipment", "Muscles", "Personal", "Set Number", "Set Kind", "Weight",
     "Weight Unit", "Reps", "Distance (m)", "Seconds", "Calories", "RPE", "Superset", "Completed At",
-    "Notes",
+    "Notes", "Reps In Reserve",
 )  # fmt: skip
 
 # The mark makes Excel read the file as UTF-8.
@@ -87,6 +87,7 @@ def _set_cells(one: FileSet, exercise: FileExercise, zone: ZoneInfo) -> list[Any
         one.superset_group,
         _time(one.completed_at, zone),
         guard(one.notes),
+        _number(one.rir),
     ]
 
 
@@ -145,6 +146,7 @@ class SpotterReading(Reading):
             duration_s=self.amount(row["seconds"], "Time"),
             calories=self.amount(row["calories"], "Calories"),
             rpe=self.amount(row["rpe"], "RPE"),
+            rir=self.amount(row["rir"], "Reps in reserve"),
             notes=self.notes(unguard(row["notes"]), MAX_SET_NOTES),
             superset_group=self.whole(row["superset"], "Superset"),
             completed_at=self._moment(row["completed"], zone),
@@ -152,8 +154,10 @@ class SpotterReading(Reading):
         )
 
     def _exercise(self, row: Row) -> int:
-        if not (name := self.name(unguard(row["exercise"]))):
+        if not row["exercise"].strip():
             raise BadRow("It names no exercise.")
+        # Format 1 stored names that show nothing, and their sets are not to be lost.
+        name = self.name(unguard(row["exercise"])) or "Unnamed exercise"
         muscles = dict.fromkeys(row["muscles"].lower().split())
         exercise = FileExercise(
             name,

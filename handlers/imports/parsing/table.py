@@ -7,16 +7,17 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain, islice
 
-from handlers.imports.parsing.headers import Header, plain, recognise
+from handlers.imports.parsing.headers import Header, plain, recognise, unnumbered
 from handlers.imports.parsing.options import BadRow
 from storage.errors import Refusal
 
 MAX_LINES_BEFORE_HEADER = 100
 MAX_LINE_LENGTH = 100_000
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n|\r|\n)|[^\r\n]++")
 _NUMBER_OR_NOTHING = re.compile(r"[-+\d.,\s]*")
+_AFTER_THOUSANDS = re.compile(r"\d{3}\s?[^\W\d]{1,5}\.?(\s\d\d?\s?[^\W\d]+\.?)*")
 # Follows the last line. It comes back as a row of its own, unless a quote is still open.
 _END = "\x00"
 
@@ -35,20 +36,19 @@ class Table:
         lines = (
             (number, line)
             for number, line in enumerate(_LINE.finditer(self.text), 1)
-            if line[0].strip(_SEPARATORS + ' "\r\n')
+            if line[0].strip(SEPARATORS + ' "\r\n')
         )
         first = list(islice(lines, MAX_LINES_BEFORE_HEADER + 1))
         if not first:
             raise Refusal("invalid", "The file is empty.", "file")
         for number, line in first:
-            for self.separator in _SEPARATORS:
+            for self.separator in SEPARATORS:
                 self._first_line, self._start = number + 1, line.end()
                 if header := self._header_in(line[0]):
                     self.source, self.columns = header
                     return
-        raise Refusal(
-            "invalid", "Found no header of a Strong, Hevy, FitNotes or Spotter CSV export.", "file"
-        )
+        apps = "Strong, Hevy, FitNotes, Fitbod, Liftosaur, StrongLifts, JEFIT or Spotter"
+        raise Refusal("invalid", f"Found no header of a CSV export of {apps}.", "file")
 
     def _header_in(self, line: str) -> Header | None:
         if len(line) > 20_000 or self.separator not in line:
@@ -56,7 +56,7 @@ class Table:
         self._titles = next(self._reader(iter([line])))
         following = _LINE.finditer(self.text, self._start, self._start + 20_000)
         rows = (cells for cells in self._reader(found[0] for found in following) if any(cells))
-        return recognise(self._titles, next(rows, []))
+        return recognise(self._titles, list(islice(rows, 5)))
 
     def _reader(self, lines: Iterator[str]) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
@@ -94,10 +94,12 @@ class Table:
         """Raises BadRow if the cells cannot be matched to the columns."""
         if self.source == "fitnotes":
             cells = self._join_exercise(cells)
+        elif self.source == "strong":
+            cells = self._join_length(cells)
         if not self._fits(cells):
             raise BadRow(f"It has {len(cells)} cells, and the header has {self._width}.")
         # Some programs leave out empty cells at the end, but a row without reps was cut off.
-        if len(cells) <= self.columns["reps"]:
+        if len(cells) <= self._first_reps:
             raise BadRow(f"It has only {len(cells)} of the header's {self._width} cells.")
         count = len(cells)
         return defaultdict(
@@ -106,12 +108,13 @@ class Table:
 
     def column_cells(self, *names: str) -> Iterator[str]:
         """For questions that only the whole file can answer."""
+        wanted = [name for name in self.columns if unnumbered(name) in names]
         for _, cells in self.cells():
             try:
                 row = self.named(cells)
             except BadRow:
                 continue
-            yield from (cell for name in names if (cell := row[name].strip()))
+            yield from (cell for name in wanted if (cell := row[name].strip()))
 
     def _fits(self, cells: list[str]) -> bool:
         if len(cells) <= self._width:
@@ -131,6 +134,20 @@ class Table:
         if not 0 < end - category <= len(cells) - self._width:
             return cells
         return [*cells[:at], ", ".join(cell.strip() for cell in cells[at:end]), *cells[end:]]
+
+    def _join_length(self, cells: list[str]) -> list[str]:
+        """Nor does Strong quote the comma in a duration such as 1,204h 16min."""
+        at = self.columns.get("length")
+        if at is None or len(cells) <= self._width:
+            return cells
+        thousands, rest = cells[at].strip(), cells[at + 1].strip()
+        if not thousands.isdigit() or not _AFTER_THOUSANDS.fullmatch(rest):
+            return cells
+        return [*cells[:at], f"{thousands},{rest}", *cells[at + 2 :]]
+
+    @cached_property
+    def _first_reps(self) -> int:
+        return min(at for name, at in self.columns.items() if unnumbered(name) == "reps")
 
     @cached_property
     def _width(self) -> int:

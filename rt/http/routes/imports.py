@@ -22,7 +22,7 @@ MAX_FIELD_BYTES = 1024
 
 @route("POST", "/api/import")
 async def import_history(request: web.Request, services: Services, caller: Caller) -> ImportResult:
-    """Import a CSV export of Strong, Hevy, FitNotes or Spotter: all that is new, or nothing.
+    """Import a CSV export of another training app, or of Spotter: all that is new, or nothing.
 
     Multipart: `file`, `tz`, and optionally `weightUnit` (kg, lb), `distanceUnit` (km, mi),
     `dateOrder` (dmy, mdy), `decimalMark` (point, comma), `encoding` and `dryRun`.

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,9 @@ RESAVED = {
     "utf-16 with tabs": lambda rows: saved(rows, "\t").encode("utf-16"),
     "utf-16 without a mark": lambda rows: saved(rows).encode("utf-16-be"),
     "windows": lambda rows: saved(rows).encode("cp1252"),
+    "accents apart": lambda rows: saved(
+        [[unicodedata.normalize("NFD", c) for c in r] for r in rows]
+    ),
     "old mac": lambda rows: saved(rows, lineterminator="\r", quoting=csv.QUOTE_ALL),
     "decimal commas": lambda rows: saved([map(with_commas, row) for row in rows], ";"),
     "quoted decimal commas": lambda rows: saved([map(with_commas, row) for row in rows]),
@@ -65,9 +69,19 @@ RESAVED = {
 }
 
 
+# Two of these go by the order of their cells, and Spotter's own text is read exactly.
+CHANGED_BY = {
+    ("accents apart", "spotter"),
+    ("columns reversed", "stronglifts-older"),
+    ("columns reversed", "strong-long-and-same-start"),
+}
+
+
 @pytest.mark.parametrize("resave", RESAVED)
 def test_a_spreadsheet_changes_nothing(resave):
     for sample in sorted(SAMPLES.glob("*.csv")):
+        if (resave, sample.stem) in CHANGED_BY:
+            continue
         text = sample.read_text("utf-8").replace("💪", "")
         rows = list(csv.reader(io.StringIO(text), delimiter=";" if ";" in text[:15] else ","))
         (before, expected), (after, got) = read(text, **UNITS), read(RESAVED[resave](rows), **UNITS)
@@ -215,7 +229,13 @@ def test_code_pages(name, encoding):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("馈捞垒烂", "gbk"), ("ベンチプレス", "cp932"), ("Rücken", "cp850"), ("Rücken", "mac-roman")],
+    [
+        ("馈捞垒烂", "gbk"),
+        ("殆枷讲脆", "gbk"),
+        ("ベンチプレス", "cp932"),
+        ("Rücken", "cp850"),
+        ("Rücken", "mac-roman"),
+    ],
 )
 def test_an_unclear_code_page_is_asked_for(name, encoding):
     data = f"{FITNOTES}2025-02-01,{name},Back,60,8,,,".encode(encoding)

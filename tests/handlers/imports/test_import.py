@@ -11,7 +11,8 @@ import pytest
 
 from handlers.imports import admission, importing
 from storage.training import personal_records
-from tests.handlers.training.helpers import log
+from tests.handlers.training.helpers import log, save
+from tests.support.personal_data import download
 from tests.support.world import eventually, refused
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -81,9 +82,9 @@ async def test_imported_workouts_are_like_logged_ones(world):
     used = dict.fromkeys(s["exerciseId"] for s in push["sets"] + legs["sets"])
     assert list(used) == [await user.exercise_id(name) for name in names]
 
-    # 167.5 lb is 75.977 kg, and Brzycki's factor for 6 reps is 36/31.
+    # 167.5 lb is 75.977 kg, and the factor for 6 reps is 1.18325.
     estimates = (await user.call("analytics:get"))["oneRepMax"]
-    assert {e["exerciseId"]: e["estimateKg"] for e in estimates}[next(iter(used))] == 88.2
+    assert {e["exerciseId"]: e["estimateKg"] for e in estimates}[next(iter(used))] == 89.9
     assert (await user.hear("import:finished"))["sets"] == 7
     await world.settle(partner)
     assert not [name for name, _ in partner.socket.events if name.startswith(("import", "workout"))]
@@ -136,6 +137,15 @@ async def test_spotters_own_export_keeps_what_other_apps_lack(world):
     assert (await upload(user, "spotter.csv"))["duplicates"] == 3
     await world.sql("DELETE FROM users WHERE id = $1", user.id)
     assert await stored(world, user) == (0, 0, 0)
+
+
+async def test_reps_in_reserve_travel_in_spotters_own_export(world):
+    user, copy = await world.user(), await world.user()
+    sets = [("Deadlift", 5, 100, {"rir": rir}) for rir in (1.5, None, 0)]
+    await save(user, "2024-05-01T10:00:00Z", *sets)
+    await upload(copy, (await download(user))["workouts.csv"].decode())
+    [workout] = await history(copy)
+    assert [one.get("rir") for one in workout["sets"]] == [1.5, None, 0]
 
 
 async def test_one_file_on_two_nodes_at_once_is_added_once(world):

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
+from handlers.core.fields import is_blank
 from handlers.imports.parsing.options import Options
 from handlers.imports.parsing.parser import parse
 from handlers.imports.parsing.spotter_csv import HEADER, guard, unguard, write_workout
@@ -30,7 +31,9 @@ def up_to(most):
 
 nasty = st.sampled_from("=+-@'\";,\t\r\n \\n\uff1d1é💪")
 texts = st.text(nasty | st.characters(codec="utf-8", min_codepoint=1), min_size=1, max_size=12)
-names = texts.map(lambda text: re.sub(r"[\x00-\x1f\x7f]", "", text)).filter(str.strip)
+names = texts.map(lambda text: re.sub(r"[\x00-\x1f\x7f]", "", text)).filter(
+    lambda name: not is_blank(name)
+)
 moments = st.integers(0, 55 * 365 * 86400 * 10**6).map(
     lambda micro: datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=micro)
 )
@@ -64,6 +67,7 @@ def workouts(draw):
                 draw(st.none() | texts),
                 draw(counts),
                 draw(moments),
+                draw(up_to(100)),
             )
         )
     return FileWorkout(
@@ -82,6 +86,11 @@ def workouts(draw):
 
 def written(history, named):
     return HEADER + "".join(write_workout(n, w, named) for n, w in enumerate(history, 1))
+
+
+def as_released(text):
+    """Without the column that has been added since, which must be empty."""
+    return re.sub(r",(Reps In Reserve)?\r\n", "\r\n", text)
 
 
 def spelled_out(history, named):
@@ -113,4 +122,12 @@ def test_the_format_stays_as_released():
     contents, history = parse(sample.encode(), Options())
     assert (history[0].name, history[0].sets[0].notes) == ("=Push", "-5 next time")
     assert history[0].started_at == datetime(2025, 11, 2, 6, 30, 0, 250_000, tzinfo=UTC)
-    assert written(history, contents.exercises) == "\ufeff" + sample.replace("\n", "\r\n")
+    assert as_released(written(history, contents.exercises)) == "\ufeff" + sample.replace(
+        "\n", "\r\n"
+    )
+
+
+def test_a_name_that_shows_nothing_keeps_its_sets():
+    sample = (Path(__file__).parent / "samples/spotter.csv").read_text("utf-8")
+    contents, _ = parse(sample.replace("Bench Press", "\u3164").encode(), Options())
+    assert (contents.skipped, contents.exercises[0].name) == ([], "Unnamed exercise")
