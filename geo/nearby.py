@@ -3,7 +3,7 @@
 import importlib
 import math
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import Literal, get_args
 
@@ -24,6 +24,7 @@ RADII_M = (1500, 4500, 11_000, 25_000, 100_000, 220_000)
 class NearbySearch:
     backend: Backend
     sql: str
+    second_look_sql: str
     postgis_schema: str | None
 
     @classmethod
@@ -32,13 +33,15 @@ class NearbySearch:
         backend: Backend = "postgis" if schema else "haversine"
         # Only the one in use is imported: SQLAlchemy takes a second to load.
         metres = importlib.import_module(f"geo.{backend}").METRES
-        return cls(backend, deck.search_sql(metres), schema)
+        first, second = (deck.search_sql(metres, second_look=each) for each in (False, True))
+        return cls(backend, first, second, schema)
 
     async def candidates(
-        self, db: Connection, active_since: date, limit: int
+        self, db: Connection, active_since: date, limit: int, return_after: timedelta | None = None
     ) -> list[Candidate] | None:
         """For the caller: same skill first, then by distance to the metre, then by id.
 
+        If nobody new is left, those whom they passed over longer ago than `return_after`.
         None if their profile is incomplete. Otherwise it is the last query of its transaction.
         """
         if (me := await deck.seeker(db)) is None:
@@ -46,7 +49,13 @@ class NearbySearch:
         other_skills = [skill for skill in get_args(SkillLevel) if skill != me.skill_level]
         tiers = [me.skill_level], other_skills
         await deck.become_reader(db, self.postgis_schema)
-        return await deck.search(db, self.sql, me, _rings(me), tiers, active_since, limit)
+        wanted = me, _rings(me), tiers, active_since, limit
+        if (found := await deck.search(db, self.sql, *wanted)) or not return_after:
+            return found
+        passed_before = datetime.now(UTC) - return_after
+        if not await deck.has_passed_anyone(db, passed_before):
+            return []
+        return await deck.search(db, self.second_look_sql, *wanted, passed_before)
 
 
 def _rings(me: Seeker) -> list[Ring]:

@@ -51,7 +51,8 @@ async def get_deck(call: Call, request: GetDeck) -> Deck:
     await DEALS.spend(call.services, call.user_id)
     away = call.settings.deck_inactive_after
     since = (datetime.now(UTC) - away).date() if away else date.min
-    found = await call.services.nearby.candidates(call.db, since, request.size)
+    return_after = call.settings.deck_return_after
+    found = await call.services.nearby.candidates(call.db, since, request.size, return_after)
     people = found or []
     deal = Deal.new(call.services.secret("deck"), call.user_id, (p.id for p in people))
     cards = [

@@ -103,7 +103,7 @@ def _fingerprint(item: Swipe) -> bytes:
 
 @write("deck:swipe", shortcut=_without_match)
 async def swipe_cards(call: Call, request: SwipeCards) -> SwipeResults:
-    """Decide on cards, all of them or none. The first decision about a person is final."""
+    """Decide on cards, all of them or none. A decision can be changed until it matches."""
     secret = call.services.secret("deck")
     open_deal = partial(Deal.reopen, secret, call.user_id, request.deck_token)
     # Holding both people's rooms is what makes two simultaneous yeses one match. A dead token

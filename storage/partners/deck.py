@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 from uuid import UUID
+
+from asyncpg import Range
 
 from storage.postgres import Connection
 from storage.profiles.profiles import PERSON_COLUMNS, Gender, Person, SkillLevel
@@ -34,6 +36,10 @@ class Seeker(Record):
     max_distance_km: float
     lat: float
     lon: float
+    age: int
+    # The birth dates that fit their age range, where it has that bound.
+    born_after: date | None
+    born_by: date | None
     # The classes by which pools are divided.
     reaches_km: list[int]
 
@@ -74,20 +80,36 @@ async def seeker(db: Connection) -> Seeker | None:
         db,
         Seeker,
         """
-        SELECT gender, skill_level, preferences.*, lat, lon,
+        SELECT gender, skill_level, preferences.*, lat, lon, years_since(birth_date) AS age,
+            (today - (max_age + 1) * interval '1 year')::date AS born_after,
+            -- Nobody shows as under 18: see years_since().
+            (today - nullif(min_age, 18) * interval '1 year')::date AS born_by,
             caller_tenant() AS tenant_id, deck_reaches() AS reaches_km
         FROM profiles JOIN preferences USING (user_id) JOIN locations USING (user_id)
+            LEFT JOIN age_ranges USING (user_id), date(now() AT TIME ZONE 'UTC') today
         WHERE user_id = caller() AND (name, birth_date, skill_level) IS NOT NULL
         """,
     )
 
 
-def search_sql(metres: str) -> str:
+async def has_passed_anyone(db: Connection, before: datetime) -> bool:
+    sql = """
+        SELECT true FROM swipes WHERE user_id = caller() AND decision = 'no' AND created_at < $1
+        LIMIT 1
+    """
+    return bool(await db.fetchval(sql, before))
+
+
+def search_sql(metres: str, *, second_look: bool) -> str:
     """Goes outwards ring by ring through the pools that suit the seeker, until the deck is full.
 
     It does so for each tier of skill in turn. `metres` is the distance of `lat` and `lon` from
-    the seeker's, which are $1 and $2.
+    the seeker's, which are $1 and $2. A `second_look` also finds those who were passed over
+    before $18. It is a statement of its own, so that the first reads only the keys of swipes.
     """
+    decided = "SELECT target_id FROM swipes WHERE user_id = caller()"
+    if second_look:
+        decided += " AND (decision = 'yes' OR created_at >= $18)"
     return f"""
         SELECT person.*, round(distance / 1000.0, 1) AS distance_km
         FROM (
@@ -96,7 +118,7 @@ def search_sql(metres: str) -> str:
                 $13::float8[], $14::integer[], $15::integer[]
             ) ring (inner_m, outer_m, south, north, west, east, tier, last_pool), LATERAL (
                 SELECT DISTINCT user_id AS target, round(metres)::integer AS distance
-                FROM ({_in_box(metres)}) near
+                FROM ({_in_box(metres, decided)}) near
                 WHERE round(metres) > inner_m AND round(metres) <= outer_m
                     AND metres <= least($3::float8, max_distance_km) * 1000
                 ORDER BY distance, target
@@ -111,16 +133,21 @@ def search_sql(metres: str) -> str:
     """
 
 
-def _in_box(metres: str) -> str:
+def _in_box(metres: str, decided: str) -> str:
     # OFFSET keeps the distance from being worked out again wherever it is used.
     return f"""
-        SELECT user_id, max_distance_km, {metres} AS metres FROM deck_entries
+        SELECT user_id, max_distance_km, {metres} AS metres FROM deck_entries entry
         WHERE pool = ANY (($7::bigint[])[tier + 1:last_pool])
             AND lat BETWEEN south AND north AND lon BETWEEN west AND east
             AND active_on >= $5 AND max_distance_km * 1000 > inner_m
+            AND $16::smallint BETWEEN min_age AND max_age
+            -- An entry that format 1 made has no birth date until it is next refreshed.
+            AND ($17::daterange IS NULL OR $17 @> coalesce(
+                birth_date, (SELECT birth_date FROM profiles WHERE user_id = entry.user_id)
+            ))
             AND user_id NOT IN (
                 SELECT caller()
-                UNION ALL SELECT target_id FROM swipes WHERE user_id = caller()
+                UNION ALL {decided}
                 UNION ALL SELECT blocked_id FROM blocks WHERE user_id = caller()
                 UNION ALL SELECT user_id FROM blocks WHERE blocked_id = caller()
             )
@@ -136,8 +163,9 @@ async def search(
     tiers: Sequence[Sequence[SkillLevel]],
     active_since: date,
     limit: int,
+    passed_before: datetime | None = None,
 ) -> list[Candidate]:
-    """Run it after `become_reader`."""
+    """Run it after `become_reader`. `passed_before` goes with the statement for a second look."""
     genders = list(Gender) if me.partner_gender == "any" else [me.partner_gender]
     # Those who go furthest come first, so that an outer ring can leave out the rest.
     reaches = sorted(me.reaches_km, reverse=True)
@@ -152,7 +180,11 @@ async def search(
             count = len(kinds) * sum(km * 1000 > ring.inner for km in reaches)
             steps.append((*ring, tier, tier + count))
     who = me.lat, me.lon, me.max_distance_km, me.tenant_id, active_since
-    return await fetch_all(db, Candidate, sql, *who, limit, pools, *zip(*steps, strict=True))
+    where = pools, *zip(*steps, strict=True)
+    born = Range(me.born_after, me.born_by, lower_inc=False, upper_inc=True)
+    ages = me.age, born if me.born_after or me.born_by else None
+    second_look = [passed_before] if passed_before else []
+    return await fetch_all(db, Candidate, sql, *who, limit, *where, *ages, *second_look)
 
 
 @lru_cache(maxsize=16_384)

@@ -20,11 +20,13 @@ SELECT u.id AS user_id,
         u.tenant_id, activity, w.session_type, p.skill_level, p.gender, w.partner_gender,
         (SELECT min(km) FROM unnest(deck_reaches()) km WHERE km >= w.max_distance_km)
     ) AS pool,
-    l.lat, l.lon, w.max_distance_km, (u.last_active_at AT TIME ZONE 'UTC')::date AS active_on
+    l.lat, l.lon, w.max_distance_km, (u.last_active_at AT TIME ZONE 'UTC')::date AS active_on,
+    p.birth_date, coalesce(a.min_age, 0) AS min_age, coalesce(a.max_age, 999) AS max_age
 FROM users u
 JOIN profiles p ON p.user_id = u.id
 JOIN preferences w ON w.user_id = u.id
-JOIN locations l ON l.user_id = u.id,
+JOIN locations l ON l.user_id = u.id
+LEFT JOIN age_ranges a ON a.user_id = u.id,
 unnest(w.activities) activity
 WHERE u.status = 'active' AND p.visible AND (p.name, p.birth_date, p.skill_level) IS NOT NULL;
 
@@ -44,10 +46,14 @@ BEGIN
     -- Two changes to one person take turns, so that the second sees the first.
     PERFORM FROM profiles WHERE user_id = changed FOR NO KEY UPDATE;
     WITH due AS (
-        INSERT INTO deck_entries SELECT DISTINCT * FROM deck_sources WHERE user_id = changed
+        INSERT INTO deck_entries (
+            user_id, pool, lat, lon, max_distance_km, active_on, birth_date, min_age, max_age
+        )
+        SELECT DISTINCT * FROM deck_sources WHERE user_id = changed
         ON CONFLICT (user_id, pool) DO UPDATE
         SET lat = excluded.lat, lon = excluded.lon, max_distance_km = excluded.max_distance_km,
-            active_on = excluded.active_on
+            active_on = excluded.active_on, birth_date = excluded.birth_date,
+            min_age = excluded.min_age, max_age = excluded.max_age
         RETURNING pool
     )
     DELETE FROM deck_entries WHERE user_id = changed AND pool NOT IN (SELECT pool FROM due);
@@ -65,6 +71,9 @@ CREATE TRIGGER deck AFTER INSERT OR UPDATE OF name, birth_date, gender, skill_le
 ON profiles FOR EACH ROW EXECUTE FUNCTION refresh_deck_entries('user_id');
 
 CREATE TRIGGER deck AFTER INSERT OR UPDATE OR DELETE ON preferences FOR EACH ROW
+EXECUTE FUNCTION refresh_deck_entries('user_id');
+
+CREATE TRIGGER deck AFTER INSERT OR UPDATE OR DELETE ON age_ranges FOR EACH ROW
 EXECUTE FUNCTION refresh_deck_entries('user_id');
 
 CREATE TRIGGER deck AFTER INSERT OR UPDATE OF lat, lon OR DELETE ON locations FOR EACH ROW

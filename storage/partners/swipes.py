@@ -4,13 +4,36 @@ from typing import Literal
 from uuid import UUID
 
 from storage.postgres import Connection
+from storage.records import Record, fetch_optional
 
 Decision = Literal["yes", "no"]
 
 
+class LastSwipe(Record):
+    target_id: UUID
+    decision: Decision
+    # Also if the match has ended since.
+    has_matched: bool
+
+
 async def store(db: Connection, target_id: UUID, decision: Decision) -> bool:
-    """False if there is no such person. An earlier decision about them stays as it is."""
+    """False if there is no such person. It replaces an earlier decision that made no match."""
     return bool(await db.fetchval("SELECT swipe($1, $2)", target_id, decision))
+
+
+async def last(db: Connection) -> LastSwipe | None:
+    # An index by time would cost every swipe more than it saved the few that are taken back.
+    sql = """
+        SELECT *, ever_matched(target_id) AS has_matched FROM (
+            SELECT target_id, decision FROM swipes WHERE user_id = caller()
+            ORDER BY created_at DESC LIMIT 1
+        ) latest
+    """
+    return await fetch_optional(db, LastSwipe, sql)
+
+
+async def delete(db: Connection, target_id: UUID) -> None:
+    await db.execute("DELETE FROM swipes WHERE user_id = caller() AND target_id = $1", target_id)
 
 
 async def note_match(db: Connection, target_id: UUID) -> None:

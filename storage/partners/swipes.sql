@@ -2,9 +2,14 @@
 
 CREATE POLICY own ON swipes TO spotter_app, spotter_deck USING (user_id = caller());
 
--- Stores the caller's decision, unless there is one already. False, and nothing is stored, if the
--- person has left or either has blocked the other. Entrusted, because other people's rows of users
--- are not the caller's to read.
+CREATE FUNCTION ever_matched(other uuid) RETURNS boolean LANGUAGE sql STABLE
+RETURN EXISTS (
+    SELECT FROM matches WHERE user_a = least(caller(), other) AND user_b = greatest(caller(), other)
+);
+
+-- Stores the caller's decision in place of an earlier one, unless that led to a match. False, and
+-- nothing is stored, if the person has left or either has blocked the other. Entrusted, because
+-- other people's rows of users are not the caller's to read.
 CREATE FUNCTION swipe(target uuid, choice text) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     me uuid := caller();
@@ -17,8 +22,14 @@ BEGIN
     IF NOT FOUND THEN
         RETURN false;
     END IF;
-    INSERT INTO swipes (user_id, target_id, decision) VALUES (me, target, choice)
-    ON CONFLICT DO NOTHING;
+    -- The clock orders the swipes of one batch.
+    INSERT INTO swipes (user_id, target_id, decision, created_at)
+    VALUES (me, target, choice, clock_timestamp()) ON CONFLICT DO NOTHING;
+    -- Not DO UPDATE, which every first swipe would pay to set up.
+    IF NOT FOUND THEN
+        UPDATE swipes SET decision = choice, created_at = clock_timestamp()
+        WHERE user_id = me AND target_id = target AND NOT ever_matched(target);
+    END IF;
     RETURN true;
 END $$;
 CALL entrust('swipe(uuid, text)');

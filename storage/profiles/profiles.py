@@ -51,6 +51,9 @@ class Preferences(Record):
     partner_gender: PartnerGender
     session_type: SessionType
     max_distance_km: float
+    # Both are inclusive, and None is no bound.
+    min_age: int | None = None
+    max_age: int | None = None
 
 
 class Location(Record):
@@ -121,6 +124,7 @@ async def update(db: Connection, changes: Mapping[str, object]) -> None:
 
 
 async def set_preferences(db: Connection, wanted: Preferences) -> None:
+    """All but the age range."""
     await db.execute(
         """
         INSERT INTO preferences (user_id, activities, partner_gender, session_type, max_distance_km)
@@ -135,8 +139,17 @@ async def set_preferences(db: Connection, wanted: Preferences) -> None:
     )
 
 
+async def set_age_range(db: Connection, min_age: int | None, max_age: int | None) -> None:
+    """The caller has preferences."""
+    sql = """
+        INSERT INTO age_ranges VALUES (caller(), $1, $2)
+        ON CONFLICT (user_id) DO UPDATE SET min_age = $1, max_age = $2
+    """
+    await db.execute(sql, min_age, max_age)
+
+
 async def preferences(db: Connection) -> Preferences | None:
-    sql = "SELECT * FROM preferences WHERE user_id = caller()"
+    sql = "SELECT * FROM preferences LEFT JOIN age_ranges USING (user_id) WHERE user_id = caller()"
     return await fetch_optional(db, Preferences, sql)
 
 

@@ -20,6 +20,8 @@ CREATE POLICY own ON profiles TO spotter_app USING (user_id = caller());
 
 CREATE POLICY own ON preferences TO spotter_app USING (user_id = caller());
 
+CREATE POLICY own ON age_ranges TO spotter_app USING (user_id = caller());
+
 CREATE POLICY own ON locations TO spotter_app USING (user_id = caller());
 
 CREATE POLICY own ON location_changes TO spotter_app USING (user_id = caller());

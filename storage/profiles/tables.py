@@ -2,5 +2,5 @@
 
 from storage.declare import BOOKKEEPING, export, leave_out
 
-export("profiles", "preferences", "locations")
+export("profiles", "preferences", "age_ranges", "locations")
 leave_out(BOOKKEEPING, "location_changes")

@@ -135,7 +135,7 @@ async def test_the_search_reads_few_entries_of_a_crowd_under_row_security(world,
     await world.sql("ANALYZE deck_entries")
     read = """
         SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
-        WHERE relname IN ('deck_entries', 'deck_entries_by_place')
+        WHERE relname IN ('deck_entries', 'deck_entries_search')
     """
     async with services.database.transaction(UUID(viewer.id), snapshot=True) as db:
         assert len(await services.nearby.candidates(db, date.min, 5)) == 5

@@ -126,11 +126,12 @@ async def _relationships(world, p, t):
     t.coach_chat = coaching["conversationId"]
     await p.coach.say(t.coach_chat, "secret-coach-chat")
     await p.other_coach.call("coaching:offer", athleteId=t.ann)
-    await p.ann.enter_deck("gym", profile={"name": "secret-name"})
+    await p.ann.enter_deck("gym", profile={"name": "secret-name"}, maxAge=99)
     await p.ann.call("location:set", lat=48.02, lon=11.0, placeName="secret-place")
     await p.ann.call("presence:setVisible", visible=False)
     await p.ann.call("notifications:set", quietHours={"start": "22:00", "end": "07:00"})
     await p.member.enter_deck("gym")
+    await p.ann.swipe(p.admin, "no")
     t.swipe = await p.ann.swipe_for(p.member)
     t.inbox = (await p.ann.call("inbox:list"))["messages"][0]["id"]
 

@@ -167,6 +167,7 @@ _members = named("user_a", "user_b")
 # Tables: (who reads a row, who may insert, change or delete it).
 _RULES = {
     """
+    age_ranges
     preferences locations location_changes swipes blocks deleted_training check_ins
     inbox_messages notification_settings terms_acceptances remembered_results
     """: (mine, mine),

@@ -82,6 +82,7 @@ def _people(t):
         ("presence:setVisible", ALL, {"visible": True}),
         ("presence:get", ALL, {"userIds": [t.ann]}),
         ("deck:swipe", ANN, t.swipe),
+        ("deck:undo", ANN, {}),
         ("inbox:read inbox:delete", ANN, {"messageId": t.inbox}),
         ("chat:get chat:history chat:reopen", COUPLE, chat),
         ("chat:get chat:history", COACHED, {"conversationId": t.coach_chat}),

@@ -64,7 +64,12 @@ class Life:
             deck = await self.town.call(person, "deck:get", {})
             for card in (each for each in deck["cards"] if each["targetId"] == other.id):
                 item = {"cardId": card["id"], "decision": "yes", "clientId": card["id"]}
-                await self.act(person, "deck:swipe", deckToken=deck["deckToken"], items=[item])
+                swipe = {"deckToken": deck["deckToken"], "items": [item]}
+                if self.rng.random() < 0.3:
+                    no = item | {"decision": "no", "clientId": f"no {card['id']}"}
+                    await self.act(person, "deck:swipe", **swipe | {"items": [no]})
+                    await self.act(person, "deck:undo", targetId=other.id)
+                await self.act(person, "deck:swipe", **swipe)
         await self.call("chat:send", a)
 
     async def train_together(self, pair=None):

@@ -87,6 +87,24 @@ async def test_one_conversation_lives_through_both_steps(old_world, release):
     assert code != 0 and "upgraded past this release" in output
 
 
+async def test_an_age_range_waits_for_the_finish_and_then_covers_those_from_before(old_world):
+    world, deployment = old_world, old_world.deployment
+    old, young, me = await asyncio.gather(*(world.user(OLD) for _ in range(3)))
+    for user, year in ((old, 1960), (young, 2000), (me, 1990)):
+        await user.enter_deck("gym", profile={"birthDate": f"{year}-01-01"})
+    await go_half_way(world)
+    await me.enter_deck("gym", maxDistanceKm=30)
+    me = await world.device(me, NEW)
+    with refused("forbidden"):
+        await me.enter_deck("gym", minAge=60)
+    for child in (deployment.workers[0], deployment.nodes[OLD]):
+        await asyncio.to_thread(child.stop)
+    await migrate(deployment.database_url, finish=True)
+    await me.enter_deck("gym", minAge=60)
+    assert [card["targetId"] for card in (await me.call("deck:get"))["cards"]] == [old.id]
+    assert deployment.new_errors() == []
+
+
 async def test_half_way_each_release_honours_the_others_blocks(old_world):
     world = old_world
     await go_half_way(world)
