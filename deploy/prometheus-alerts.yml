@@ -87,6 +87,24 @@ groups:
           summary: "{{ $labels.instance }} waits for connections to Postgres."
           description: Raise DATABASE_POOL_SIZE if Postgres has CPU to spare. Otherwise look for slow queries.
 
+      # Not by spotter_failovers_with_loss_total, which stays at 0 when a worker finds the loss first.
+      - alert: SpotterCommitsLost
+        expr: time() - max(spotter_last_loss_timestamp_seconds) < 3600
+        labels: {severity: critical}
+        annotations:
+          summary: A failover within the last hour may have lost acknowledged writes.
+          description: Phones reload by themselves. Repeat recent bans, and use a synchronous standby.
+
+      - alert: SpotterReplicaUnused
+        expr: |
+          sum(rate(spotter_replica_reads_total{outcome=~"behind|failed"}[5m]))
+            / sum(rate(spotter_replica_reads_total[5m])) > 0.5
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the replica's reads fall to the primary."
+          description: Answers are still right. Check the replica's lag, and run `spotter doctor`.
+
       - alert: SpotterRedisDown
         expr: spotter_bus_up == 0
         for: 1m

@@ -64,6 +64,7 @@ class Watch:
             if primary[:2] != (primary.recorded_timeline, primary.was_synchronous):
                 await failover.record(db, primary)
             self._last, self._server_started_at = primary, started_at
+            metrics.LAST_LOSS.set(primary.lost_at)
             if primary.is_floor_due:
                 self._is_floor_due.set()
             self._on_identity(await deployment.identify(db, self._redis_database))

@@ -16,11 +16,14 @@ class Primary(NamedTuple):
     recorded_timeline: str | None
     was_synchronous: bool
     is_floor_due: bool
+    # When the last loss was found, in seconds since 1970, or 0.
+    lost_at: float
 
 
 async def look(db: Connection) -> Primary:
     [row] = await db.fetch("""
-        SELECT wal_timeline(), commits_wait_for_standby(), timeline, is_synchronous, is_floor_due
+        SELECT wal_timeline(), commits_wait_for_standby(), timeline, is_synchronous, is_floor_due,
+            floor::float8 / 1e6  -- It is the clock of that moment: see unused_seq().
         FROM primary_state
     """)
     return Primary(*row)

@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+import time
 from contextlib import suppress
 
 import pytest
@@ -118,3 +119,8 @@ async def test_after_lost_commits_every_phone_reloads(pair, nodes_survive):
     assert [each["body"] for each in history["messages"]] == ["kept", "new 0", "new 1", "new 2"]
     assert deployment.logs().count("may have lost commits") == 1
     assert await metric(world, "failovers_with_loss_total") <= 1
+
+    async def is_told():
+        return 0 <= time.time() - await metric(world, "last_loss_timestamp_seconds") < 600
+
+    await eventually(is_told)

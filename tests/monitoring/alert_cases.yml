@@ -24,6 +24,10 @@ SpotterDatabaseDown:
   spotter_job_backlog{instance="a", state="failed"}: 1x30
 SpotterPoolExhausted:
   spotter_pool_wait_seconds_bucket{instance="a", le="0.1"}: 0+300x30
+SpotterCommitsLost:
+  spotter_last_loss_timestamp_seconds{instance="a"}: 1200x30
+SpotterReplicaUnused:
+  spotter_replica_reads_total{outcome="behind"}: 0+900x30
 SpotterRedisDown:
   spotter_bus_up{instance="a"}: 0x30
 SpotterBusLosingEvents:
@@ -47,6 +51,9 @@ healthy:
   spotter_requests_shed_total{instance="a"}: 0x28 50 50
   spotter_wrong_guesses_total{kind="password"}: 0+5x30
   spotter_gaps_filled_total{instance="a"}: 0x27 5000x2
+  spotter_last_loss_timestamp_seconds{instance="a"}: -3600x30
+  spotter_replica_reads_total{outcome="replica"}: 0+600x30
+  spotter_replica_reads_total{outcome="behind"}: 0+30x30
   spotter_worker_silence_seconds{instance="a"}: 3x30
   spotter_job_wait_seconds{instance="a"}: 1x30
   spotter_job_backlog{instance="a", state="due"}: 40x30
