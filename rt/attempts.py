@@ -31,7 +31,8 @@ _SCHEDULE = "schedule:"
 
 
 def job_of(schedule: Schedule) -> Job[Empty]:
-    return Job(_SCHEDULE + schedule.name, Empty, lambda services, _: schedule.run(services))
+    name = _SCHEDULE + schedule.name
+    return Job(name, Empty, lambda services, _: schedule.run(services), lambda _: SCHEDULE_ATTEMPTS)
 
 
 async def attempt(
@@ -68,7 +69,7 @@ async def _attempt(
             log.info("job done")
         return
 
-    most = SCHEDULE_ATTEMPTS if job.name.startswith(_SCHEDULE) else ATTEMPTS
+    most = job.attempts(services.settings) if job.attempts else ATTEMPTS
     if isinstance(failure, PassingFailure) and number < most:
         wait = failure.wait + backoff(number)
         log.warning("job will be retried", cause=str(failure), wait_s=round(wait.total_seconds()))
@@ -79,7 +80,8 @@ async def _attempt(
 
 def backoff(failures: int) -> timedelta:
     """Spread out, so that jobs which failed together do not come back together."""
-    return min(FIRST_WAIT * (1 << (failures - 1)), LONGEST_WAIT) * random.uniform(0.75, 1.25)
+    factor = min(2 ** (failures - 1), LONGEST_WAIT / FIRST_WAIT)
+    return FIRST_WAIT * float(factor) * random.uniform(0.75, 1.25)
 
 
 async def _supervise(

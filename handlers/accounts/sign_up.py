@@ -17,7 +17,9 @@ from handlers.accounts.fields import (
     clean_tenant,
     clean_username,
 )
+from handlers.accounts.logins import Device, begin_login
 from handlers.accounts.passwords import Password, hash_password
+from handlers.accounts.tokens import Tokens
 from handlers.core.call import Work
 from handlers.core.services import Services
 from handlers.core.transactions import write_as_system
@@ -37,16 +39,20 @@ class SignUp(Challenged):
     tenant: TenantName | None = None
     # The token in an invitation's link. It names the tenant, and proves the address.
     invitation: Annotated[str, Meta(max_length=200)] | None = None
+    sign_in: bool = False
 
 
-async def sign_up(services: Services, request: SignUp, network: str) -> User:
+async def sign_up(
+    services: Services, request: SignUp, network: str, device: Device | None = None
+) -> tuple[User, Tokens | None]:
+    """Signs the `device` in, unless the address has to be proved first."""
     username, email = clean_username(request.username), clean_email(request.email)
     name, gender = clean_name(request.full_name), clean_gender(request.gender)
     await rates.SIGN_UPS.spend(services, network)
     await require_human(services, request, "signup")
     password_hash = await hash_password(request.password)
 
-    async def create(work: Work) -> User:
+    async def create(work: Work) -> tuple[User, Tokens | None]:
         tenant = await _tenant_for(work, request, email)
         await require_admission(work, tenant, email if request.invitation else None)
         user_id = await users.insert(work.db, tenant, username, email, name, gender)
@@ -56,7 +62,10 @@ async def sign_up(services: Services, request: SignUp, network: str) -> User:
             await users.mark_verified(work.db, user_id, email)
         else:
             await mails.send_verification(work, await users.credentials_of(work.db, user_id))
-        return await users.get(work.db, user_id)
+        tokens = None
+        if device and (request.invitation or not work.settings.require_verified_email):
+            tokens = await begin_login(work, user_id, device, "password")
+        return await users.get(work.db, user_id), tokens
 
     return await write_as_system(services, create)
 

@@ -24,8 +24,8 @@ from storage.postgres import Connection
 
 log = structlog.get_logger()
 
-# In the user's time zone. Whoever a capped or missed run leaves out gets theirs until the evening.
-FIRST_HOUR, LAST_HOUR = 9, 20
+# Whoever a capped or missed run leaves out still gets theirs for this long, or until midnight.
+HOURS_OPEN = 12
 MONDAY = 0
 
 
@@ -81,7 +81,7 @@ async def send_match_digests(services: Services) -> None:
 async def send_digests(services: Services, digest: Digest, now: datetime) -> int:
     """One run. Returns how many it has handed to the mail queue."""
     started, most = time.monotonic(), services.settings.digest_max_per_run
-    if not (due := due_by_zone(digest, now)):
+    if not (due := due_by_zone(digest, now, services.settings.digest_hour)):
         return 0
     async with services.database.transaction(None, timeout=240) as db:
         owed = await digests.owed(db, digest.topic, digest.news, due, digest.period, most)
@@ -107,13 +107,13 @@ async def send_digests(services: Services, digest: Digest, now: datetime) -> int
     return sent
 
 
-def due_by_zone(digest: Digest, now: datetime) -> dict[str, datetime]:
-    """The zones where it is time, each with its 09:00. Postgres may not know every zone's name."""
+def due_by_zone(digest: Digest, now: datetime, hour: int) -> dict[str, datetime]:
+    """The zones where it is time, each with its `hour`. Postgres may not know every zone's name."""
     clocks = ((zone.key, now.astimezone(zone)) for zone in _zones())
     return {
-        name: local.replace(hour=FIRST_HOUR, minute=0, second=0, microsecond=0).astimezone(UTC)
+        name: local.replace(hour=hour, minute=0, second=0, microsecond=0).astimezone(UTC)
         for name, local in clocks
-        if FIRST_HOUR <= local.hour <= LAST_HOUR and digest.weekday in (None, local.weekday())
+        if hour <= local.hour < hour + HOURS_OPEN and digest.weekday in (None, local.weekday())
     }
 
 

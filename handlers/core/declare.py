@@ -61,6 +61,8 @@ class Job(Generic[S]):
     name: str
     payload: type[S]
     run: Callable[[Any, S], Awaitable[None]]
+    # None for the worker's usual number.
+    attempts: Callable[[Settings], int] | None = None
 
 
 @dataclass(frozen=True)
@@ -133,11 +135,13 @@ def signal(name: str, data: type[R], description: str) -> EventType[R]:
     return _add(EVENTS, name, EventType(name, data, description, durable=False))
 
 
-def job(name: str) -> Callable[[Callable[[Any, S], Awaitable[None]]], Job[S]]:
+def job(
+    name: str, *, attempts: Callable[[Settings], int] | None = None
+) -> Callable[[Callable[[Any, S], Awaitable[None]]], Job[S]]:
     """Background work, given the services and its payload. It runs at least once."""
 
     def declare(run: Callable[[Any, S], Awaitable[None]]) -> Job[S]:
-        return _add(JOBS, name, Job(name, _signature(run)[0], run))
+        return _add(JOBS, name, Job(name, _signature(run)[0], run, attempts))
 
     return declare
 

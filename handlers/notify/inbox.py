@@ -6,10 +6,11 @@ from handlers.core import cursors
 from handlers.core.call import Call, Work
 from handlers.core.declare import event, read, write
 from handlers.core.fields import Cursor, PageSize, Payload, WritePayload
+from handlers.pictures import defaults
 from rooms.names import user_room
 from storage.errors import Refusal
-from storage.notify import inbox
-from storage.notify.inbox import InboxMessage
+from storage.notify import inbox, recipients
+from storage.notify.inbox import InboxMessage, InboxSender
 from storage.records import Record
 from storage.tombstones import erase_copies
 
@@ -34,8 +35,15 @@ async def post(work: Work, user_id: UUID, subject: str, body: str) -> None:
     rooms = [user_room(user_id)]
     await work.lock(rooms)
     message = await inbox.insert(work.db, user_id, subject, body)
+    message.sender = await _sender_to(work, user_id)
     work.quote(user_id)
     work.announce(rooms, NEW_MESSAGE, NewInboxMessage(message), subject=message.id)
+
+
+async def _sender_to(work: Work, user_id: UUID) -> InboxSender:
+    """The system speaks in the name of the user's tenant, as it does in mail."""
+    brand = await recipients.brand_for(work.db, user_id)
+    return InboxSender(brand.name, brand.logo_url or defaults.url(work.settings, "sender.png"))
 
 
 class ListInbox(Payload):
@@ -54,6 +62,9 @@ async def list_inbox(call: Call, request: ListInbox) -> Inbox:
     """System messages, newest first."""
     rows = await inbox.newest_before(call.db, cursors.decode(request.cursor), request.limit + 1)
     messages, cursor = cursors.page(rows, request.limit, lambda row: (row.sent_at, row.id))
+    sender = await _sender_to(call, call.user_id)
+    for message in messages:
+        message.sender = sender
     return Inbox(messages, await inbox.unread_count(call.db), cursor)
 
 

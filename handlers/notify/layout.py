@@ -60,10 +60,11 @@ class Letter:
 def lay_out(
     settings: Settings, mail: Mail, to: str, brand: Brand, unsubscribe_url: str | None
 ) -> Letter:
-    subject, color, logo = _one_line(mail.subject), _color(brand), brand.branding.get("logoUrl")
+    subject, color = _one_line(mail.subject), _color(brand)
+    action = mail.action or _link_to_app(settings, mail, brand)
     text = [mail.text.strip()]
-    if mail.action and mail.action[1] not in mail.text:
-        text.append("{}:\n{}".format(*mail.action))
+    if action and action[1] not in mail.text:
+        text.append("{}:\n{}".format(*action))
     text.append(f"-- \n{brand.name}")
     headers = {"Auto-Submitted": "auto-generated"}
     if unsubscribe_url:
@@ -73,15 +74,22 @@ def lay_out(
     html = _templates.get_template("mail.html").render(
         subject=subject,
         paragraphs=[part.splitlines() for part in re.split(r"\n\s*\n", mail.text.strip())],
-        action=mail.action,
+        action=action,
         name=brand.name,
-        logo=logo if isinstance(logo, str) and re.match(r"https?://", logo) else None,
+        logo=brand.logo_url,
         color=color,
         on_color=_readable_on(color),
         unsubscribe_url=unsubscribe_url,
     )
     sender = _sender(settings, brand)
     return Letter(mail.id, sender, to, subject, "\n\n".join(text) + "\n", html, headers)
+
+
+def _link_to_app(settings: Settings, mail: Mail, brand: Brand) -> tuple[str, str] | None:
+    if not (settings.app_url and mail.user_id):
+        return None
+    url = settings.app_url.format(tenant=brand.subdomain, topic=mail.topic or "account")
+    return "Open the app", url
 
 
 def _sender(settings: Settings, brand: Brand) -> Address:

@@ -56,7 +56,7 @@ async def _enqueue(work: Work, mail: Mail) -> None:
         await work.enqueue(send_mail, mail, priority=-1 if mail.can_wait else 0)
 
 
-@job("mail:send")
+@job("mail:send", attempts=lambda settings: settings.mail_attempts)
 async def send_mail(services: Services, queued: Mail) -> None:
     letter = await _letter_now(services, queued)
     # A mail that is dropped takes no turn. One that has waited for its turn is checked again.

@@ -11,6 +11,8 @@ from handlers.core.declare import read
 from handlers.core.fields import Payload
 from handlers.core.limits import Limit
 from handlers.partners.deck_token import LIFETIME, Deal
+from handlers.pictures import defaults
+from storage.partners.deck import Candidate
 from storage.profiles import onboarding
 from storage.profiles.onboarding import Step
 from storage.profiles.profiles import SkillLevel
@@ -34,6 +36,8 @@ class Card(Record):
     distance_km: float
     photo: str | None
     bio: str | None
+    # A picture to show while `photo` is None.
+    placeholder_photo: str | None
 
 
 class Deck(Record):
@@ -55,12 +59,24 @@ async def get_deck(call: Call, request: GetDeck) -> Deck:
     found = await call.services.nearby.candidates(call.db, since, request.size, return_after)
     people = found or []
     deal = Deal.new(call.services.secret("deck"), call.user_id, (p.id for p in people))
-    cards = [
-        Card(deal.card_id(p.id), p.id, p.name, p.age, p.skill_level, p.distance_km, p.photo, p.bio)
-        for p in people
-    ]
+    placeholder = call.settings.placeholder_photo_url or defaults.url(call.settings, "person.png")
+    cards = [_card(deal, person, placeholder) for person in people]
     if found is None:
         _, filled = await onboarding.status(call.db, call.user_id)
         missing = [step for step in NEEDED if step not in filled]
         return Deck(deal.token, LIFETIME * 1000, [], "profile_incomplete", missing)
     return Deck(deal.token, LIFETIME * 1000, cards, None if cards else "nobody_in_range", [])
+
+
+def _card(deal: Deal, person: Candidate, placeholder: str) -> Card:
+    return Card(
+        deal.card_id(person.id),
+        person.id,
+        person.name,
+        person.age,
+        person.skill_level,
+        person.distance_km,
+        person.photo,
+        person.bio,
+        None if person.photo else placeholder,
+    )

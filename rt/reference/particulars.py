@@ -5,7 +5,7 @@ from typing import Any
 
 from handlers.imports.parsing.options import Options
 from handlers.notify import unsubscribe
-from handlers.pictures import intake
+from handlers.pictures import defaults, intake
 from rt.http.routes.pictures import PhotoLink
 from storage.records import Record
 
@@ -34,6 +34,9 @@ _FORM = Particulars({"application/x-www-form-urlencoded": NoFields}, HTML)
 _ZIP = Particulars(answer="application/zip")
 
 PARTICULARS = {
+    "POST /api/users/create": Particulars(
+        headers=("DPoP", "DPoP-Key-Binding", "X-Device-Name", "X-Auth-Mode")
+    ),
     "POST /api/auth/refresh": Particulars(headers=("x-refresh-token", "DPoP")),
     "POST /api/auth/logout": Particulars(headers=("x-refresh-token",)),
     "GET /api/auth/verify": _PAGE,
@@ -61,6 +64,7 @@ PARTICULARS = {
     "GET /api/pictures/{name}": Particulars(answer=intake.CONTENT_TYPE),
     "POST /api/attachments": Particulars({MULTIPART: NoFields}),
     "GET /api/attachments/{name}": Particulars(answer=intake.CONTENT_TYPE),
+    f"GET {defaults.PATH}/{{name}}": Particulars(answer=defaults.CONTENT_TYPE),
     "POST /api/import": Particulars({MULTIPART: Options}),
     "GET /openapi.json": Particulars(answer="application/json"),
     "GET /asyncapi.json": Particulars(answer="application/json"),

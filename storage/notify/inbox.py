@@ -3,8 +3,15 @@
 from datetime import datetime
 from uuid import UUID
 
+from msgspec import UNSET, UnsetType
+
 from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_one
+
+
+class InboxSender(Record):
+    name: str
+    photo: str
 
 
 class InboxMessage(Record):
@@ -13,6 +20,8 @@ class InboxMessage(Record):
     body: str
     sent_at: datetime
     is_read: bool
+    # Missing only from an event that format 1 logged.
+    sender: InboxSender | UnsetType = UNSET
 
 
 async def insert(db: Connection, user_id: UUID, subject: str, body: str) -> InboxMessage:

@@ -15,8 +15,14 @@ class Recipient(Record):
 
 
 class Brand(Record):
+    subdomain: str
     name: str
     branding: dict[str, Any]
+
+    @property
+    def logo_url(self) -> str | None:
+        logo = self.branding.get("logoUrl")
+        return logo if isinstance(logo, str) and logo.startswith(("http://", "https://")) else None
 
 
 async def get(db: Connection, user_id: UUID) -> Recipient | None:
@@ -31,7 +37,15 @@ async def get(db: Connection, user_id: UUID) -> Recipient | None:
 async def brand(db: Connection, tenant_id: UUID | None) -> Brand:
     """The tenant's, or else the public one's."""
     sql = """
-        SELECT name, branding FROM tenants WHERE id = $1 OR subdomain = 'public'
+        SELECT subdomain, name, branding FROM tenants WHERE id = $1 OR subdomain = 'public'
         ORDER BY subdomain = 'public' LIMIT 1
     """
     return await fetch_one(db, Brand, sql, tenant_id)
+
+
+async def brand_for(db: Connection, user_id: UUID) -> Brand:
+    sql = """
+        SELECT subdomain, name, branding FROM tenants
+        WHERE id = (SELECT tenant_id FROM users WHERE id = $1)
+    """
+    return await fetch_one(db, Brand, sql, user_id)

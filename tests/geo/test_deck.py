@@ -1,6 +1,9 @@
 import os
 from datetime import date
+from io import BytesIO
 from uuid import UUID
+
+from PIL import Image
 
 from geo.grid import snap
 from tests.support.earth import haversine_km
@@ -40,7 +43,24 @@ async def test_same_skill_comes_first_and_then_the_nearest(world):
         "distanceKm",
         "photo",
         "bio",
+        "placeholderPhoto",
     }
+
+
+async def test_a_card_without_a_photo_has_a_placeholder(world):
+    activity, link = new_word(), "https://example.com/a.png"
+    plain, pictured = await world.user(), await world.user()
+    await plain.enter_deck(activity)
+    await pictured.enter_deck(activity, profile={"photoUrl": link})
+    [card] = (await plain.call("deck:get"))["cards"]
+    assert (card["photo"], card["placeholderPhoto"]) == (link, None)
+    [card] = (await pictured.call("deck:get"))["cards"]
+    assert card["photo"] is None
+    served = await world.http.get(card["placeholderPhoto"])
+    assert Image.open(BytesIO(await served.read())).get_format_mimetype() == served.content_type
+    async with world.deployment.local_node(PLACEHOLDER_PHOTO_URL=link):
+        [card] = (await (await world.device(pictured, -1)).call("deck:get"))["cards"]
+        assert (card["photo"], card["placeholderPhoto"]) == (None, link)
 
 
 async def test_every_filter_holds_both_ways(world):

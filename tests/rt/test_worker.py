@@ -79,6 +79,16 @@ async def admin(world, *arguments):
     )
 
 
+async def test_a_mail_is_tried_as_often_as_the_setting_says(deploy, smtp):
+    world = deploy(nodes=0, workers=0, MAIL_URL=smtp.url, MAIL_ATTEMPTS="2")
+    smtp.refusals = ["451 4.7.1"] * 3
+    await mail(world, "Refused")
+    async with open_services(world.deployment.settings()) as services, local_worker(services):
+        await eventually(lambda: jobs(world, "failed", "mail:send"), within=60)
+    assert len(smtp.refusals) == 1
+    assert attempts.backoff(100) <= attempts.LONGEST_WAIT * 1.25
+
+
 async def test_mail_survives_a_refusal_a_killed_worker_and_a_stopped_one(deploy, smtp):
     world = deploy(nodes=0, workers=1, MAIL_URL=smtp.url)
     [process] = world.deployment.workers

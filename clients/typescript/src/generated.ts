@@ -1641,8 +1641,12 @@ export interface Routes {
   };
   /** Trade the token in `x-refresh-token` or the cookie for new ones. Apps send a `DPoP` proof. */
   "POST /api/auth/refresh": {
-    input: Record<never, never>;
-    result: Records["Tokens"];
+    input: {
+      query?: {
+        include?: "profile" | null | undefined;
+      } | undefined;
+    };
+    result: Records["Refreshed"];
   };
   /** Set a new password with the mailed token, and end every login. */
   "PUT /api/auth/resetpassword": {
@@ -1798,6 +1802,15 @@ export interface Routes {
     };
     result: Records["Account"];
   };
+  /** What stands in for a card's photo, or for the logo of an inbox message's sender. */
+  "GET /api/pictures/defaults/{name}": {
+    input: {
+      path: {
+        name: "person.png" | "sender.png";
+      };
+    };
+    result: Blob;
+  };
   /** A picture or its thumbnail. It needs no login, since an image view cannot send one. */
   "GET /api/pictures/{name}": {
     input: {
@@ -1843,7 +1856,7 @@ export interface Routes {
     };
     result: Blob;
   };
-  /** Create an account, and mail a link that verifies its address. */
+  /** Create an account, and mail a link that verifies its address. `signIn` is also a login. */
   "POST /api/users/create": {
     input: {
       body: Records["SignUp"];
@@ -2147,6 +2160,7 @@ export const ACCESS = {
   "POST /api/oauth/google/link": "login",
   "POST /api/oauth/proceedauth": "login",
   "DELETE /api/oauth/{provider}/link": "login",
+  "GET /api/pictures/defaults/{name}": "open",
   "GET /api/pictures/{name}": "open",
   "GET /api/tenants/{subdomain}/branding": "open",
   "GET /api/tenants/{subdomain}/export": "login",
@@ -2347,6 +2361,7 @@ export interface Records {
     distanceKm: number;
     photo: string | null;
     bio: string | null;
+    placeholderPhoto: string | null;
   };
   CheckIn: {
     gymId: string;
@@ -2894,6 +2909,11 @@ export interface Records {
     body: string;
     sentAt: string;
     isRead: boolean;
+    sender?: Records["InboxSender"] | undefined;
+  };
+  InboxSender: {
+    name: string;
+    photo: string;
   };
   Invitation: {
     id: string;
@@ -4377,6 +4397,7 @@ export interface Records {
   Created: {
     message: string;
     user: Records["User"];
+    tokens?: Records["Tokens"] | null | undefined;
   };
   CsrfToken: {
     token: string;
@@ -4476,6 +4497,17 @@ export interface Records {
     token: string | null;
     topics?: Array<"group" | "match" | "message" | "reminder" | "workout"> | undefined;
   };
+  Refreshed: {
+    user: string;
+    userId: string;
+    accessToken: string | null;
+    refreshToken: string | null;
+    tokenType: "Bearer" | "Cookie" | "DPoP";
+    expiresIn: number;
+    missingFields: Array<"email" | "name"> | null;
+    message: string;
+    profile?: Records["Profile"] | undefined;
+  };
   ResendCode: {
     flowId: string;
   };
@@ -4502,6 +4534,7 @@ export interface Records {
     gender?: string | null | undefined;
     tenant?: string | null | undefined;
     invitation?: string | null | undefined;
+    signIn?: boolean | undefined;
     recaptchaToken?: string | null | undefined;
   };
   Skipped: {

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Annotated
+
+from msgspec import Meta
 
 from handlers.core.settings.core import CoreSettings
 from handlers.core.settings.kinds import Count, Flag, Lifetime
@@ -17,4 +20,5 @@ class ChatSettings(CoreSettings):
     chat_purge_enabled: Flag = False
     unread_digest_enabled: Flag = True
     match_digest_enabled: Flag = True
+    digest_hour: Annotated[int, Meta(ge=0, le=23, description="an hour from 0 to 23")] = 9
     digest_max_per_run: Count = 500

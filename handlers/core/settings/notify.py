@@ -11,6 +11,8 @@ from handlers.core.settings.kinds import Flag, Url
 
 _MAIL_URL = "smtp://USER:PASSWORD@HOST:587, the same with smtps://, or resend://API_KEY"
 _MAIL_URL_PATTERN = r"^(smtps?://([^/?#\s]+@)?[^/?#@:\s][^/?#@\s]*/?|resend://[A-Za-z0-9_-]+)$"
+_APP_URL = "a URL that opens the app, with {tenant} and {topic} where it needs them"
+_APP_URL_PATTERN = r"^[a-z][a-z0-9+.-]*://([^\s{}]|\{tenant\}|\{topic\})*$"
 _ADDRESS = r"[A-Za-z0-9_.+-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*"
 _NEEDED = {
     "s3": ("s3_endpoint", "s3_bucket", "s3_access_key_id", "s3_secret_access_key"),
@@ -35,6 +37,10 @@ class NotifySettings(AccountSettings):
     mail_per_second: Annotated[
         int, Meta(ge=0, le=1000, description="a whole number up to 1000")
     ] = 0
+    mail_attempts: Annotated[
+        int, Meta(ge=1, le=100, description="a whole number from 1 to 100")
+    ] = 20
+    app_url: Annotated[str, Meta(pattern=_APP_URL_PATTERN, description=_APP_URL)] = ""
     resend_url: Url = "https://api.resend.com"
 
     # Empty means Expo's own, or the mailbox under `spotter dev`.

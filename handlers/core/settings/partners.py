@@ -11,6 +11,7 @@ from handlers.core.settings.kinds import Count, Duration, Lifetime, Url
 class PartnerSettings(CoreSettings):
     deck_inactive_after: Lifetime = timedelta(days=30)
     deck_return_after: Lifetime = timedelta(days=30)
+    placeholder_photo_url: Url = ""
     location_changes_per_day: Count = 10
     mapbox_token: str | None = None
     mapbox_url: Url = "https://api.mapbox.com"

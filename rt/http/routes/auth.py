@@ -1,8 +1,11 @@
 """Signing up, in and out."""
 
+from typing import Literal
 from uuid import UUID
 
 from aiohttp import web
+from msgspec import UNSET, UnsetType
+from msgspec.structs import asdict
 
 from handlers.accounts import codes, logins, sign_in, sign_up
 from handlers.accounts.codes import CodeSent, ResendCode, StartCode, VerifyCode
@@ -10,13 +13,17 @@ from handlers.accounts.logins import Device, Logins
 from handlers.accounts.sign_in import SignIn
 from handlers.accounts.sign_up import SignUp
 from handlers.accounts.tokens import Tokens
-from handlers.core.call import Caller
+from handlers.core.call import Caller, on_behalf_of
+from handlers.core.fields import Payload
 from handlers.core.services import Services
+from handlers.core.transactions import read_as
+from handlers.profiles.profile import get_profile
 from rt.http import browser
-from rt.http.credentials import proof_of, refresh_token_of
+from rt.http.credentials import device_of, proof_of, refresh_token_of
 from rt.http.origins import require_allowed_origin
 from rt.http.route import route
 from storage.accounts.users import User
+from storage.profiles.profiles import Profile
 from storage.records import Record
 
 
@@ -26,6 +33,16 @@ class Said(Record):
 
 class Created(Said):
     user: User
+    # Only with `signIn`. Null if the address has to be proved first.
+    tokens: Tokens | UnsetType | None = UNSET
+
+
+class RefreshOptions(Record):
+    include: Literal["profile"] | None = None
+
+
+class Refreshed(Tokens):
+    profile: Profile | UnsetType = UNSET
 
 
 class CsrfToken(Record):
@@ -37,9 +54,16 @@ class OneLogin(Record):
 
 
 @route("POST", "/api/users/create", 201, from_app=True)
-async def create_user(services: Services, body: SignUp, network: str) -> Created:
-    """Create an account, and mail a link that verifies its address."""
-    return Created("Account created.", await sign_up.sign_up(services, body, network))
+async def create_user(
+    request: web.Request, services: Services, body: SignUp, network: str
+) -> Created:
+    """Create an account, and mail a link that verifies its address. `signIn` is also a login."""
+    device = await device_of(request, services) if body.sign_in else None
+    user, tokens = await sign_up.sign_up(services, body, network, device)
+    created = Created("Account created.", user)
+    if body.sign_in:
+        created.tokens = tokens and browser.hand_over(request, services, tokens)
+    return created
 
 
 @route("POST", "/api/auth/login")
@@ -72,10 +96,14 @@ async def verify_code(
 
 
 @route("POST", "/api/auth/refresh", from_app=True)
-async def refresh(request: web.Request, services: Services) -> Tokens:
+async def refresh(request: web.Request, services: Services, query: RefreshOptions) -> Refreshed:
     """Trade the token in `x-refresh-token` or the cookie for new ones. Apps send a `DPoP` proof."""
     tokens = await logins.refresh(services, refresh_token_of(request, services), proof_of(request))
-    return browser.hand_over(request, services, tokens)
+    refreshed = Refreshed(**asdict(browser.hand_over(request, services, tokens)))
+    if query.include:
+        user = on_behalf_of(tokens.user_id)
+        refreshed.profile = await read_as(services, user, lambda call: get_profile(call, Payload()))
+    return refreshed
 
 
 @route("POST", "/api/auth/logout")

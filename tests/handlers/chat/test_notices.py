@@ -9,6 +9,7 @@ from handlers.chat.digests import MATCHES, UNREAD, due_by_zone, send_digests
 from handlers.chat.unread_push import push_unread
 from storage import mailbox
 from tests.support.chat import new_tenant
+from tests.support.workers import with_settings
 from tests.support.world import eventually, new_word
 
 # Its 09:00 is night in UTC, where other tests' people live.
@@ -126,9 +127,21 @@ async def test_a_tenant_that_is_switched_off_gets_no_digest(world, services):
         assert await run(services, MATCHES, nine) == sent
 
 
+async def test_the_operator_chooses_the_hour(world, services):
+    await leave_zone(world)
+    a, _, _ = await world.pair()
+    await move(world, a)
+    late, at_ten = with_settings(services, digest_hour=22), monday_at_nine().replace(hour=22)
+    await world.sql(
+        "UPDATE matches SET created_at = $2 WHERE $1 IN (user_a, user_b)", a.id, at_ten - DAY
+    )
+    for minutes, sent in [(-1, 0), (120, 0), (119, 1)]:
+        assert await run(late, MATCHES, at_ten + timedelta(minutes=minutes)) == sent
+
+
 def test_nine_follows_each_zones_clock_changes():
     for day, hour in [(28, 8), (29, 7)]:
-        due = due_by_zone(UNREAD, datetime(2026, 3, day, 10, tzinfo=UTC))
+        due = due_by_zone(UNREAD, datetime(2026, 3, day, 10, tzinfo=UTC), 9)
         assert due["Europe/Berlin"] == datetime(2026, 3, day, hour, tzinfo=UTC)
         assert "America/Los_Angeles" not in due
 

@@ -3,7 +3,7 @@ from uuid import UUID, uuid4
 from handlers.core.call import Caller
 from handlers.core.transactions import write_as, write_as_system
 from handlers.notify import inbox
-from tests.support.world import new_id, refused
+from tests.support.world import new_id, new_word, refused
 
 
 async def post(services, user, subject):
@@ -55,3 +55,24 @@ async def test_an_absent_phone_is_replayed_a_message_but_not_a_deleted_one(world
     ]
     assert user.heard("new_message")[0]["message"]["subject"] == "Kept"
     assert doomed not in (await user.call("inbox:list"))["messages"]
+
+
+async def test_a_message_comes_from_the_users_tenant_with_a_picture(world):
+    tenant, logo = new_word("t"), "https://example.com/logo.png"
+    await world.sql(
+        "INSERT INTO tenants (subdomain, name, branding) VALUES ($1, 'Iron Works', $2)",
+        tenant,
+        f'{{"logoUrl": "{logo}"}}',
+    )
+    member, other = await world.user(tenant=tenant), await world.user()
+    workout = await member.call("workout:start")
+    squat = await member.exercise_id()
+    await member.call("workout:log", workoutId=workout["id"], exerciseId=squat, reps=5)
+    await member.call("workout:finish", workoutId=workout["id"])
+    messages = [(await member.hear("new_message"))["message"]]
+    messages += (await member.call("inbox:list"))["messages"]
+    assert [each["sender"] for each in messages] == [{"name": "Iron Works", "photo": logo}] * 3
+
+    [welcome] = (await other.call("inbox:list"))["messages"]
+    assert welcome["sender"]["name"] == (await other.call("tenant:get"))["name"]
+    assert (await world.http.get(welcome["sender"]["photo"])).content_type == "image/png"

@@ -165,6 +165,25 @@ async def test_smtp_is_paced_when_the_operator_names_a_rate(services, smtp):
     assert time.monotonic() - started >= 0.5
 
 
+async def test_mail_to_a_user_links_to_the_app_unless_it_has_a_button(world, services, smtp):
+    user_id = UUID((await world.user(connect=False)).id)
+    app_url, own = "https://{tenant}.example.com/?from={topic}&a", "https://example.com/own"
+    for mail, url, expected in [
+        (a_mail(user_id=user_id, topic="match_digest"), app_url, "match_digest"),
+        (a_mail(user_id=user_id), app_url, "account"),
+        (a_mail(user_id=user_id), "", None),
+        (a_mail(user_id=user_id, action=("Go", own)), app_url, None),
+        (a_mail(), app_url, None),
+    ]:
+        await send(services, smtp.url, mail, app_url=url)
+        [letter] = smtp.to(smtp.raw[-1][0][0])
+        smtp.raw.clear()
+        text, html = (part.get_content() for part in letter.iter_parts())
+        link = f"https://public.example.com/?from={expected}"
+        assert ("Open the app" in text) == (f"{link}&a" in text) == bool(expected)
+        assert (f'href="{link}&amp;a"' in html) == bool(expected)
+
+
 async def test_a_rolled_back_write_sends_no_mail(world, services):
     address = f"{new_word()}@example.com"
 
@@ -214,6 +233,9 @@ async def test_unsubscribing_stops_that_topic_alone(world, services):
         ({"MAIL_URL": "smtp://"}, "MAIL_URL"),
         ({"MAIL_URL": "resend://re_key"}, "MAIL_FROM"),
         ({"MAIL_FROM": "nobody"}, "MAIL_FROM"),
+        ({"MAIL_ATTEMPTS": "0"}, "MAIL_ATTEMPTS"),
+        ({"APP_URL": "example.com"}, "APP_URL"),
+        ({"APP_URL": "https://example.com/{user}"}, "APP_URL"),
         ({"STORAGE": "tape"}, "STORAGE"),
         ({"STORAGE": "s3"}, "S3_ENDPOINT"),
         ({"STORAGE": "cloudinary"}, "CLOUDINARY_API_SECRET"),
