@@ -36,7 +36,9 @@ def build() -> Documents:
         [*openapi.given_types(), *asyncapi.given_types()],
     )
     info = {"title": "Spotter", "version": version("spotter-server"), "description": _CONVENTIONS}
-    return Documents(openapi.build(catalogue, info), asyncapi.build(catalogue, info))
+    built = openapi.build(catalogue, info), asyncapi.build(catalogue, info)
+    # As they will be read back, or a default of () would differ from the committed [].
+    return Documents(*json.loads(json.dumps(built)))
 
 
 def as_text(document: Json) -> str:
