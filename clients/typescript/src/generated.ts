@@ -156,10 +156,15 @@ export interface Operations {
     payload: Records["GetDeck"];
     result: Records["Deck"];
   };
-  /** Decide on cards, all of them or none. The first decision about a person is final. */
+  /** Decide on cards, all of them or none. A decision can be changed until it matches. */
   "deck:swipe": {
     payload: Records["SwipeCards"];
     result: Records["SwipeResults"];
+  };
+  /** Take back the caller's last swipe, unless it has matched. That person is dealt again. */
+  "deck:undo": {
+    payload: Records["UndoSwipe"];
+    result: Records["UndoneSwipe"];
   };
   /** Add a personal exercise. An `exerciseId` that the caller has added before returns that. */
   "exercise:create": {
@@ -586,7 +591,7 @@ export interface Operations {
     payload: Records["Payload"];
     result: Records["OwnPreferences"];
   };
-  /** Say whom to look for. What is left out returns to its default. */
+  /** Say whom to look for. What is left out returns to its default, except for the ages. */
   "preferences:set": {
     payload: Records["SetPreferences"];
     result: Records["Preferences"];
@@ -1979,6 +1984,7 @@ export const KINDS = {
   "coaching:offer": "write",
   "deck:get": "read",
   "deck:swipe": "write",
+  "deck:undo": "write",
   "exercise:create": "write",
   "exercise:delete": "write",
   "exercise:get": "read",
@@ -3470,6 +3476,8 @@ export interface Records {
     partnerGender: Records["PartnerGender"];
     sessionType: "match" | "private";
     maxDistanceKm: number;
+    minAge: number | null;
+    maxAge: number | null;
   };
   Preview: {
     planned: Array<Records["GuidedExercise"]>;
@@ -3848,6 +3856,8 @@ export interface Records {
     partnerGender?: Records["PartnerGender"] | undefined;
     sessionType?: "match" | "private" | undefined;
     maxDistanceKm?: number | undefined;
+    minAge?: number | null | undefined;
+    maxAge?: number | null | undefined;
     clientId?: string | null | undefined;
   };
   SetPushSwitches: {
@@ -4126,6 +4136,14 @@ export interface Records {
   UndoImport: {
     importId: string;
     clientId?: string | null | undefined;
+  };
+  UndoSwipe: {
+    targetId?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  UndoneSwipe: {
+    targetId: string;
+    decision: "no" | "yes";
   };
   UpdateAerobics: {
     aerobicsId: string;
