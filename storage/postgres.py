@@ -13,7 +13,7 @@ from storage.errors import StartupError
 from storage.gathering import Answer, Gatherer, Question
 from storage.lease import Lease, Transaction
 from storage.pool import Pool
-from storage.server import FAILURES, Server
+from storage.server import FAILURES, Server, setting_up
 
 Connection: TypeAlias = asyncpg.Connection
 BulkQuery = Callable[[Connection, list[Question]], Awaitable[Sequence[Answer]]]
@@ -63,11 +63,8 @@ class Database:
     async def _connect(self) -> Connection:
         # PgBouncer may give each transaction another server, which has prepared nothing.
         db = await self.server.connect(statement_cache_size=0 if self._pgbouncer else 500)
-        try:
+        with setting_up(db):
             await _set_codecs(db)
-        except BaseException:
-            db.terminate()
-            raise
         if tracing.tracer:
             tracing.tracer.watch(db)
         return db

@@ -3,6 +3,8 @@
 import asyncio
 import socket
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from weakref import WeakSet
 
@@ -96,12 +98,23 @@ class Server:
                 statement_cache_size=statement_cache_size,
                 max_cached_statement_lifetime=0,
             )
-            try:
+            with setting_up(db):
                 _set_socket_options(db, self.url)
                 return db, await self._standing(db)
-            except BaseException:
-                db.terminate()
-                raise
+
+
+@contextmanager
+def setting_up(db: asyncpg.Connection) -> Iterator[None]:
+    """Closes a new connection on any error."""
+    try:
+        yield
+    except BaseException as error:
+        was_cut = db.is_closed()
+        db.terminate()
+        # asyncpg fails in many ways when its connection goes between two of its steps.
+        if was_cut and isinstance(error, Exception) and not isinstance(error, FAILURES):
+            raise ConnectionResetError from error
+        raise
 
 
 Try = asyncio.Task[tuple[asyncpg.Connection, datetime]]

@@ -5,9 +5,13 @@ import signal
 import time
 from contextlib import suppress
 
+import asyncpg
 import pytest
 
 from rt.demo.socket import Refused
+from storage import postgres
+from storage.errors import Refusal
+from storage.server import Server
 from tests.support.deployment import execute
 from tests.support.metrics import becomes, metric
 from tests.support.proxy import Proxy
@@ -124,3 +128,20 @@ async def test_after_lost_commits_every_phone_reloads(pair, nodes_survive):
         return 0 <= time.time() - await metric(world, "last_loss_timestamp_seconds") < 600
 
     await eventually(is_told)
+
+
+@pytest.mark.parametrize(("owner", "step"), [(Server, "_standing"), (postgres, "_set_codecs")])
+async def test_a_connection_that_is_cut_as_it_opens_is_an_outage(
+    services, monkeypatch, owner, step
+):
+    """The driver raises this if the server's last words come between two statements."""
+
+    async def cut(*arguments):
+        arguments[-1].terminate()
+        raise asyncpg.InternalClientError("cannot switch to state 11")
+
+    monkeypatch.setattr(owner, step, cut)
+    with pytest.raises(Refusal) as caught:
+        async with services.database.beside(1).connection():
+            pass
+    assert caught.value.code == "unavailable"
