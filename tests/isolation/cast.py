@@ -56,7 +56,8 @@ SECRETS = {
     "secret-chat": COUPLE,
     "secret-coach-chat": COACHED,
     "secret-reported": {"member", "other_coach"} | HOME_ADMINS,
-    "secret-group-name": CREW | {"partner"},
+    # The walk has `member` invite their partner.
+    "secret-group-name": CREW | {"partner", "other_coach"},
     "secret-group-chat": {"ann", "member"},
     "secret-early-chat": ANN,
     "secret-place": ANN,

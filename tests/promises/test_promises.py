@@ -27,6 +27,6 @@ async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     finally:
         print(f"{town.marks.now} steps, {town.succeeded.total()} calls that succeeded")
         print(*sorted(set(town.findings)), sep="\n")
-    assert not town.findings
+    assert not town.findings, "\n".join(town.findings[:20])
     assert never_succeeded == {}, "tests/support/payloads.py makes no valid payload for these"
     assert world.deployment.new_errors() == []

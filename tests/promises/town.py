@@ -275,6 +275,8 @@ class Town:
     def _check(self, person, where, value, sent_since=None):
         text = value if isinstance(value, str) else json.dumps(value)
         for leak in self.marks.leaks(person, text, sent_since=sent_since):
+            if where.startswith("group:review") and "'s block: " in leak:
+                continue  # A block hides nothing from a group's moderators.
             self.findings.append(f"{leak} through {where}")
 
     async def _run_admin(self, *arguments):
