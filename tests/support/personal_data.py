@@ -76,7 +76,7 @@ async def full_life(world, released=False):
 
     conversation_id = await world.match(user, partner)
     await write("profile:update", bio=marker)
-    await write("preferences:set", activities=[marker], minAge=18)
+    await write("preferences:set", activities=[marker], **({} if released else {"minAge": 18}))
     await write("location:set", lat=48.0, lon=11.0, placeName=marker)
     await user.say(conversation_id, f"said {marker}")
     await partner.say(conversation_id, "the partner's words")
