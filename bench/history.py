@@ -1,4 +1,4 @@
-"""Bootstrap and workout:log with one year of history and with ten: python -m bench.history
+"""Bootstrap, starting and logging after one year of training and ten: python -m bench.history
 
 Two athletes train alike, 250 workouts of 20 sets a year, and weigh themselves before each. They
 call one real node in turn, so that noise falls on both. The cache is off. It fails if ten years
@@ -14,6 +14,7 @@ import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -40,11 +41,14 @@ PASSWORD = "correct horse"
 Step = Callable[[], Awaitable[object]]
 
 _WORKOUTS = """
-    INSERT INTO workouts (started_at, finished_at, tz, local_date, split_id, last_set_number)
+    INSERT INTO workouts (
+        started_at, finished_at, tz, local_date, split_id, planned, last_set_number
+    )
     SELECT at, at + interval '1 hour', 'UTC', (at AT TIME ZONE 'UTC')::date,
-        ($2::uuid[])[n % cardinality($2) + 1], $3
+        (split ->> 'id')::uuid, split -> 'exercises', $3
     FROM generate_series(1, $1) n,
-        LATERAL (SELECT now() - n * $4::float8 * interval '1 day' AS at) t
+        LATERAL (SELECT now() - n * $4::float8 * interval '1 day' AS at) t,
+        LATERAL (SELECT $2::jsonb -> (n % jsonb_array_length($2)) AS split) s
 """
 _SETS = """
     INSERT INTO sets (workout_id, exercise_id, number, reps, weight_kg, completed_at)
@@ -98,13 +102,13 @@ async def give_history(database: Database, phone: Phone, socket: Socket, years: 
         sql = "SELECT id::text FROM exercises WHERE measure = 'weight_reps' ORDER BY name"
         exercises = [row[0] for row in await db.fetch(sql)][: SPLITS * EXERCISES_EACH - 1]
         exercises.append(await db.fetchval("SELECT id::text FROM exercises WHERE name = 'Pull-Up'"))
-    targets = [{"exerciseId": each, "sets": [8] * SETS_EACH} for each in exercises]
+    rising = {"sets": [8] * SETS_EACH, "progression": {"kind": "linear", "stepKg": 2.5}}
+    targets = [{"exerciseId": each, **rising} for each in exercises]
     splits = [{"name": f"Day {n}", "exercises": targets[n::SPLITS]} for n in range(SPLITS)]
     plan = (await socket.call("plan:save", splits=splits))["plan"]
     async with database.transaction(UUID(phone.user_id), timeout=300) as db:
-        split_ids = [split["id"] for split in plan["splits"]]
         workouts, sets_each = years * WORKOUTS_A_YEAR, EXERCISES_EACH * SETS_EACH
-        await db.execute(_WORKOUTS, workouts, split_ids, sets_each, 365 / WORKOUTS_A_YEAR)
+        await db.execute(_WORKOUTS, workouts, plan["splits"], sets_each, 365 / WORKOUTS_A_YEAR)
         stored = await db.execute(_SETS, SETS_EACH)
         await db.execute(_WEIGH_INS)
         trained = "SELECT ARRAY(SELECT DISTINCT exercise_id FROM sets WHERE user_id = caller())"
@@ -119,12 +123,20 @@ async def steps_of(database: Database, phone: Phone, years: int) -> dict[str, St
     socket = await phone.connect()
     lift, *_, pull_up = await give_history(database, phone, socket, years)
     workout = await socket.call("workout:start")
-    rising = count(200)
+    split_id = (await socket.call("plan:get"))["plan"]["splits"][-1]["id"]
+    rising, earlier = count(200), count(1)
 
     async def bootstrap() -> None:
         snapshot = await phone.request("GET", "/api/bootstrap/get")
         if snapshot["tracking"]["analysis"]["uniqueDays"] != years * WORKOUTS_A_YEAR:
             raise click.ClickException("Bootstrap does not show the whole history.")
+
+    async def start() -> None:
+        # Each before the last, so that all have the same history behind them.
+        at = datetime.now(UTC) - timedelta(minutes=next(earlier))
+        started = await socket.call("workout:start", splitId=split_id, startedAt=at.isoformat())
+        if not all(each["suggested"][0]["weightKg"] for each in started["planned"]):
+            raise click.ClickException("workout:start suggests no weight.")
 
     async def log(exercise_id: str, weight: float) -> None:
         of = {"workoutId": workout["id"], "exerciseId": exercise_id, "setId": str(uuid4())}
@@ -135,6 +147,7 @@ async def steps_of(database: Database, phone: Phone, years: int) -> dict[str, St
         "workout:log": partial(log, lift, 50),
         "workout:log, a record": lambda: log(lift, next(rising)),
         "workout:log, a pull-up": partial(log, pull_up, 10),
+        "workout:start": start,
     }
 
 

@@ -122,14 +122,14 @@ async def planned_exercises(
     return [_planned(f"{field}[{index}]", draft, was) for index, (draft, was) in pairs]
 
 
-def checked_targets(field: str, given: Sequence[SetTarget]) -> list[Target]:
+def _targets(field: str, given: Sequence[SetTarget]) -> list[Target]:
     return [_target(f"{field}[{index}]", each) for index, each in enumerate(given)]
 
 
 def _planned(field: str, draft: ExerciseTarget, was: PlannedExercise | None) -> PlannedExercise:
     targets = was.targets if was else None
     if draft.targets is not UNSET:
-        targets = checked_targets(f"{field}.targets", draft.targets or ()) or None
+        targets = _targets(f"{field}.targets", draft.targets or ()) or None
     if targets and draft.targets:
         targets = _agreed(field, targets, draft.sets, was)
         sets = reps_of(targets)

@@ -1,13 +1,13 @@
 """The rules for what to lift next, as docs/progression.md gives them. They read nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
 from handlers.training.attempts import Attempt
 from handlers.training.scale import Scale
 from storage.training.plans import PlannedExercise
-from storage.training.suggestions import Lift, Outing, WorkingSet
+from storage.training.suggestions import Lift, Outing
 from storage.training.targets import Progression, Reason, Suggestion, Target
 
 MISSES_TO_BACK_OFF = 3
@@ -42,6 +42,7 @@ class Adviser:
     ) -> None:
         self._targets, self._progression = exercise.each_target(), exercise.progression
         self._lift, self._harder, self._scale = lift, harder(lift), scale
+        self._needs_weight = lift.measure in ("weight_reps", "assisted")
         self._outings, self._attempts = outings, attempts
         self._dates = [today, *(outing.local_date for outing in outings)]
         self._places = attempts[0].counterparts(self._targets) if attempts else []
@@ -55,17 +56,17 @@ class Adviser:
 
     def _progressed(self, progression: Progression, last: Attempt) -> Suggestion:
         outcome = last.outcome(self._harder)
-        lifted = [self._lifted(last.done(place)) for place in self._places]
+        lifted = [last.done(place).weight_kg for place in self._places]
         asked = [last.asked_kg(place) for place in self._places]
         if outcome == "missed":
             weights = [_either(*each) for each in zip(asked, lifted, strict=True)]
         else:
             weights = [_either(*each) for each in zip(lifted, asked, strict=True)]
 
-        if share := next(iter(self._easings()), 0):
-            return self._suggestion("after_break", [self._eased(kg, share) for kg in weights])
+        if share := self._easing_since(last.local_date):
+            return self._easier("after_break", share, weights, last)
         if self._misses() >= MISSES_TO_BACK_OFF:
-            return self._suggestion("back_off", [self._eased(kg, BACK_OFF) for kg in weights])
+            return self._easier("back_off", BACK_OFF, weights, last)
         same = [self._moved(kg, 0) for kg in weights]
         if outcome == "lighter":
             return self._suggestion("last_time", same)
@@ -83,9 +84,18 @@ class Adviser:
         heavier = [self._moved(kg, self._harder * progression.step_kg) for kg in weights]
         if heavier != same:
             return self._suggestion("increase", heavier)
-        return self._suggestion(
-            "at_limit" if any(kg is not None for kg in same) else "no_history", same, reps
-        )
+        is_unknown = all(kg is None for kg in same)
+        return self._suggestion("no_history" if is_unknown else "at_limit", same, reps)
+
+    def _easier(
+        self, reason: Reason, share: float, weights: Sequence[float | None], last: Attempt
+    ) -> Suggestion:
+        eased = [self._eased(kg, share) for kg in weights]
+        if eased != [self._moved(kg, 0) for kg in weights]:
+            return self._suggestion(reason, eased)
+        # No weight can come off, as with push-ups, so reps do.
+        fewer = (int((last.done(place).reps or 0) * (1 - share)) for place in self._places)
+        return self._suggestion(reason, eased, list(map(_within, self._targets, fewer)))
 
     def _misses(self) -> int:
         """In a row, since the weight last came down."""
@@ -104,21 +114,18 @@ class Adviser:
         if target.weight_kg is not None:
             kg, reason = self._moved(target.weight_kg, 0), "target"
             # A weight that was first asked for after a break is meant as it stands.
-            share = self._fading_easing(
-                self._attempts[-1].local_date if self._attempts else date.max
-            )
+            first = self._attempts[-1].local_date if self._attempts else date.max
+            share = max(self._breaks(first), default=0)
         elif target.percent_of_max and self._lift.one_rep_max_kg:
-            share = self._fading_easing(date.min)
+            share = max(self._breaks(date.min), default=0)
             kg = self._lift.one_rep_max_kg * target.percent_of_max / 100 * (1 - share)
             return self._scale.nearest(kg), "after_break" if share else "percent_of_max"
         else:
             kg, reason = self._like_last_time(place, target), "last_time"
-            share = next(iter(self._easings()), 0)
+            last = self._attempts or self._outings
+            share = self._easing_since(last[0].local_date) if last else 0
         if kg is None:
-            return None, "no_history" if self._lift.measure in (
-                "weight_reps",
-                "assisted",
-            ) else "target"
+            return None, "no_history" if self._needs_weight else "target"
         if share and kg:
             return self._eased(kg, share), "after_break"
         return kg, reason if kg or self._harder < 0 else "target"
@@ -140,25 +147,18 @@ class Adviser:
             return kg
         return kg * min(1, (30 + reps) / (30 + target.reps))
 
-    def _easings(self) -> list[float]:
-        """What each gap between the exercise's workouts takes off, the one up to today first."""
+    def _breaks(self, since: date) -> Iterator[float]:
+        """What is left of the easing for each break in the exercise since this date."""
         gaps = [(later - earlier).days for later, earlier in pairwise(self._dates)]
-        return [
-            0
-            if gap <= min(LONGEST_HABIT, 1.5 * before)
-            else max((share for days, share in EASING.items() if gap > days), default=0)
-            for gap, before in pairwise([*gaps, 0])
-        ]
+        for workouts_since, (gap, before) in enumerate(pairwise([*gaps, 0])):
+            shares = [share for days, share in EASING.items() if gap > days]
+            is_habit = gap <= min(LONGEST_HABIT, 1.5 * before)
+            if shares and not is_habit and self._dates[workouts_since + 1] >= since:
+                yield max(0, round(max(shares) - workouts_since * REGAINED, 2))
 
-    def _fading_easing(self, since: date) -> float:
-        easings = enumerate(self._easings())
-        left = [share - n * REGAINED for n, share in easings if self._dates[n + 1] >= since]
-        return round(max([0, *left]), 2)
-
-    def _lifted(self, done: WorkingSet) -> float | None:
-        """No weight on a pull-up or a plank is none added. On a squat it is unknown."""
-        is_needed = self._lift.measure in ("weight_reps", "assisted")
-        return done.weight_kg if is_needed else done.weight_kg or 0
+    def _easing_since(self, last: date) -> float:
+        """For a weight lifted on that date. Other targets may have had their turn since a break."""
+        return max((max(share, REGAINED) for share in self._breaks(last)), default=0)
 
     def _eased(self, kg: float | None, share: float) -> float | None:
         # Some assistance, even where there was none.

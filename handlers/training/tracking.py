@@ -82,11 +82,13 @@ def _positions(entries: list[Entry], key_of: Callable[[Entry], K | None]) -> dic
 
 
 async def _analyse(call: Call, user_id: UUID) -> Analysis:
-    unique_days, last_date = await tracking.days_trained(call.db, user_id)
-    splits = await tracking.split_days(call.db, user_id)
+    trained = await tracking.days_trained(call.db, user_id)
     records = await personal_records.of_user(call.db, user_id, "weight")
     heaviest = max(records, key=lambda r: (r.value, r.set.reps or 0, r.local_date), default=None)
-    return Analysis(unique_days, last_date, next(iter(splits), None), splits, records, heaviest)
+    most_frequent = next(iter(trained.splits), None)
+    return Analysis(
+        trained.days, trained.last_date, most_frequent, trained.splits, records, heaviest
+    )
 
 
 class ListRecords(Payload):

@@ -27,6 +27,7 @@ class Lift(Record):
 
 class WorkingSet(Record):
     reps: int | None
+    # No weight on a pull-up or a plank is none added, which is 0. On a squat it is unknown.
     weight_kg: float | None
     weight_lb: float | None
     duration_s: float | None
@@ -85,7 +86,7 @@ async def outings(
             )) planned,
             to_json(ARRAY(
                 SELECT json_build_object(
-                    'reps', reps, 'weightKg', weight_kg, 'weightLb', weight_lb,
+                    'reps', reps, 'weightKg', coalesce(weight_kg, unnoted), 'weightLb', weight_lb,
                     'durationS', duration_s, 'distanceM', distance_m, 'run', run,
                     'rpe', coalesce(rpe, (SELECT 10 - rir FROM set_reserves WHERE set_id = s.id))
                 )
@@ -95,7 +96,11 @@ async def outings(
                     FROM sets WHERE workout_id = w.id AND kind IN ('normal', 'failure')
                 ) s WHERE exercise_id = wanted ORDER BY number
             )) sets
-        FROM unnest($1::uuid[]) wanted, latest_workouts_with(caller(), wanted, $2, $3, $4) w
+        FROM (
+            SELECT id AS wanted,
+                CASE WHEN measure NOT IN ('weight_reps', 'assisted') THEN 0 END AS unnoted
+            FROM exercises WHERE id = ANY ($1) OFFSET 0
+        ) e, latest_workouts_with(caller(), wanted, $2, $3, $4) w
         ORDER BY w.started_at DESC, w.id DESC
         """,
         exercise_ids,

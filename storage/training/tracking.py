@@ -5,9 +5,8 @@ from datetime import date, datetime
 from uuid import UUID
 
 from storage.postgres import Connection
-from storage.records import Record, fetch_all
+from storage.records import Record, fetch_all, fetch_one
 from storage.training.sets import SetKind
-from storage.training.workouts import TRAINED
 
 
 class TrackedSet(Record, omit_defaults=True):
@@ -51,6 +50,13 @@ class SplitDays(Record):
     name: str
     days: int
     last_date: date
+
+
+class DaysTrained(Record):
+    days: int
+    last_date: date | None
+    # The most frequent first.
+    splits: list[SplitDays]
 
 
 _SETS = """
@@ -118,22 +124,13 @@ async def performances(
     )
 
 
-async def days_trained(db: Connection, user_id: UUID) -> tuple[int, date | None]:
-    """How many in all, and the last."""
-    sql = f"""
-        SELECT count(DISTINCT local_date), max(local_date) FROM workouts w
-        WHERE user_id = $1 AND {TRAINED}
+async def days_trained(db: Connection, user_id: UUID) -> DaysTrained:
+    sql = """
+        SELECT coalesce(max(days), 0) AS days, max(last_date) AS last_date, coalesce(
+            json_agg(json_build_object(
+                'splitId', split, 'name', name, 'days', days, 'lastDate', last_date
+            ) ORDER BY days DESC, last_date DESC, name) FILTER (WHERE name IS NOT NULL), '[]'
+        ) AS splits
+        FROM (SELECT *, (SELECT name FROM splits WHERE id = split) FROM training_days($1)) counted
     """
-    [(count, last)] = await db.fetch(sql, user_id)
-    return count, last
-
-
-async def split_days(db: Connection, user_id: UUID) -> list[SplitDays]:
-    """The most frequent split first."""
-    sql = f"""
-        SELECT split_id, (SELECT name FROM splits WHERE id = split_id),
-            count(DISTINCT local_date) AS days, max(local_date) AS last_date
-        FROM workouts w WHERE user_id = $1 AND split_id IS NOT NULL AND {TRAINED}
-        GROUP BY split_id ORDER BY days DESC, last_date DESC, name
-    """
-    return await fetch_all(db, SplitDays, sql, user_id)
+    return await fetch_one(db, DaysTrained, sql, user_id)

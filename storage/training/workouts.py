@@ -78,6 +78,7 @@ WORKING_SET = """
     s.kind <> 'warmup' AND (SELECT measure FROM exercises WHERE id = s.exercise_id) <> 'assisted'
 """
 # The workouts `w` that count as training: not those that were opened and left empty.
+# training_days() in SQL has the same.
 TRAINED = "(w.last_set_number > 0 OR w.finished_at IS NOT NULL AND NOT w.auto_closed)"
 
 _SUMMARY = f"""
@@ -180,7 +181,7 @@ async def is_own(db: Connection, workout_id: UUID) -> bool:
 
 
 async def count_own(db: Connection) -> int:
-    return int(await db.fetchval("SELECT count(*) FROM workouts WHERE user_id = caller()"))
+    return int(await db.fetchval("SELECT count_own_workouts()"))
 
 
 async def exists(db: Connection, workout_id: UUID) -> bool:

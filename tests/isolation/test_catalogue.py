@@ -14,7 +14,7 @@ from storage import hot_calls
 from storage.authority import owner_rights
 from storage.hot_calls import HotCall
 from storage.postgres import Database
-from tests.isolation.cast import ANN, CREW, PEOPLE
+from tests.isolation.cast import ANN, COACHED, CREW, PEOPLE
 from tests.isolation.row_rules import EXPOSED, IMPERSONAL, RULES, SEALED, caller
 from tests.support.deployment import REPOSITORY
 
@@ -205,6 +205,7 @@ async def _check_entrusted_functions_mind_their_caller(stage):
         (f"SELECT FROM gym_of('{t.ann}') gym WHERE gym IS NOT NULL", outsiders),
         (f"SELECT FROM retell('{t.ann}')", outsiders),
         (f"SELECT FROM gym_floor('{t.gym}')", outsiders),
+        (f"SELECT FROM training_days('{t.ann}')", set(PEOPLE) - COACHED),
         (f"SELECT FROM unmatch('{t.ann}')", set(PEOPLE) - {"partner"}),
         (f"SELECT FROM file_report('{t.ann}', NULL, NULL, NULL, 'spam', NULL)", outsiders | ANN),
         (f"SELECT WHERE swipe('{t.ann}', 'yes')", outsiders | {"blocked"}),

@@ -179,6 +179,21 @@ async def test_longer_breaks_ease_more_and_a_fixed_weight_comes_back_in_steps(wo
     assert await deadlift.is_told() == ("increase", [(5, 92.5)])
 
 
+async def test_a_break_reaches_every_line_of_an_exercise_and_reps_where_there_is_no_weight(world):
+    user = await world.user()
+    squat = await Lifter(user, "Back Squat").plans(1, LINEAR, reps=5, weightKg=100)
+    await squat.lifts((5, 100), rest=20)
+    await squat.lifts((10, 50), name="Light")
+    assert await squat.is_told() == ("after_break", [(5, 90)])
+
+    only_reps = {"kind": "double", "stepKg": 0}
+    push_up = await Lifter(user, "Push-Up").plans(1, only_reps, reps=5, repsMax=20)
+    await push_up.lifts((20, None))
+    assert await push_up.is_told() == ("at_limit", [(20, None)])
+    push_up.days_ago -= 30
+    assert await push_up.is_told() == ("after_break", [(16, None)])
+
+
 async def test_weights_are_ones_that_the_lifter_can_load(world):
     user = await world.user()
     press = await Lifter(user, "Overhead Press").plans(
