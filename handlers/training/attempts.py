@@ -53,7 +53,9 @@ class Attempt(NamedTuple):
         is_too_hard = False
         for place, (target, done) in enumerate(zip(targets, self.sets, strict=True)):
             asked, lifted = self.asked_kg(place), done.weight_kg
-            is_light = asked is not None and lifted is not None and harder * (asked - lifted) > SAME_KG
+            is_light = (
+                asked is not None and lifted is not None and harder * (asked - lifted) > SAME_KG
+            )
             if is_light or not _reaches(done, target):
                 return "missed"
             if target.rpe and done.rpe and done.rpe >= target.rpe + EXERTION_SLACK:
