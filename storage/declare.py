@@ -3,8 +3,10 @@
 A test fails for a table that is neither exported nor left out with a reason.
 """
 
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from typing import NamedTuple
+
+from storage.postgres import Connection
 
 
 class Section(NamedTuple):
@@ -36,6 +38,7 @@ BOOKKEEPING = "Counters and bookkeeping, without content"
 IMPERSONAL = "Nobody's personal data"
 SIGNED_OUT = "Only about people who cannot sign in, and so cannot export"
 
+SHIPPED: list[Callable[[Connection], Awaitable[None]]] = []
 PERSON: list[Section] = []
 TENANT: list[Section] = []
 LEFT_OUT: dict[str, str] = {}
@@ -44,6 +47,11 @@ EXPIRY: dict[str, str] = {}
 AFTER_MIGRATING: list[str] = []
 AFTER_RESTORE: list[str] = []
 ROOM_NAMES: list[str] = []
+
+
+def ship(store: Callable[[Connection], Awaitable[None]]) -> None:
+    """For rows that come from data files. Every `spotter migrate` and restore runs `store`."""
+    SHIPPED.append(store)
 
 
 def export(*sections: Section | str) -> None:

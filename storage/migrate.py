@@ -11,8 +11,8 @@ from typing import TypeVar
 import asyncpg
 
 from storage.errors import StartupError
-from storage.postgres import connect
-from storage.registry import AFTER_MIGRATING
+from storage.postgres import connect, set_codecs
+from storage.registry import AFTER_MIGRATING, SHIPPED
 from storage.schema import definitions, extensions, ledger, previous_release, privileges
 from storage.schema.migrations import FORMAT, LAST_OF_FORMAT_1, Migration, bundled
 
@@ -52,6 +52,9 @@ async def migrate(url: str, *, finish: bool = False) -> list[str]:
             await _politely(db, partial(ledger.drop, db, retired))
             done += await _apply_all(db, finishing)
             done += await _politely(db, partial(ledger.apply, db, definitions.current(FORMAT)))
+        await set_codecs(db)
+        for store in SHIPPED:
+            await _politely(db, partial(store, db))
         for step in AFTER_MIGRATING:
             await _repeat(db, step)
         return done

@@ -31,7 +31,7 @@ async def connect(url: str, *, must_write: bool = True) -> asyncpg.Connection:
         raise StartupError(server.explain(error)) from None
 
 
-async def _set_codecs(connection: Connection) -> None:
+async def set_codecs(connection: Connection) -> None:
     for name in ("json", "jsonb"):
         await connection.set_type_codec(
             name,
@@ -64,7 +64,7 @@ class Database:
         # PgBouncer may give each transaction another server, which has prepared nothing.
         db = await self.server.connect(statement_cache_size=0 if self._pgbouncer else 500)
         with setting_up(db):
-            await _set_codecs(db)
+            await set_codecs(db)
         if tracing.tracer:
             tracing.tracer.watch(db)
         return db

@@ -11,6 +11,7 @@ from storage.declare import (
     LEFT_OUT,
     PERSON,
     ROOM_NAMES,
+    SHIPPED,
     TENANT,
 )
 
@@ -27,5 +28,6 @@ __all__ = [
     "LEFT_OUT",
     "PERSON",
     "ROOM_NAMES",
+    "SHIPPED",
     "TENANT",
 ]

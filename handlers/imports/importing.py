@@ -1,6 +1,5 @@
 """An import from start to end: read the file, then add what is new in one transaction."""
 
-import asyncio
 from datetime import datetime
 from itertools import count
 from typing import IO
@@ -28,10 +27,10 @@ from storage.accounts import users
 from storage.errors import unavailable
 from storage.imports import added, imports, workouts
 from storage.imports.history import FileWorkout, Outline, Source
-from storage.postgres import Connection
 from storage.records import Record
 from storage.training import exercises, personal_records, versions
 from storage.training.exercises import Exercise
+from storage.waiting import in_thread, stay_busy
 
 MAX_FILE_BYTES = 20 * 1024 * 1024
 IMPORTS = Limit("imports", 60, 3600)
@@ -146,8 +145,10 @@ class _Saving:
 
     async def run(self) -> None:
         db, (contents, batches) = self._call.db, self._parsed
-        known = await exercises.choices(db, with_deleted=True)
-        matched = match_exercises(contents.source, contents.exercises, known, self._call.user_id)
+        matched = await match_exercises(
+            self._call, contents.source, contents.exercises, dry_run=self._dry_run
+        )
+        known = await exercises.visible(db, [exercise.id for exercise in matched])
         await self._revive_undone(matched)
         duplicates = await self._find_duplicates()
         self.added.duplicates = len(duplicates)
@@ -162,7 +163,7 @@ class _Saving:
                 exercise_ids = [exercise.id for exercise in matched]
                 await workouts.insert(db, self.added.import_id, contents.source, new, exercise_ids)
             else:
-                await _stay_busy(db)
+                await stay_busy(db)
             self._reporter.report("saving", _READING + (95 - _READING) * done / len(batches))
 
     async def _find_duplicates(self) -> set[int]:
@@ -171,14 +172,11 @@ class _Saving:
         for batch in self._parsed.batches:
             given += (Outline.of(source, workout) for workout in unpack(batch))
             check_room_for_workouts(len(given), "file")
-            await _stay_busy(db)
+            await stay_busy(db)
         if not given:
             return set()
         stored = await workouts.outlines(db, given[0].started_at, given[-1].started_at)
-        pairing = asyncio.create_task(asyncio.to_thread(already_there, source, given, stored))
-        while not (await asyncio.wait([pairing], timeout=1))[0]:
-            await _stay_busy(db)
-        duplicates = pairing.result()
+        duplicates = await in_thread(db, lambda: already_there(source, given, stored))
         check_room_for_workouts(await workouts.count(db) + len(given) - len(duplicates), "file")
         return duplicates
 
@@ -200,12 +198,12 @@ class _Saving:
         self.added.volume_kg = self._volume_10g / 100
 
     async def _add_exercises(
-        self, new: list[FileWorkout], matched: list[Exercise], known: list[Exercise]
+        self, new: list[FileWorkout], matched: list[Exercise], known: set[UUID]
     ) -> None:
         """Only those that a new set needs, so that a second import leaves nothing behind."""
         positions = {one.exercise for workout in new for one in workout.sets}
         first_used = {matched[at].id: matched[at] for at in positions}
-        missing_ids = first_used.keys() - self.used_ids - {exercise.id for exercise in known}
+        missing_ids = first_used.keys() - self.used_ids - known
         missing_ids |= (first_used.keys() & self._revived_ids) - self.used_ids
         self.used_ids.update(first_used)
         missing = [first_used[exercise_id] for exercise_id in missing_ids]
@@ -234,7 +232,3 @@ class _Saving:
                 await exercises.update(db, exercise)
         await exercises.insert_personal(db, [e for e in new if e.id not in self._revived_ids])
         await added.note_exercises(db, self.added.import_id, [exercise.id for exercise in new])
-
-
-async def _stay_busy(db: Connection) -> None:
-    await db.execute("SELECT")  # A transaction that idles is ended.

@@ -1,15 +1,16 @@
-"""Telling which exercise a name means: loosely for search, and strictly for imports."""
+"""The words of an exercise's name, as they are compared."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
-
-from rapidfuzz.distance import OSA
-
-from storage.training.exercises import Exercise
+from functools import lru_cache
 
 Words = tuple[str, ...]
+
+# Scripts that put no spaces between words, or few: Thai, Lao, Burmese, Khmer, Hangul, kana and Han.
+UNSPACED = re.compile(
+    "[\u0e00-\u0eff\u1000-\u109f\u1100-\u11ff\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+    "\U00020000-\U0003ffff]+"
+)
 
 _SPELLINGS = {
     "db": "dumbbell",
@@ -28,78 +29,29 @@ _SPELLINGS = {
     "skullcrusher": "skull crusher",
     "skierg": "ski erg",
 }
-_EQUIPMENT_WORDS = {"none": "bodyweight", "other": ""}
+# Apostrophes, and the marks that writers of Latin, Hebrew and Arabic may leave out.
+_OPTIONAL = re.compile("['\u2019\u0300-\u036f\u0591-\u05bd\u0640\u064b-\u065f]")
+# Letters that have no accent to take off, and hiragana, which is typed before it turns katakana.
+_LETTERS = str.maketrans("\u0131łøđ", "ilod") | {
+    code: code + 0x60 for code in range(0x3041, 0x3097)
+}
 
-# What a word of the query costs, by how it was found. Each typo costs _TYPO.
-_PREFIX, _DESCRIBED, _TYPO = 1, 2, 4
-_NO_MATCH = float("inf")
 
-
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=16_384)
 def words(text: str) -> Words:
     """Without case, accents, punctuation and plurals."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    plain = re.sub("['\u2019\u0300-\u036f]", "", letters)
-    singular = (re.sub(r"(?<=\w[^s])s$", "", word) for word in re.findall(r"[^\W_]+", plain))
+    letters = _OPTIONAL.sub("", unicodedata.normalize("NFKD", text).casefold()).translate(_LETTERS)
+    # Not \w, which would cut Hindi and Thai at every vowel sign.
+    spaced = "".join(c if c.isalnum() or _is_sign(c) else " " for c in letters)
+    apart = UNSPACED.sub(r" \g<0> ", spaced).split()
+    singular = (re.sub(r"(?<=\w[^s])s$", "", word) for word in apart)
     return tuple(part for word in singular for part in _SPELLINGS.get(word, word).split())
+
+
+def _is_sign(character: str) -> bool:
+    return unicodedata.category(character) in ("Mn", "Mc") and character < "\ufe00"
 
 
 def same_name(name: str) -> str:
     """What two spellings of one personal exercise's name have in common."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
-def name_key(name: str) -> frozenset[str]:
-    """The same for "Squat (Barbell)" and "barbell squats"."""
-    return frozenset(words(name))
-
-
-def name_keys(exercise: Exercise) -> Iterator[frozenset[str]]:
-    """Each of its names, with and without its equipment."""
-    equipment = name_key(_EQUIPMENT_WORDS.get(exercise.equipment, exercise.equipment))
-    for name in (exercise.name, *exercise.aliases):
-        yield name_key(name)
-        yield name_key(name) | equipment
-
-
-def search(exercises: Iterable[Exercise], query: str) -> list[Exercise]:
-    """Those that match every word: whole names first, then fewest typos, then shortest."""
-    asked = words(query)
-    if not asked:
-        return [e for e in exercises if same_name(query) in same_name(e.name)]
-    word_cost = cache(_word_cost)
-
-    def cost(name: Words, described: Words) -> float:
-        apart = 0.0
-        for word in asked:
-            apart += min(
-                min((word_cost(word, known) for known in name), default=_NO_MATCH),
-                min(word_cost(word, known) for known in described) + _DESCRIBED,
-            )
-            if apart == _NO_MATCH:
-                break
-        # People also split and join words: "dead lift", "benchpress".
-        return min(apart, word_cost("".join(asked), "".join(name)))
-
-    ranked = []
-    for exercise in exercises:
-        described = words(" ".join([exercise.equipment, *exercise.muscles]))
-        names = [words(name) for name in (exercise.name, *exercise.aliases)]
-        rank = min(
-            (cost(name, described), len("".join(name)), is_alias > 0)
-            for is_alias, name in enumerate(names)
-        )
-        if rank[0] < _NO_MATCH:
-            ranked.append((rank, exercise))
-    return [exercise for _, exercise in sorted(ranked, key=lambda pair: pair[0])]
-
-
-def _word_cost(asked: str, known: str) -> float:
-    if known.startswith(asked):
-        return 0 if asked == known else _PREFIX
-    allowed = 0 if len(asked) < 4 else 1 if len(asked) < 8 else 2
-    if (typos := OSA.distance(asked, known, score_cutoff=allowed)) <= allowed:
-        return typos * _TYPO
-    if len(asked) > 4 and OSA.distance(asked, known[: len(asked)], score_cutoff=1) <= 1:
-        return _TYPO + _PREFIX
-    return _NO_MATCH

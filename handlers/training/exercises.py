@@ -1,5 +1,6 @@
 """Finding exercises, and keeping personal ones."""
 
+import re
 from functools import partial
 from typing import Annotated
 from uuid import UUID, uuid4
@@ -10,43 +11,42 @@ from msgspec import UNSET, Meta, UnsetType
 from handlers.core.call import Call, on_behalf_of
 from handlers.core.declare import event, job, read, write
 from handlers.core.fields import (
-    ONE_LINE,
     Cursor,
     Empty,
     PageSize,
     Payload,
     Title,
     WritePayload,
-    matching,
 )
 from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.rules.words import check_text
-from handlers.training.exercise_names import same_name, search
+from handlers.training import catalogue
+from handlers.training.exercise_fields import (
+    Aliases,
+    Description,
+    Instructions,
+    LanguageTag,
+    Link,
+    Muscles,
+    Pieces,
+)
+from handlers.training.exercise_names import same_name
+from handlers.training.exercise_search import Findable, search
+from handlers.training.exercise_terms import is_assisted
+from handlers.training.exercise_variants import traits
 from handlers.training.history import history_changed
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
 from storage.training import exercises
-from storage.training.exercises import Equipment, Exercise, Measure, Muscle
+from storage.training.exercises import Equipment, Exercise, Filter, Measure, Muscle
+from storage.waiting import in_thread
 
 # Search ranks all of a user's exercises in memory.
 MAX_PERSONAL = 2000
 # Deleted ones stay for their sets, and an import compares names with them all.
 MAX_PERSONAL_WITH_DELETED = 10_000
-
-Muscles = Annotated[list[Muscle], Meta(max_length=10)]
-Aliases = Annotated[list[Annotated[str, Meta(max_length=50), ONE_LINE]], Meta(max_length=5)]
-Description = Annotated[str, Meta(max_length=1000)]
-Instructions = Annotated[str, Meta(max_length=4000)]
-Link = Annotated[
-    str,
-    Meta(max_length=2048),
-    matching(
-        r'^https?://[^\x00-\x20<>"\\/?#@]+([/?#][^\x00-\x20<>"\\]*)?$',
-        "an http:// or https:// URL without a password",
-    ),
-]
 
 
 class Exercises(Record):
@@ -69,7 +69,16 @@ SAVED = event("exercise:saved", ExerciseNews, "The user added or changed a perso
 DELETED = event("exercise:deleted", ExerciseRef, "The user took an exercise off the lists.")
 
 
-class SearchExercises(Payload):
+class InLanguage(Payload, kw_only=True):
+    """The catalogue's names come in this language, or else in English."""
+
+    language: LanguageTag = "en"
+
+    def __post_init__(self) -> None:
+        self.language = re.split("[-_]", self.language)[0].lower()
+
+
+class SearchExercises(InLanguage):
     query: Annotated[str, Meta(max_length=100)]
     limit: PageSize = 20
 
@@ -77,14 +86,20 @@ class SearchExercises(Payload):
 @read("exercise:search")
 async def search_exercises(call: Call, request: SearchExercises) -> Exercises:
     """Exercises by name, short name, muscle or equipment, best first. Typos are forgiven."""
-    return Exercises(search(await exercises.choices(call.db), request.query)[: request.limit])
+    listed = await catalogue.current(call.db)
+    among = [*listed.findable, *map(Findable, await exercises.own(call.db))]
+    among.sort(key=lambda findable: findable.exercise.name.lower())
+    found = search(among, request.query, request.language)[: request.limit]
+    return Exercises([listed.shown(exercise, request.language) for exercise in found])
 
 
-class ListExercises(Payload):
+class ListExercises(InLanguage):
     muscle: Muscle | None = None
     equipment: Equipment | None = None
     measure: Measure | None = None
     personal: bool | None = None
+    # Only those that take no other pieces of equipment than these.
+    available: Pieces | None = None
     cursor: Cursor | None = None
     limit: Annotated[int, Meta(ge=1, le=500)] = 500
 
@@ -92,21 +107,51 @@ class ListExercises(Payload):
 @read("exercise:list")
 async def list_exercises(call: Call, request: ListExercises) -> ExercisePage:
     """The catalogue and the caller's own exercises, by name. `personal` picks one of the two."""
-    after = None if request.cursor is None else await _at_cursor(call, request.cursor)
-    filters = request.muscle, request.equipment, request.measure, request.personal
-    found = await exercises.page(call.db, *filters, after, request.limit + 1)
-    shown = found[: request.limit]
+    listed, language = await catalogue.current(call.db), request.language
+    after = None
+    if request.cursor is not None:
+        after = listed.shown(await _at_cursor(call, request.cursor), language)
+    only = msgspec.convert(request, Filter, from_attributes=True)
+    found = await exercises.page(call.db, only, language, after, request.limit + 1)
+    shown = [listed.shown(exercise, language) for exercise in found[: request.limit]]
     return ExercisePage(shown, shown[-1].id.hex if len(found) > len(shown) else None)
 
 
-class GetExercise(Payload):
+class GetExercise(InLanguage):
     exercise_id: UUID
 
 
 @read("exercise:get")
 async def get_exercise(call: Call, request: GetExercise) -> Exercise:
     """One from the catalogue, one of the caller's, or one in a set that the caller may see."""
-    return await exercises.get(call.db, request.exercise_id)
+    exercise = await exercises.get(call.db, request.exercise_id)
+    return (await catalogue.current(call.db)).shown(exercise, request.language)
+
+
+class RecogniseExercise(InLanguage):
+    name: Title
+
+
+class Recognised(Record):
+    # The catalogue's exercise of that name, if it has one.
+    exercise: Exercise | None
+    muscles: list[Muscle]
+    equipment: Equipment
+    assisted: bool
+
+
+@read("exercise:recognise")
+async def recognise_exercise(call: Call, request: RecogniseExercise) -> Recognised:
+    """What a name says, as an import would read it. It can fill in the form for a new exercise."""
+    listed = await catalogue.current(call.db)
+
+    def recognise() -> Recognised:
+        if meaning := listed.meaning(request.name):
+            known = listed.shown(meaning.exercise, request.language)
+            return Recognised(known, known.muscles, known.equipment, known.measure == "assisted")
+        return Recognised(None, *traits(request.name), is_assisted(request.name))
+
+    return await in_thread(call.db, recognise)
 
 
 class CreateExercise(WritePayload):
@@ -121,7 +166,7 @@ class CreateExercise(WritePayload):
     video_url: Link | None = None
     thumbnail_url: Link | None = None
 
-    def as_exercise(self, exercise_id: UUID, owner_id: UUID | None) -> Exercise:
+    def as_exercise(self, exercise_id: UUID, owner_id: UUID) -> Exercise:
         return Exercise(
             exercise_id,
             self.name.strip(),
@@ -200,18 +245,22 @@ async def update_exercise(call: Call, request: UpdateExercise) -> Exercise:
     if _texts(exercise) != _texts(old) and await exercises.is_in_a_shared_workout(call.db, old.id):
         for field, text in _texts(exercise).items():
             await check_text(call, field, text)
+    await save_change(call, old, exercise)
+    return exercise
+
+
+async def save_change(call: Call, old: Exercise, exercise: Exercise) -> None:
     if exercise != old:
         await exercises.update(call.db, exercise)
         await history_changed(call, [exercise.id])
         if exercise.measure != old.measure:
             await call.enqueue(rebuild_others_records, ExerciseRef(exercise.id))
         _announce(call, exercise)
-    return exercise
 
 
 @job("exercise:rebuildRecords")
 async def rebuild_others_records(services: Services, changed: ExerciseRef) -> None:
-    """Athletes log sets of their coach's exercises, and the measure says which records count."""
+    """The measure says which records count, also for those who do not own the exercise."""
     async with services.database.connection() as db:
         athletes = await exercises.other_users(db, changed.exercise_id)
     rebuild = partial(history_changed, exercise_ids=[changed.exercise_id])
@@ -226,12 +275,15 @@ class DeleteExercise(WritePayload):
 @write("exercise:delete")
 async def delete_exercise(call: Call, request: DeleteExercise) -> Empty:
     """Take a personal exercise out of lists and search. Its sets stay."""
-    exercise = await _get_own(call, request.exercise_id)
+    await take_off_the_lists(call, await _get_own(call, request.exercise_id))
+    return Empty()
+
+
+async def take_off_the_lists(call: Call, exercise: Exercise) -> None:
     if not exercise.deleted:
         exercise.deleted = True
         await exercises.update(call.db, exercise)
         call.announce([user_room(call.user_id)], DELETED, ExerciseRef(exercise.id))
-    return Empty()
 
 
 async def _at_cursor(call: Call, cursor: str) -> Exercise:
@@ -258,7 +310,7 @@ def _texts(exercise: Exercise) -> dict[str, str | None]:
 
 
 async def _check_name_is_free(call: Call, name: str) -> None:
-    own = [exercise for exercise in await exercises.choices(call.db) if exercise.owner_id]
+    own = await exercises.own(call.db)
     if same_name(name) in {same_name(exercise.name) for exercise in own}:
         raise Refusal("conflict", "You already have an exercise with this name.", "name")
 

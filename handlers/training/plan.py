@@ -76,7 +76,7 @@ async def save_plan(call: Call, request: SavePlan) -> ActivePlan:
     if await plans.count_splits(call.db) > MAX_SPLITS_WITH_REMOVED:
         most = f"{MAX_SPLITS_WITH_REMOVED} splits at most"
         raise Refusal("too_large", f"A user has {most}, counting removed ones.", "splits")
-    return await _announce(call)
+    return await announce(call)
 
 
 async def _split_ids(call: Call, splits: list[SplitDraft]) -> list[UUID]:
@@ -116,10 +116,10 @@ async def _contents(
 @write("plan:delete")
 async def delete_plan(call: Call, request: WritePayload) -> ActivePlan:
     """Delete the plan. Its workouts stay."""
-    return await _announce(call) if await plans.deactivate(call.db) else ActivePlan(None)
+    return await announce(call) if await plans.deactivate(call.db) else ActivePlan(None)
 
 
-async def _announce(call: Call) -> ActivePlan:
+async def announce(call: Call) -> ActivePlan:
     await versions.advance(call.db, call.user_id)
     active = ActivePlan(await plans.active(call.db, call.user_id))
     call.announce([user_room(call.user_id)], CHANGED, active)

@@ -79,7 +79,7 @@ async def save_template(call: Call, request: SaveTemplate) -> Template:
     if draft.scope != stored.scope:
         raise Refusal("invalid", "A template keeps its scope. Save a copy instead.", "scope")
     await templates.update(call.db, draft)
-    return await _announce(call, template_id, stored)
+    return await announce(call, template_id, stored)
 
 
 async def add_template(call: Call, draft: Draft) -> Template:
@@ -94,10 +94,10 @@ async def add_template(call: Call, draft: Draft) -> Template:
         raise Refusal("too_large", f"One person writes {most}, counting deleted ones.")
     if not await templates.insert(call.db, draft):
         raise Refusal("conflict", "This templateId is taken.", "templateId")
-    return await _announce(call, draft.id, None)
+    return await announce(call, draft.id, None)
 
 
-async def _announce(call: Call, template_id: UUID, earlier: Template | None) -> Template:
+async def announce(call: Call, template_id: UUID, earlier: Template | None) -> Template:
     saved = await _get(call, template_id)
     await _audit(call, "template:save", saved)
     if saved != earlier:

@@ -6,9 +6,10 @@ from uuid import UUID, uuid4
 
 from msgspec import structs
 
+from storage.catalogue import entries
 from storage.errors import Refusal
 from storage.postgres import Connection
-from storage.training import exercises, sets, workouts
+from storage.training import sets, workouts
 from storage.training.workouts import NewWorkout
 
 LIFTS = ("Back Squat", "Bench Press", "Deadlift")
@@ -29,7 +30,7 @@ WEEKS = [
 
 async def add_history(db: Connection, records_kg: Sequence[float]) -> None:
     """For the transaction's caller. `records_kg` is where each of LIFTS ends up."""
-    ids = {exercise.name: exercise.id for exercise in await exercises.choices(db)}
+    ids = {exercise.name: exercise.id for exercise in await entries.translated(db)}
     latest = datetime.now(UTC).replace(hour=17, minute=0, second=0, microsecond=0) - timedelta(3)
     for weeks_ago, (share, all_reps) in enumerate(reversed(WEEKS)):
         lifted = [

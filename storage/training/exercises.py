@@ -4,9 +4,11 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 from uuid import UUID
 
+import msgspec
+
 from storage.errors import Refusal
 from storage.postgres import Connection
-from storage.records import Record, fetch_all, fetch_one, fetch_optional
+from storage.records import Record, fetch_all, fetch_optional
 
 Measure = Literal["weight_reps", "bodyweight", "assisted", "time", "distance"]
 Muscle = Literal[
@@ -34,57 +36,70 @@ class Exercise(Record):
     instructions: str | None = None
     video_url: str | None = None
     thumbnail_url: str | None = None
+    # Every piece of equipment that it takes. Only the catalogue says.
+    requires: list[str] = msgspec.field(default_factory=list)
 
 
-_COLUMNS = "*, deleted_at IS NOT NULL AS deleted"
-# Not what the policies allow: those add other people's exercises, from the sets that they share.
-_CHOICES = "(owner_id IS NULL OR owner_id = caller())"
+class Filter(Record):
+    muscle: Muscle | None
+    equipment: Equipment | None
+    measure: Measure | None
+    personal: bool | None
+    available: list[str] | None
 
 
-async def choices(db: Connection, *, with_deleted: bool = False) -> list[Exercise]:
-    """The catalogue and the caller's own, by name."""
-    sql = f"""
-        SELECT {_COLUMNS} FROM exercises WHERE {_CHOICES} AND ($1 OR deleted_at IS NULL)
-        ORDER BY lower(name), id
+_COLUMNS = "e.*, deleted_at IS NOT NULL AS deleted, coalesce(requires, '{}') AS requires"
+_DETAILS = "LEFT JOIN catalogue_details ON exercise_id = e.id"
+
+
+async def own(db: Connection, *, with_deleted: bool = False) -> list[Exercise]:
+    """The caller's, by name."""
+    sql = """
+        SELECT *, deleted_at IS NOT NULL AS deleted FROM exercises
+        WHERE owner_id = caller() AND ($1 OR deleted_at IS NULL) ORDER BY lower(name), id
     """
     return await fetch_all(db, Exercise, sql, with_deleted)
 
 
+async def own_in_imports(db: Connection) -> list[Exercise]:
+    """The caller's that have sets from another app."""
+    sql = """
+        SELECT *, deleted_at IS NOT NULL AS deleted FROM exercises e
+        WHERE owner_id = caller() AND EXISTS (
+            SELECT FROM sets s WHERE exercise_id = e.id AND user_id = caller()
+                AND (SELECT source FROM workouts WHERE id = s.workout_id) <> 'spotter'
+        )
+    """
+    return await fetch_all(db, Exercise, sql)
+
+
 async def page(
-    db: Connection,
-    muscle: Muscle | None,
-    equipment: Equipment | None,
-    measure: Measure | None,
-    personal: bool | None,
-    after: Exercise | None,
-    limit: int,
+    db: Connection, only: Filter, language: str, after: Exercise | None, limit: int
 ) -> list[Exercise]:
-    return await fetch_all(
-        db,
-        Exercise,
-        f"""
-        SELECT {_COLUMNS} FROM exercises
-        WHERE {_CHOICES} AND deleted_at IS NULL
+    """The catalogue and the caller's own, by their names in the language, as `after` has its."""
+    # Not what the policies allow: those add other people's exercises, from shared sets.
+    sql = f"""
+        SELECT {_COLUMNS} FROM exercises e {_DETAILS},
+            lower(coalesce(names ->> $6, name)) shown
+        WHERE (owner_id IS NULL OR owner_id = caller()) AND deleted_at IS NULL
             AND ($1::text IS NULL OR $1 = ANY (muscles))
             AND ($2::text IS NULL OR equipment = $2)
             AND ($3::text IS NULL OR measure = $3)
             AND ($4::boolean IS NULL OR (owner_id IS NOT NULL) = $4)
-            AND ($5::text IS NULL OR (lower(name), id) > (lower($5), $6))
-        ORDER BY lower(name), id LIMIT $7
-        """,
-        muscle,
-        equipment,
-        measure,
-        personal,
-        after and after.name,
-        after and after.id,
-        limit,
+            AND ($5::text[] IS NULL
+                OR coalesce(requires, ARRAY[equipment]) <@ ($5 || ARRAY['none', 'other']))
+            AND ($7::text IS NULL OR (shown, id) > (lower($7), $8))
+        ORDER BY shown, id LIMIT $9
+    """
+    position = after and after.name, after and after.id
+    return await fetch_all(
+        db, Exercise, sql, *msgspec.structs.astuple(only), language, *position, limit
     )
 
 
 async def find(db: Connection, exercise_id: UUID) -> Exercise | None:
     stored = "(SELECT e FROM exercises e WHERE id = $1)"
-    sql = f"SELECT {_COLUMNS} FROM as_seen({stored}) WHERE id = $1"
+    sql = f"SELECT {_COLUMNS} FROM as_seen({stored}) e {_DETAILS} WHERE id = $1"
     return await fetch_optional(db, Exercise, sql, exercise_id)
 
 
@@ -122,10 +137,11 @@ async def is_in_a_shared_workout(db: Connection, exercise_id: UUID) -> bool:
 
 
 async def other_users(db: Connection, exercise_id: UUID) -> list[UUID]:
-    """Who has sets of a personal exercise, besides its owner. Not for operations."""
+    """Who has sets of it, besides its owner. Not for operations."""
     sql = """
         SELECT DISTINCT user_id FROM sets
-        WHERE exercise_id = $1 AND user_id <> (SELECT owner_id FROM exercises WHERE id = $1)
+        WHERE exercise_id = $1
+            AND user_id IS DISTINCT FROM (SELECT owner_id FROM exercises WHERE id = $1)
     """
     return [row[0] for row in await db.fetch(sql, exercise_id)]
 
@@ -163,22 +179,8 @@ async def update(db: Connection, exercise: Exercise) -> None:
         exercise.equipment,
         exercise.measure,
         exercise.deleted,
-        *_guide(exercise),
+        exercise.description,
+        exercise.instructions,
+        exercise.video_url,
+        exercise.thumbnail_url,
     )
-
-
-async def add_to_catalogue(db: Connection, new: Exercise) -> Exercise:
-    """Its id follows from its name. Needs the owner's rights."""
-    sql = f"""
-        INSERT INTO exercises (
-            id, name, aliases, muscles, equipment, measure, description, instructions, video_url,
-            thumbnail_url
-        )
-        VALUES (catalogue_id($1), $1, $2, $3, $4, $5, $6, $7, $8, $9) RETURNING {_COLUMNS}
-    """
-    details = new.name, new.aliases, new.muscles, new.equipment, new.measure
-    return await fetch_one(db, Exercise, sql, *details, *_guide(new))
-
-
-def _guide(exercise: Exercise) -> tuple[str | None, ...]:
-    return exercise.description, exercise.instructions, exercise.video_url, exercise.thumbnail_url

@@ -64,6 +64,7 @@ export_with_tenant(*_sections(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"))
 leave_out(BOOKKEEPING, "training_versions", "training_reminders", "exercise_wordings")
 export("week_starts", "weekly_goals")
 leave_out(BOOKKEEPING, "stale_records")
+export("merged_exercises")
 leave_out("Exported as part of the exercises", "kept_exercises")
 
 # A personal exercise that others train with passes to one of them, and out of all lists.

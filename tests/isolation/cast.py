@@ -163,6 +163,8 @@ async def _training(p, t):
 
     t.squat = await p.ann.exercise_id()
     t.exercise = await made(p.ann, "exercise:create", name="secret-training")
+    await p.ann.call("exercise:merge", fromId=await p.ann.exercise_id("Dip"), intoId=t.exercise)
+    await p.ann.call("import:undo", importId=await import_a_workout(p.ann, "Squat"))
     t.drill = [{"exerciseId": t.squat, "sets": [5]}]
     await p.ann.call("plan:save", splits=[{"name": "secret-training", "exercises": t.drill}])
     t.template = await made(p.ann, "template:save", name="secret-training", exercises=t.drill)

@@ -179,6 +179,8 @@ _RULES = {
     "measurement_shares": (named("coach_id", "athlete_id"), named("athlete_id")),
     "set_reserves": (_reserve, only("ann")),
     "imports imported_workouts imported_exercises": (mine, mine),
+    "imported_names merged_exercises": (mine, mine),
+    "catalogue_details catalogue_version": (lambda me, row: True, nobody),
     "users": (named("id"), named("id")),
     "profiles": (_profile, mine),
     "rooms": (_room, nobody),

@@ -166,6 +166,8 @@ def _training(t):
         ("exercise:history", COACHED, ann | squat),
         ("workout:previous", COACHED, ann | {"exerciseIds": [t.squat]}),
         ("exercise:search", ALL, {"query": "secret"}),
+        ("exercise:recognise", ALL, {"name": "secret"}),
+        ("exercise:merge", COACHED, {"fromId": t.exercise, "intoId": t.squat}),
         ("exercise:create", ALL, {"name": "Sled Drag Walk"}),
         ("exercise:get", COACHED, {"exerciseId": t.exercise}),
         ("exercise:update exercise:delete", ANN, {"exerciseId": t.exercise}),

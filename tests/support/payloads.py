@@ -43,6 +43,8 @@ SAMPLES = {
     "mentions": [[]],
     "week": [1],
     "weight": [20],
+    "language": ["es", "pt-BR"],
+    "available": [["barbell", "rack"]],
     "durationWeeks": [4],
 }
 # Text that has to fit a pattern, by the first of these that does.
@@ -188,6 +190,10 @@ class Payloads:
         rng = self._rng
         if name in SAMPLES:
             return rng.choice(SAMPLES[name])
+        if name in ("fromId", "intoId"):
+            return rng.choice(self._things.having("exerciseId") or [{}]).get(
+                "exerciseId", self._new_id()
+            )
         if name == "clientId":
             return self._new_id()
         if name in id_fields() or name in COMPANIONS:

@@ -191,6 +191,16 @@ export interface Operations {
     payload: Records["ListExercises"];
     result: Records["ExercisePage"];
   };
+  /** Move the caller's sets, plan and templates to another exercise. Later imports follow. */
+  "exercise:merge": {
+    payload: Records["MergeExercises"];
+    result: Records["MergeResult"];
+  };
+  /** What a name says, as an import would read it. It can fill in the form for a new exercise. */
+  "exercise:recognise": {
+    payload: Records["RecogniseExercise"];
+    result: Records["Recognised"];
+  };
   /** Exercises by name, short name, muscle or equipment, best first. Typos are forgiven. */
   "exercise:search": {
     payload: Records["SearchExercises"];
@@ -1011,6 +1021,13 @@ export interface Events {
     room: string;
     seq: number;
     exerciseId: string;
+  };
+  /** The athlete's sets and planned exercises of fromId are intoId's now. */
+  "exercise:merged": {
+    room: string;
+    seq: number;
+    fromId: string;
+    intoId: string;
   };
   /** The user added or changed a personal exercise. */
   "exercise:saved": {
@@ -1990,6 +2007,8 @@ export const KINDS = {
   "exercise:get": "read",
   "exercise:history": "read",
   "exercise:list": "read",
+  "exercise:merge": "write",
+  "exercise:recognise": "read",
   "exercise:search": "read",
   "exercise:update": "write",
   "group:create": "write",
@@ -2636,6 +2655,7 @@ export interface Records {
     instructions: string | null;
     videoUrl: string | null;
     thumbnailUrl: string | null;
+    requires: Array<string>;
   };
   ExercisePage: {
     exercises: Array<Records["Exercise"]>;
@@ -2710,6 +2730,8 @@ export interface Records {
   };
   GetExercise: {
     exerciseId: string;
+    /** a language, such as es or pt-BR */
+    language?: string | undefined;
   };
   GetGroup: {
     groupId: string;
@@ -3022,8 +3044,11 @@ export interface Records {
     equipment?: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar" | null | undefined;
     measure?: "assisted" | "bodyweight" | "distance" | "time" | "weight_reps" | null | undefined;
     personal?: boolean | null | undefined;
+    available?: Array<string> | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
+    /** a language, such as es or pt-BR */
+    language?: string | undefined;
   };
   ListGroupMembers: {
     groupId: string;
@@ -3236,6 +3261,16 @@ export interface Records {
     userId: string;
     tenantId: string;
     role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+  };
+  MergeExercises: {
+    fromId: string;
+    intoId: string;
+    clientId?: string | null | undefined;
+  };
+  MergeResult: {
+    fromId: string;
+    intoId: string;
+    sets: number;
   };
   Message: {
     id: string;
@@ -3598,6 +3633,18 @@ export interface Records {
   ReceivedInvitations: {
     invitations: Array<Records["Received"]>;
   };
+  RecogniseExercise: {
+    /** one line of text that is not blank */
+    name: string;
+    /** a language, such as es or pt-BR */
+    language?: string | undefined;
+  };
+  Recognised: {
+    exercise: Records["Exercise"] | null;
+    muscles: Array<"abductors" | "abs" | "adductors" | "biceps" | "calves" | "cardio" | "chest" | "forearms" | "glutes" | "hamstrings" | "hip_flexors" | "lats" | "lower_back" | "neck" | "obliques" | "quads" | "shoulders" | "traps" | "triceps" | "upper_back">;
+    equipment: "band" | "barbell" | "cable" | "dumbbell" | "ez_bar" | "kettlebell" | "machine" | "none" | "other" | "smith_machine" | "trap_bar";
+    assisted: boolean;
+  };
   Records: {
     records: Array<Records["PersonalRecord"]>;
   };
@@ -3780,6 +3827,8 @@ export interface Records {
   SearchExercises: {
     query: string;
     limit?: number | undefined;
+    /** a language, such as es or pt-BR */
+    language?: string | undefined;
   };
   SearchPlaces: {
     /** one line of text that is not blank */

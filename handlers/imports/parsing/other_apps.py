@@ -1,6 +1,5 @@
 """Rows of one set each, as Strong, Hevy and FitNotes write them. Other apps' are made into such."""
 
-import re
 from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
@@ -16,9 +15,10 @@ from handlers.imports.parsing.options import BadRow, Options, quoted
 from handlers.imports.parsing.reading import Reading, bounded
 from handlers.imports.parsing.table import Row, Table
 from handlers.training.bounds import MAX_SET_NOTES, MAX_WORKOUT_NOTES
-from handlers.training.exercise_names import same_name, words
+from handlers.training.exercise_names import same_name
+from handlers.training.exercise_terms import is_assisted
 from storage.imports.history import FileExercise, FileSet, FileWorkout
-from storage.training.exercises import Equipment, Measure
+from storage.training.exercises import Measure
 from storage.training.sets import SetKind
 
 _STRONG_KINDS: dict[str, SetKind] = {"w": "warmup", "d": "drop", "f": "failure"}
@@ -28,22 +28,6 @@ _KINDS: dict[str, SetKind] = {
     "warmup": "warmup",
     "dropset": "drop",
     "failure": "failure",
-}
-# Hevy translates its exercises' names.
-_ASSISTED = re.compile(
-    r"\b(assisted|assistee?|assistid[ao]|asistid[ao]|assistit[aeio]|unterstutzt)\b"
-)
-# The first that a name holds wins, so that a Smith machine is not just a machine.
-_EQUIPMENT: dict[str, Equipment] = {
-    "smith": "smith_machine",
-    "ez": "ez_bar",
-    "barbell": "barbell",
-    "dumbbell": "dumbbell",
-    "kettlebell": "kettlebell",
-    "cable": "cable",
-    "machine": "machine",
-    "band": "band",
-    "bodyweight": "none",
 }
 _SET_COLUMNS = (
     "exercise", "category", "kg", "lb", "weight", "weight_unit", "reps", "m", "km", "mi",
@@ -151,22 +135,15 @@ class AppReading(Reading):
 
     def _find_exercise(self, cell: str, is_negative: bool, category: str) -> int:
         name = " ".join(cell.split())
-        is_assisted = bool(_ASSISTED.search(" ".join(words(name[-200:]))))
         # Where an app has no assisted exercises, people write the assistance with a minus.
-        if name and is_negative and not is_assisted:
-            name, is_assisted = f"{name} (Assisted)", True
+        if name and is_negative and not is_assisted(name[-200:]):
+            name = f"{name} (Assisted)"
         if not (kept := self.name(name)):
             raise BadRow("It names no exercise.")
         if same_name(kept) not in self._positions:
-            equipment = next((e for word, e in _EQUIPMENT.items() if word in words(kept)), None)
-            self._positions[same_name(kept)] = self.add_exercise(
-                FileExercise(
-                    kept,
-                    "assisted" if is_assisted else "weight_reps",
-                    equipment or "other",
-                    muscles_in(category),
-                )
-            )
+            measure: Measure = "assisted" if is_negative else "weight_reps"
+            new = FileExercise(kept, measure, muscles=muscles_in(category))
+            self._positions[same_name(kept)] = self.add_exercise(new)
         return self._positions[same_name(kept)]
 
     def _workout(self, started_at: datetime, row: Row) -> FileWorkout:

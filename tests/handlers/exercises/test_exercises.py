@@ -1,43 +1,5 @@
-import asyncio
-import re
-import shlex
-import subprocess
-from collections import defaultdict
-
-import msgspec
-
-from handlers.training.exercise_names import name_keys
-from storage.training.exercises import Exercise
-from tests.support.deployment import REPOSITORY, bare_environment, spotter_command
+from tests.handlers.exercises.test_catalogue import found
 from tests.support.world import new_id, refused
-
-
-async def found(user, query):
-    return [e["name"] for e in (await user.call("exercise:search", query=query))["exercises"]]
-
-
-async def test_the_catalogue_is_paged_and_no_name_means_two_exercises(world):
-    user = await world.user()
-    listed, cursor = [], None
-    while True:
-        page = await user.call("exercise:list", limit=70, cursor=cursor)
-        listed += page["exercises"]
-        if not (cursor := page["next"]):
-            break
-    assert len({e["id"] for e in listed}) == len(listed) >= 200
-    assert all(e["muscles"] and e["ownerId"] is None for e in listed)
-    assert await user.call("exercise:get", exerciseId=listed[0]["id"]) == listed[0]
-
-    meanings = defaultdict(set)
-    for exercise in msgspec.convert(listed, list[Exercise]):
-        for key in name_keys(exercise):
-            meanings[key].add(exercise.name)
-    assert [names for names in meanings.values() if len(names) > 1] == []
-
-    assisted = await user.call("exercise:list", measure="assisted", muscle="lats")
-    assert [e["name"] for e in assisted["exercises"]] == ["Assisted Chin-Up", "Assisted Pull-Up"]
-    with refused("invalid", "cursor"):
-        await user.call("exercise:list", cursor="nonsense")
 
 
 async def test_search_forgives_typos_and_knows_short_names(world):
@@ -104,27 +66,6 @@ async def test_deleting_a_personal_exercise_keeps_its_sets(world):
     assert (await user.call("exercise:list", personal=True))["exercises"] == []
     assert await user.call("exercise:get", exerciseId=exercise_id) == {**changed, "deleted": True}
     assert len((await user.call("workout:get", workoutId=workout["id"]))["sets"]) == 1
-
-
-async def test_an_administrator_lists_and_adds_catalogue_entries(world):
-    async def catalogue(*arguments):
-        deployment = world.deployment
-        env = {**bare_environment(), **deployment.env, "REQUIRE_VERIFIED_EMAIL": "false"}
-        command = spotter_command("admin", "catalogue", *arguments)
-        return await asyncio.to_thread(
-            subprocess.run, command, env=env, cwd=deployment.folder, capture_output=True, text=True
-        )
-
-    page = (REPOSITORY / "docs/exercises.md").read_text().replace("\\\n", "")
-    add, search = map(shlex.split, re.findall(r"^spotter admin catalogue (.*)", page, re.MULTILINE))
-    details = ["--muscle", "traps", "--equipment", "barbell"]
-    added, taken = await asyncio.gather(catalogue(*add), catalogue("add", "rdl", *details))
-    _, name, measure, equipment, _, alias = added.stdout.strip().split("\t")
-    assert (name, measure, equipment) == ("Meadows Row", "weight_reps", "barbell")
-    assert taken.returncode == 1
-    assert "already has rdl, as Romanian Deadlift" in taken.stderr
-    assert (await catalogue(*search)).stdout == added.stdout
-    assert await found(await world.user(), alias) == [name]
 
 
 async def test_an_exercise_keeps_its_description_instructions_and_links(world):

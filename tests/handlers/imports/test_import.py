@@ -96,7 +96,7 @@ async def test_a_dry_run_and_a_second_import_add_nothing(world):
     assert await stored(world, user) == (0, 0, 0)
     real = await upload(user, sample)
     assert real == {**dry, "dryRun": False, "importId": real["importId"]}
-    assert "Tirage Poitrine (Poulie)" in real["newExercises"]
+    assert "Tirage Poitrine (Poulie)" not in real["newExercises"]
     before = await stored(world, user)
     for tz in ("Europe/Berlin", "Asia/Tokyo"):
         again = await upload(user, sample, tz=tz)
