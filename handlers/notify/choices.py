@@ -18,7 +18,7 @@ from storage.notify import choices
 from storage.notify.choices import Choices, QuietHours
 from storage.records import Record
 
-PushTopic = Literal["match", "message", "reminder", "workout", "group"]
+PushTopic = Literal["match", "message", "reminder", "workout", "group", "meetup"]
 MailTopic = Literal["unread_digest", "match_digest"]
 
 ClockTime = Annotated[str, matching(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", "a time such as 22:30")]
@@ -30,6 +30,7 @@ class PushSwitches(Record):
     reminder: bool
     workout: bool
     group: bool
+    meetup: bool
 
 
 class MailSwitches(Record):
@@ -58,6 +59,7 @@ class SetPushSwitches(Payload):
     reminder: bool | None = None
     workout: bool | None = None
     group: bool | None = None
+    meetup: bool | None = None
 
 
 class SetMailSwitches(Payload):

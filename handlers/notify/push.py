@@ -23,6 +23,7 @@ LIFETIMES: dict[PushTopic, timedelta] = {
     "reminder": timedelta(hours=1),
     "workout": timedelta(hours=1),
     "group": timedelta(days=1),
+    "meetup": timedelta(days=1),
 }
 # As JSON.
 DATA_BYTES = 1500

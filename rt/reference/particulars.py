@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from handlers.imports.parsing.options import Options
+from handlers.meetups import calendar
 from handlers.notify import unsubscribe
 from handlers.pictures import defaults, intake
 from rt.http.routes.pictures import PhotoLink
@@ -66,6 +67,7 @@ PARTICULARS = {
     "GET /api/attachments/{name}": Particulars(answer=intake.CONTENT_TYPE),
     f"GET {defaults.PATH}/{{name}}": Particulars(answer=defaults.CONTENT_TYPE),
     "POST /api/import": Particulars({MULTIPART: Options}),
+    f"GET {calendar.PATH}": Particulars(answer="text/calendar"),
     "GET /openapi.json": Particulars(answer="application/json"),
     "GET /asyncapi.json": Particulars(answer="application/json"),
     "GET /docs": _PAGE,

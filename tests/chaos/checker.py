@@ -2,6 +2,7 @@
 
 from tests.chaos.check_hearing import check_hearing
 from tests.chaos.check_writes import check_writes
+from tests.chaos.meetups import check_meetups
 from tests.chaos.truth import Truth
 
 
@@ -9,6 +10,7 @@ async def check(world, phones):
     truth = await Truth.read(world)
     phones_by_id = {phone.user_id: phone for phone in phones}
     problems = await _check_matches(world)
+    problems += await check_meetups(world, phones, truth)
     for phone in phones:
         problems += phone.problems
         problems += check_writes(phone, truth)

@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from handlers.training.watching import MAX_CHEERS_EACH
+from tests.chaos.meetups import Outing
 from tests.support.world import new_id
 
 IN_FLIGHT = 15
@@ -38,6 +39,7 @@ class Habits:
         self.is_private = False
         # The write of a block, until its lifting is queued.
         self.block = None
+        self.outing = Outing(self._queue)
         self._cheers = 0
         self._queue("workout:start", workoutId=self.workout_id, visibility="partners")
 
@@ -60,6 +62,7 @@ class Habits:
             self._read: 10,
             self._swipe: 4 if self.deck["cards"] else 0,
             self._cheer: 0.6 if self._cheers < MAX_CHEERS_EACH else 0,
+            self.outing.come_or_go: 3,
             self._edit_workout: 0.2,
             self._toggle_privacy: 4 if self.is_private else 0.3,
             self._toggle_block: 4 if self.block else 0.2,

@@ -30,6 +30,7 @@ from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from tests.chaos.check_hearing import MARKERS
 from tests.chaos.checker import check
 from tests.chaos.faults import Faults
+from tests.chaos.meetups import plan_meetups
 from tests.chaos.phone import ChaosPhone
 from tests.chaos.socket import KINDS
 from tests.support.deployment import Deployment, create_migrated_database
@@ -75,6 +76,7 @@ async def run(
         stores = Stores(postgres, redis, await cleanup.enter_async_context(Proxy(redis.urls[0])))
         world = await _deploy(stack, folder, stores, broken, cleanup)
         crowd = await _sign_everyone_in(world, phones, seed)
+        await plan_meetups(crowd)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
         cleanup.push_async_callback(asyncio.wait, lives)
         cleanup.callback(lambda: [life.cancel() for life in lives])
@@ -104,6 +106,7 @@ async def run(
         heard = Counter(e.name for phone in crowd for room in phone.heard.values() for e in room)
         seen = sum((phone.seen for phone in crowd), Counter())
         seen.update({name: heard[name] for name in ("chat:read", "room:closed", "room:reset")})
+        seen["meetup:promoted"] = heard["meetup:promoted"]
         seen["chat:typing"] = sum(phone.typing_heard.total() for phone in crowd)
         delivered = heard.total() - sum(heard[name] for name in MARKERS)
         return Outcome(acknowledged(), delivered, done, seen, problems)

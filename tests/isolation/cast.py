@@ -13,6 +13,7 @@ from storage.profiles.profiles import Gender
 from tests.support.groups import attach, send
 from tests.support.gyms import check_in, square
 from tests.support.imports import import_a_workout
+from tests.support.meetups import host, join
 from tests.support.world import PASSWORD
 
 PEOPLE = {
@@ -61,6 +62,8 @@ SECRETS = {
     "secret-group-chat": {"ann", "member"},
     "secret-early-chat": ANN,
     "secret-place": ANN,
+    "secret-invitation": COACHED,
+    "secret-directions": {"ann", "member"},
     "secret-meal": ANN,
     "secret-run": ANN,
     ": 61.2345": ANN,  # Her body weight, as JSON.
@@ -81,6 +84,7 @@ async def assemble(world, services):
     await _relationships(world, SimpleNamespace(**people), things)
     await _groups(SimpleNamespace(**people), things)
     await _training(SimpleNamespace(**people), things)
+    await _meetups(SimpleNamespace(**people), things)
     await _studio(world, SimpleNamespace(**people), things)
     return people, things
 
@@ -209,6 +213,24 @@ async def _training(p, t):
         items = [{"name": f"secret-for-{visibility}"}]
         meal = await made(p.ann, "meal:create", items=items, visibility=visibility)
         setattr(t, f"{visibility}_meal", meal)
+
+
+async def _meetups(p, t):
+    """`member` has filled the tenant's meetup. `coach` is invited to the closed one."""
+    here = {"lat": 48.0, "lon": 11.0}
+    meetup = await host(
+        p.ann, title="secret-for-tenant", directions="secret-directions", capacity=2, **here
+    )
+    await join(meetup, p.member)
+    t.meetup = meetup["id"]
+    for visibility, title in [
+        ("partners", "secret-for-partners"),
+        ("invited", "secret-invitation"),
+    ]:
+        meetup = await host(p.ann, title=title, visibility=visibility, **here)
+        setattr(t, f"{visibility}_meetup", meetup["id"])
+    await p.ann.call("meetup:invite", meetupId=t.invited_meetup, userIds=[t.coach])
+    await p.ann.call("calendar:revokeLink")
 
 
 async def _studio(world, p, t):

@@ -102,6 +102,14 @@ def _meal(me, row):
     return me.name in {"partners": COUPLE, "tenant": AROUND_ANN}.get(row["visibility"], ())
 
 
+def _meetup(me, row):
+    return me.name in {"invited": COACHED, "partners": COUPLE}.get(row["visibility"], AROUND_ANN)
+
+
+def _directions(me, row):
+    return me.name == "ann" or (me.name, row["meetup_id"]) == ("member", me.things.meetup)
+
+
 def _chat(me, row):
     t = me.things
     if row["conversation_id"] == t.group:
@@ -116,7 +124,11 @@ def _sender(me, row):
 
 
 def _group(closed, open):
-    return lambda me, row: me.name in (open if row["open"] else closed)
+    def rule(me, row):
+        is_meetups = row["owner_id"] is None
+        return me.name in ({"ann", "member"} if is_meetups else open if row["open"] else closed)
+
+    return rule
 
 
 def _profile(me, row):
@@ -197,6 +209,10 @@ _RULES = {
     "workouts": (_workout("id"), mine),
     "sets cheers": (_workout("workout_id"), mine),
     "meals": (either(mine, _meal), mine),
+    "meetups": (_meetup, named("host_id")),
+    "meetup_directions": (_directions, only("ann")),
+    "meetup_places": (mine, nobody),
+    "calendar_links": (mine, mine),
     "exercises": (lambda me, row: not row["owner_id"] or me.name in COACHED, named("owner_id")),
     "templates": (either(mine, in_tenant, lambda me, r: r["scope"] == "system"), _template_editor),
     "programs": _program("id"),

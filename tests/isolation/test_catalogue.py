@@ -206,6 +206,8 @@ async def _check_entrusted_functions_mind_their_caller(stage):
         (f"SELECT FROM retell('{t.ann}')", outsiders),
         (f"SELECT FROM gym_floor('{t.gym}')", outsiders),
         (f"SELECT FROM training_days('{t.ann}')", set(PEOPLE) - COACHED),
+        (f"SELECT FROM meetup_people('{t.meetup}')", set(PEOPLE) - {"ann", "member"}),
+        (f"SELECT WHERE meetup_host_name('{t.meetup}') > ''", outsiders | {"blocked"}),
         (f"SELECT FROM unmatch('{t.ann}')", set(PEOPLE) - {"partner"}),
         (f"SELECT FROM file_report('{t.ann}', NULL, NULL, NULL, 'spam', NULL)", outsiders | ANN),
         (f"SELECT WHERE swipe('{t.ann}', 'yes')", outsiders | {"blocked"}),

@@ -16,6 +16,7 @@ from tests.isolation.cast import (
     HOME_ADMINS,
 )
 from tests.support.gyms import square
+from tests.support.meetups import plan
 
 NOBODY = set()
 SYSTEM = {"system_admin"}
@@ -50,6 +51,7 @@ def rooms(t):
         (f"gym:{t.gym}", CHECKED_IN),
         (f"group:{t.group}", CREW),
         (f"group:{t.open_group}", ANN),
+        (f"meetup:{t.meetup}", {"ann", "member"}),
         (f"user:{t.ann}", NOBODY),
     ]
 
@@ -64,6 +66,7 @@ def calls(t):
         *_people(t),
         *_messages(t),
         *_groups(t),
+        *_meetups(t),
         *_training(t),
         *_body_and_habits(t),
         *_administration(t),
@@ -150,6 +153,25 @@ def _groups(t):
         ("group:remove", ANN, group | member),
         ("group:setRole", ANN, group | member | {"role": "owner"}),
         ("group:invite", {"member"}, group | {"userIds": [t.other_coach]}),
+    ]
+
+
+def _meetups(t):
+    meetup = {"meetupId": t.meetup}
+    return [
+        ("meetup:list meetup:nearby calendar:getLink calendar:revokeLink", ALL, {}),
+        ("meetup:create", ALL, plan()),
+        ("meetup:create", ANN, plan(**meetup)),
+        ("meetup:create", HOME, plan(gymId=t.gym)),
+        ("meetup:create", CREW, plan(groupId=t.group)),
+        ("meetup:get meetup:join", AROUND_ANN, meetup),
+        ("meetup:get meetup:join", COUPLE, {"meetupId": t.partners_meetup}),
+        ("meetup:get meetup:join", COACHED, {"meetupId": t.invited_meetup}),
+        ("meetup:leave meetup:report", AROUND_ANN - ANN, meetup),
+        ("meetup:cancel", ANN, meetup),
+        ("meetup:update", ANN, meetup | {"capacity": 3}),
+        ("meetup:invite", ANN, meetup | {"userIds": [t.coach]}),
+        ("meetup:remove", ANN, meetup | {"userId": t.member}),
     ]
 
 

@@ -27,6 +27,7 @@ COMPANIONS = {
     "chat:delete": {"number": 1},
     "chat:report": {"number": 1},
     "coaching:offer": {"username": "sam"},
+    **{f"meetup:{verb}": {"lat": 0, "lon": 0} for verb in ("create", "nearby", "update")},
     "moderation:remove": {"content": "message"},
 }
 # A text field gets the first of these that fits its pattern.

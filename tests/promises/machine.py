@@ -127,6 +127,21 @@ class Life:
             if self.rng.random() < 0.5:
                 await self.act(person, "chat:edit", **message)
 
+    async def meet_up(self, pair=None):
+        """One hosts. The other is invited, and comes with a third, who may not stay."""
+        a, b = pair or self.two_members()
+        about = {"visibility": "tenant", "lat": 48.0, "lon": 11.0, "gymId": None, "meetupId": None}
+        if not (meetup := await self.act(a, "meetup:create", **about)):
+            return
+        it, third = {"meetupId": meetup["id"]}, self.somebody(tenant=a.tenant)
+        await self.act(a, "meetup:invite", userIds=[b.id], **it)
+        for person in (third, b):
+            await self.act(person, "meetup:join", **it)
+            await self.act(person, "room:join", room=meetup["room"], since=None)
+        await self.act(b, "meetup:report", **it)
+        if third is not b and self.rng.random() < 0.5:
+            await self.act(a, "meetup:remove", userId=third.id, **it)
+
     async def rewrite(self):
         """Somebody changes or deletes a thing of theirs."""
         person = self.somebody()
@@ -154,6 +169,7 @@ class Life:
         await self.meet(pair)
         await self.train_together(pair)
         chat = await self.gather(pair)
+        await self.meet_up(pair)
         blocker, blocked = self.rng.sample(pair, 2)
         await self.act(blocker, "user:block", userId=blocked.id)
         if chat:
@@ -202,6 +218,7 @@ WEIGHTS = {
     Life.meet: 5,
     Life.train_together: 5,
     Life.gather: 2,
+    Life.meet_up: 3,
     Life.part: 4,
     Life.fall_out: 1.5,
     Life.make_up: 4,
@@ -251,6 +268,9 @@ async def try_the_rest(town, rng):
             break
         for step in (life.make_up, life.meet, life.train_together, life.gather):
             await step()
+            await town.review()
+        if any(name.startswith("meetup:") for name in untried):
+            await life.meet_up()
             await town.review()
         staged = dict.fromkeys(sorted(PARTING), life.part)
         staged |= dict.fromkeys(ANSWERS, life.move)

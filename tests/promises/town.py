@@ -220,6 +220,9 @@ class Town:
                 await self.call(person, "room:leave", {"room": thing["room"]})
                 await self.call(person, "room:join", {"room": thing["room"], **since})
         self._check(person, "bootstrap", await person.request("GET", "/api/bootstrap/get"))
+        if link := await self.call(person, "calendar:getLink", {}):
+            async with self.world.http.get(link["url"], raise_for_status=True) as feed:
+                self._check(person, "the calendar", (await feed.text()).replace("\r\n ", ""))
         for file, content in (await download(person)).items():
             self._check(person, f"the export's {file}", str(content))
         self.check_sent()

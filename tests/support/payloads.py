@@ -46,6 +46,8 @@ SAMPLES = {
     "language": ["es", "pt-BR"],
     "available": [["barbell", "rack"]],
     "durationWeeks": [4],
+    "startsAt": [(datetime.now(UTC) + timedelta(days)).isoformat() for days in (1, 2)],
+    "capacity": [2, 2, 5],
 }
 # Text that has to fit a pattern, by the first of these that does.
 SHAPES = ("{}", "https://example.com/{}")

@@ -17,6 +17,7 @@ from rt.admin.group import load_commands
 from tests.support.accounts import new_tenant, start_code
 from tests.support.groups import attach, send
 from tests.support.imports import import_a_workout
+from tests.support.meetups import plan
 from tests.support.pictures import encode, upload
 from tests.support.world import PASSWORD, User, eventually, new_id, new_word
 
@@ -127,6 +128,10 @@ async def full_life(world, released=False):
         await write("measurement:share", pupil, coachId=user.id, shared=True)
         await write("plates:set", unit="lb")
         await write("habit:set", weeklyGoal=3, weekStartsOn="sunday")
+        words = dict.fromkeys(("title", "activity", "description", "directions"), marker)
+        for host, guest, about in ((user, partner, words), (partner, user, {})):
+            meetup = await write("meetup:create", host, **plan(**about))
+            await write("meetup:join", guest, meetupId=meetup["id"])
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)
     for cached in ("plan:get", "tracking:get", "profile:get"):

@@ -41,6 +41,16 @@ export interface Operations {
     payload: Records["ListAudit"];
     result: Records["AuditLog"];
   };
+  /** The address of the caller's meetups as an iCalendar feed. It works for whoever has it. */
+  "calendar:getLink": {
+    payload: Records["Payload"];
+    result: Records["CalendarLink"];
+  };
+  /** Stop the present link from working. `calendar:getLink` then gives a new one. */
+  "calendar:revokeLink": {
+    payload: Records["WritePayload"];
+    result: Records["Empty"];
+  };
   /** Make the workout or template in a message one of the caller's own templates. */
   "chat:copyShared": {
     payload: Records["CopyShared"];
@@ -475,6 +485,61 @@ export interface Operations {
   "measurement:share": {
     payload: Records["ShareMeasurements"];
     result: Records["MeasurementSharing"];
+  };
+  /** Call off one date for good, or with `following` the later ones too. */
+  "meetup:cancel": {
+    payload: Records["AboutDates"];
+    result: Records["Meetup"];
+  };
+  /** Host a meetup, or a series and get its first date. A `meetupId` of one's own returns it. */
+  "meetup:create": {
+    payload: Records["CreateMeetup"];
+    result: Records["Meetup"];
+  };
+  /** One date, with the people whom the caller may see there. */
+  "meetup:get": {
+    payload: Records["GetMeetup"];
+    result: Records["MeetupWithPeople"];
+  };
+  /** Invite partners, athletes or coaches of the host's. An invitation holds no place. */
+  "meetup:invite": {
+    payload: Records["InviteToMeetup"];
+    result: Records["Empty"];
+  };
+  /** Take a place, or join the waiting list if none is free. Joining again changes nothing. */
+  "meetup:join": {
+    payload: Records["AboutMeetup"];
+    result: Records["Seated"];
+  };
+  /** Give up a place, leave the waiting list or decline an invitation. */
+  "meetup:leave": {
+    payload: Records["AboutMeetup"];
+    result: Records["Empty"];
+  };
+  /** The caller's places and invitations, or a series' or a group's dates. The next come first. With `past`, those that are over, the latest first. */
+  "meetup:list": {
+    payload: Records["ListMeetups"];
+    result: Records["MeetupPage"];
+  };
+  /** Meetups that are open to the caller, the nearest first and then the soonest. By default around the caller's stored location, and starting in the next 14 days. */
+  "meetup:nearby": {
+    payload: Records["FindMeetups"];
+    result: Records["NearbyMeetups"];
+  };
+  /** Take someone's place or invitation. They no longer see the meetup, until invited again. */
+  "meetup:remove": {
+    payload: Records["RemoveFromMeetup"];
+    result: Records["Empty"];
+  };
+  /** Report a meetup, with its words as evidence. Removing a guest does not keep them from it. */
+  "meetup:report": {
+    payload: Records["ReportMeetup"];
+    result: Records["Reported"];
+  };
+  /** Change one date, or with `following` the later ones too. What is left out stays. */
+  "meetup:update": {
+    payload: Records["UpdateMeetup"];
+    result: Records["Meetup"];
   };
   /** Sign a member out everywhere, keep them out, and hide them. Their data stays. */
   "member:deactivate": {
@@ -1249,6 +1314,61 @@ export interface Events {
     athleteId: string;
     shared: boolean;
   };
+  /** Someone is going. Add or replace them. */
+  "meetup:attendeeChanged": {
+    room: string;
+    seq: number;
+    attendee: Records["Attendee"];
+  };
+  /** Someone is no longer to be seen among those going. */
+  "meetup:attendeeLeft": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** A meetup of the user's will not take place. */
+  "meetup:cancelled": {
+    room: string;
+    seq: number;
+    meetup: Records["Meetup"];
+  };
+  /** A meetup of the user's is new, or has changed. */
+  "meetup:changed": {
+    room: string;
+    seq: number;
+    meetup: Records["Meetup"];
+  };
+  /** How many are going and waiting now. */
+  "meetup:counted": {
+    room: string;
+    seq: number;
+    goingCount: number;
+    waitingCount: number;
+  };
+  /** The user has no place or invitation there any more. */
+  "meetup:gone": {
+    room: string;
+    seq: number;
+    meetupId: string;
+  };
+  /** The host has invited the user. */
+  "meetup:invited": {
+    room: string;
+    seq: number;
+    meetup: Records["Meetup"];
+  };
+  /** To a group: a member has planned a meetup for it. */
+  "meetup:planned": {
+    room: string;
+    seq: number;
+    meetupId: string;
+  };
+  /** The user was first in line, and is going now. */
+  "meetup:promoted": {
+    room: string;
+    seq: number;
+    meetup: Records["Meetup"];
+  };
   /** The user is in another tenant. Load a snapshot. */
   "member:moved": {
     room: string;
@@ -1502,6 +1622,7 @@ export interface Events {
 export interface RoomStates {
   group: Records["GroupState"];
   gym: Records["Floor"];
+  meetup: Records["MeetupRoster"];
   workout: Records["WorkoutWithSets"];
 }
 
@@ -1732,6 +1853,15 @@ export interface Routes {
       } | undefined;
     };
     result: Records["Bootstrap"];
+  };
+  /** A user's meetups as iCalendar, at the address that `calendar:getLink` gave. */
+  "GET /api/calendar/meetups.ics": {
+    input: {
+      query?: {
+        token?: string | undefined;
+      } | undefined;
+    };
+    result: Blob;
   };
   /** The token that a browser sends as `X-XSRF-TOKEN` with everything but a GET. */
   "GET /api/csrf": {
@@ -1977,6 +2107,8 @@ export const KINDS = {
   "analytics:get": "read",
   "attachment:getUrl": "read",
   "audit:list": "read",
+  "calendar:getLink": "read",
+  "calendar:revokeLink": "write",
   "chat:copyShared": "write",
   "chat:delete": "write",
   "chat:edit": "write",
@@ -2064,6 +2196,17 @@ export const KINDS = {
   "measurement:list": "read",
   "measurement:save": "write",
   "measurement:share": "write",
+  "meetup:cancel": "write",
+  "meetup:create": "write",
+  "meetup:get": "read",
+  "meetup:invite": "write",
+  "meetup:join": "write",
+  "meetup:leave": "write",
+  "meetup:list": "read",
+  "meetup:nearby": "read",
+  "meetup:remove": "write",
+  "meetup:report": "write",
+  "meetup:update": "write",
   "member:deactivate": "write",
   "member:list": "read",
   "member:reactivate": "write",
@@ -2173,6 +2316,7 @@ export const ACCESS = {
   "GET /api/auth/verify": "open",
   "POST /api/bootstrap/get": "login",
   "GET /api/bootstrap/get": "login",
+  "GET /api/calendar/meetups.ics": "open",
   "GET /api/csrf": "open",
   "POST /api/import": "login",
   "GET /api/invitations/open": "open",
@@ -2212,12 +2356,21 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
   };
+  AboutDates: {
+    meetupId: string;
+    following?: boolean | undefined;
+    clientId?: string | null | undefined;
+  };
   AboutGroup: {
     groupId: string;
     clientId?: string | null | undefined;
   };
   AboutInvitation: {
     invitationId: string;
+    clientId?: string | null | undefined;
+  };
+  AboutMeetup: {
+    meetupId: string;
     clientId?: string | null | undefined;
   };
   /** By default, the 13 weeks up to `to` or today. */
@@ -2326,6 +2479,12 @@ export interface Records {
     height: number;
     bytes: number;
   };
+  Attendee: {
+    userId: string;
+    name: string | null;
+    photo: string | null;
+    turn: number;
+  };
   AuditEntry: {
     id: string;
     tenantId: string | null;
@@ -2376,6 +2535,9 @@ export interface Records {
   Branding: {
     primaryColor?: string | null | undefined;
     logoUrl?: string | null | undefined;
+  };
+  CalendarLink: {
+    url: string;
   };
   Card: {
     id: string;
@@ -2508,6 +2670,27 @@ export interface Records {
     visibility?: "partners" | "private" | "tenant" | undefined;
     eatenAt?: string | null | undefined;
     tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  CreateMeetup: {
+    /** one line of text that is not blank */
+    title: string;
+    /** a lower-case word such as gym */
+    activity: string;
+    startsAt: string;
+    durationS: number;
+    capacity: number;
+    visibility: "invited" | "partners" | "tenant";
+    meetupId?: string | null | undefined;
+    description?: string | null | undefined;
+    directions?: string | null | undefined;
+    level?: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null | undefined;
+    tz?: string | null | undefined;
+    gymId?: string | null | undefined;
+    lat?: number | null | undefined;
+    lon?: number | null | undefined;
+    groupId?: string | null | undefined;
+    repeat?: Records["Repeat"] | null | undefined;
     clientId?: string | null | undefined;
   };
   CreateTenant: {
@@ -2686,6 +2869,18 @@ export interface Records {
     maxDistanceKm?: number | undefined;
     limit?: number | undefined;
   };
+  FindMeetups: {
+    lat?: number | null | undefined;
+    lon?: number | null | undefined;
+    maxDistanceKm?: number | undefined;
+    activity?: string | null | undefined;
+    level?: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null | undefined;
+    from?: string | null | undefined;
+    to?: string | null | undefined;
+    withFreePlace?: boolean | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   FinishWorkout: {
     workoutId: string;
     finishedAt?: string | null | undefined;
@@ -2741,6 +2936,9 @@ export interface Records {
   };
   GetMeal: {
     mealId: string;
+  };
+  GetMeetup: {
+    meetupId: string;
   };
   GetPlates: {
     userId?: string | null | undefined;
@@ -2956,6 +3154,12 @@ export interface Records {
     invitations: Array<Records["Invitation"]>;
     next: string | null;
   };
+  InviteToMeetup: {
+    meetupId: string;
+    following?: boolean | undefined;
+    clientId?: string | null | undefined;
+    userIds: Array<string>;
+  };
   /** Without the address, since a result is remembered for longer than an invitation. */
   Invited: {
     id: string;
@@ -3096,6 +3300,13 @@ export interface Records {
     from?: string | null | undefined;
     to?: string | null | undefined;
   };
+  ListMeetups: {
+    past?: boolean | undefined;
+    seriesId?: string | null | undefined;
+    groupId?: string | null | undefined;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListMembers: {
     tenantId?: string | null | undefined;
     role?: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin" | null | undefined;
@@ -3233,6 +3444,77 @@ export interface Records {
     measurements: Array<Records["Measurement"]>;
     next: string | null;
   };
+  Meetup: {
+    title: string;
+    description: string | null;
+    activity: string;
+    level: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    visibility: "invited" | "partners" | "tenant";
+    capacity: number;
+    startsAt: string;
+    durationS: number;
+    tz: string;
+    gymId: string | null;
+    lat: number | null;
+    lon: number | null;
+    directions: string | null;
+    id: string;
+    room: string;
+    hostId: string;
+    hostName: string | null;
+    seriesId: string | null;
+    week: number;
+    groupId: string | null;
+    isCancelled: boolean;
+    revision: number;
+    revisedAt: string;
+    goingCount: number;
+    waitingCount: number;
+    status: "going" | "invited" | "waiting" | null;
+    conversationId: string | null;
+  };
+  MeetupPage: {
+    meetups: Array<Records["Meetup"]>;
+    next: string | null;
+  };
+  MeetupRoster: {
+    goingCount: number;
+    waitingCount: number;
+    going: Array<Records["Attendee"]>;
+  };
+  MeetupWithPeople: {
+    title: string;
+    description: string | null;
+    activity: string;
+    level: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    visibility: "invited" | "partners" | "tenant";
+    capacity: number;
+    startsAt: string;
+    durationS: number;
+    tz: string;
+    gymId: string | null;
+    lat: number | null;
+    lon: number | null;
+    directions: string | null;
+    id: string;
+    room: string;
+    hostId: string;
+    hostName: string | null;
+    seriesId: string | null;
+    week: number;
+    groupId: string | null;
+    isCancelled: boolean;
+    revision: number;
+    revisedAt: string;
+    goingCount: number;
+    waitingCount: number;
+    status: "going" | "invited" | "waiting" | null;
+    conversationId: string | null;
+    going: Array<Records["Attendee"]> | null;
+    waiting: Array<Records["Attendee"]> | null;
+    invited: Array<Records["Attendee"]> | null;
+    placeInLine: number | null;
+  };
   Member: {
     id: string;
     username: string;
@@ -3328,6 +3610,40 @@ export interface Records {
   };
   NearbyGyms: {
     gyms: Array<Records["NearbyGym"]>;
+  };
+  NearbyMeetup: {
+    title: string;
+    description: string | null;
+    activity: string;
+    level: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null;
+    visibility: "invited" | "partners" | "tenant";
+    capacity: number;
+    startsAt: string;
+    durationS: number;
+    tz: string;
+    gymId: string | null;
+    lat: number | null;
+    lon: number | null;
+    directions: string | null;
+    id: string;
+    room: string;
+    hostId: string;
+    hostName: string | null;
+    seriesId: string | null;
+    week: number;
+    groupId: string | null;
+    isCancelled: boolean;
+    revision: number;
+    revisedAt: string;
+    goingCount: number;
+    waitingCount: number;
+    status: "going" | "invited" | "waiting" | null;
+    conversationId: string | null;
+    distanceKm: number;
+  };
+  NearbyMeetups: {
+    meetups: Array<Records["NearbyMeetup"]>;
+    next: string | null;
   };
   NewItem: {
     /** one line of text that is not blank */
@@ -3581,6 +3897,7 @@ export interface Records {
     reminder: boolean;
     workout: boolean;
     group: boolean;
+    meetup: boolean;
   };
   /** HH:MM in the user's time zone. They pass midnight when `end` is before `start`. */
   QuietHours: {
@@ -3654,12 +3971,29 @@ export interface Records {
     number?: number | null | undefined;
     clientId?: string | null | undefined;
   };
+  RemoveFromMeetup: {
+    meetupId: string;
+    following?: boolean | undefined;
+    clientId?: string | null | undefined;
+    userId: string;
+  };
   Reopen: {
     conversationId: string;
     clientId?: string | null | undefined;
   };
+  /** Weekly: for `count` dates, or `until` a local date, whichever ends first, or for a year. */
+  Repeat: {
+    count?: number | null | undefined;
+    until?: string | null | undefined;
+  };
   ReportGroup: {
     groupId: string;
+    reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
+    details?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  ReportMeetup: {
+    meetupId: string;
     reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
     details?: string | null | undefined;
     clientId?: string | null | undefined;
@@ -3835,6 +4169,10 @@ export interface Records {
     query: string;
     limit?: number | undefined;
   };
+  Seated: {
+    status: "going" | "waiting";
+    meetup: Records["Meetup"];
+  };
   SendCheer: {
     workoutId: string;
     /** one line of text that is not blank */
@@ -3915,6 +4253,7 @@ export interface Records {
     reminder?: boolean | null | undefined;
     workout?: boolean | null | undefined;
     group?: boolean | null | undefined;
+    meetup?: boolean | null | undefined;
   };
   SetQuietHours: {
     /** a time such as 22:30 */
@@ -4236,6 +4575,26 @@ export interface Records {
     visibility?: "partners" | "private" | "tenant" | undefined;
     eatenAt?: string | undefined;
     tz?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateMeetup: {
+    meetupId: string;
+    following?: boolean | undefined;
+    /** one line of text that is not blank */
+    title?: string | undefined;
+    /** a lower-case word such as gym */
+    activity?: string | undefined;
+    startsAt?: string | undefined;
+    durationS?: number | undefined;
+    capacity?: number | undefined;
+    visibility?: "invited" | "partners" | "tenant" | undefined;
+    description?: string | null | undefined;
+    directions?: string | null | undefined;
+    level?: "advanced" | "beginner" | "intermediate" | "pro" | "upper_intermediate" | null | undefined;
+    tz?: string | undefined;
+    gymId?: string | null | undefined;
+    lat?: number | null | undefined;
+    lon?: number | null | undefined;
     clientId?: string | null | undefined;
   };
   UpdateProfile: {
@@ -4562,7 +4921,7 @@ export interface Records {
   };
   PushToken: {
     token: string | null;
-    topics?: Array<"group" | "match" | "message" | "reminder" | "workout"> | undefined;
+    topics?: Array<"group" | "match" | "meetup" | "message" | "reminder" | "workout"> | undefined;
   };
   Refreshed: {
     user: string;

@@ -17,7 +17,8 @@ async def test_only_what_is_named_changes(world):
     await user.call("notifications:set", push={"match": False}, quietHours=night, tz="Asia/Tokyo")
     changed = await user.call("notifications:set", mail={"matchDigest": False})
     assert changed == {
-        "push": {"match": False, "message": True, "reminder": True, "workout": True},
+        "push": {"match": False}
+        | dict.fromkeys(("message", "reminder", "workout", "group", "meetup"), True),
         "mail": {"unreadDigest": True, "matchDigest": False},
         "quietHours": night,
         "tz": "Asia/Tokyo",

@@ -1,0 +1,1 @@
+"""Meetups, the places at them, and calendar links."""
