@@ -20,7 +20,7 @@ from storage.records import Record
 
 EDITABLE_FOR = timedelta(hours=48)
 # Each looks through the conversation's log for the earlier text.
-EDITS = Limit("edits", 300, 600)
+EDITS = Limit("edits", 500, 900)
 
 
 class EditMessage(NameMessage, kw_only=True):

@@ -23,10 +23,6 @@ class React(NameMessage, kw_only=True):
     emoji: Annotated[str, Meta(min_length=1, max_length=32)]
     on: bool = True
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.emoji = _standard_form(self.emoji)
-
 
 class Reacted(Record):
     conversation_id: UUID
@@ -42,21 +38,22 @@ REACTED = event("chat:reacted", Reacted, "Somebody has added a reaction, or take
 @write("chat:react")
 async def react(call: Call, request: React) -> Reacted:
     """Add a reaction to a message, or take it back. It sends no push."""
+    emoji = _standard_form(request.emoji)
     await call.require_finished_upgrade("Reacting")
     conversation, audience = await hold_conversation(call, request.conversation_id)
     message = await named_message(call, request)
-    reacted = Reacted(conversation.id, message.number, call.user_id, request.emoji, request.on)
+    reacted = Reacted(conversation.id, message.number, call.user_id, emoji, request.on)
     given = message.reactions or []
     own = {each.emoji for each in given if call.user_id in each.user_ids}
-    if request.on == (request.emoji in own):
+    if request.on == (emoji in own):
         return reacted
     if request.on:
         require_active(conversation)
-        await check_text(call, "emoji", request.emoji)
+        await check_text(call, "emoji", emoji)
         _require_room(given, len(own))
-        await reactions.add(call.db, message, request.emoji)
+        await reactions.add(call.db, message, emoji)
     else:
-        await reactions.remove(call.db, message, request.emoji)
+        await reactions.remove(call.db, message, emoji)
     await audience.hear_about(call, message, REACTED, reacted, is_anonymous=False)
     return reacted
 

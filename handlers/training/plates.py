@@ -14,7 +14,7 @@ from rooms.names import user_room
 from storage.errors import Refusal
 from storage.training import racks
 from storage.training.racks import Rack, Unit
-from storage.training.targets import Plates
+from storage.training.targets import PLATE_KINDS, Plates
 
 PLENTY = 10
 USUAL: dict[Unit, Rack] = {
@@ -43,17 +43,20 @@ class PlatesDraft(Payload):
 class SetPlates(WritePayload):
     unit: Unit | None = None
     bar: Annotated[float, Meta(ge=0, le=200)] | None = None
-    plates: Annotated[list[PlatesDraft], Meta(min_length=1, max_length=30)] | None = None
+    plates: Annotated[list[PlatesDraft], Meta(min_length=1, max_length=PLATE_KINDS)] | None = None
 
-    def __post_init__(self) -> None:
-        seen = set()
-        for index, each in enumerate(self.plates or ()):
-            field, weight = f"plates[{index}].weight", _even(each.weight)
-            if not is_multiple(each.weight, GRAIN):
-                raise Refusal("invalid", f"{field} must be a multiple of {GRAIN}.", field)
-            if weight in seen:
-                raise Refusal("invalid", f"{field} comes twice.", field)
-            seen.add(weight)
+
+def _checked(drafts: list[PlatesDraft]) -> list[Plates]:
+    """The heaviest first."""
+    pairs: dict[float, int] = {}
+    for index, each in enumerate(drafts):
+        field, weight = f"plates[{index}].weight", _even(each.weight)
+        if not is_multiple(each.weight, GRAIN):
+            raise Refusal("invalid", f"{field} must be a multiple of {GRAIN}.", field)
+        if weight in pairs:
+            raise Refusal("invalid", f"{field} comes twice.", field)
+        pairs[weight] = each.pairs
+    return [Plates(*each) for each in sorted(pairs.items(), reverse=True)]
 
 
 @write("plates:set")
@@ -61,8 +64,7 @@ async def set_plates(call: Call, request: SetPlates) -> Rack:
     """What is left out stays, but another unit brings its usual bar and plates."""
     before = await get_plates(call, GetPlates())
     kept = USUAL[request.unit] if request.unit and request.unit != before.unit else before
-    plates = [Plates(_even(each.weight), each.pairs) for each in request.plates or ()]
-    plates.sort(key=lambda each: each.weight, reverse=True)
+    plates = _checked(request.plates or [])
     bar = kept.bar if request.bar is None else round(request.bar, 3)
     rack = Rack(kept.unit, bar, plates or kept.plates)
     await racks.put(call.db, rack)

@@ -1,11 +1,14 @@
 """What a planned exercise asks for, and what the athlete is advised to lift for it."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Annotated, Literal
 
 import msgspec
 
 from storage.records import Record
+
+# In one user's rack.
+PLATE_KINDS = 30
 
 ProgressionKind = Literal["linear", "double"]
 Reason = Literal[
@@ -46,7 +49,7 @@ class SuggestedSet(Record, omit_defaults=True):
     # For an athlete who lifts in pounds.
     weight_lb: float | None = None
     # What goes on a barbell, in the athlete's unit, the heaviest first.
-    plates: list[Plates] | None = None
+    plates: Annotated[list[Plates], msgspec.Meta(max_length=PLATE_KINDS)] | None = None
     duration_s: float | None = None
     distance_m: float | None = None
 

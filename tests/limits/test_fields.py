@@ -25,13 +25,17 @@ INPUTS = {name: operation.payload for name, operation in OPERATIONS.items()} | {
 # What an input needs besides its required fields, by a rule that spans several.
 COMPANIONS = {
     "chat:delete": {"number": 1},
+    "chat:edit": {"number": 1},
+    "chat:react": {"number": 1},
     "chat:report": {"number": 1},
+    "chat:send": {"body": "hello"},
     "coaching:offer": {"username": "sam"},
     **{f"meetup:{verb}": {"lat": 0, "lon": 0} for verb in ("create", "nearby", "update")},
     "moderation:remove": {"content": "message"},
 }
 # A text field gets the first of these that fits its pattern.
 TEXTS = ["a{n}", "{n:06}", "00:{minute:02}", "user:{id}", "#{n:06}", "https://example.com/{n}"]
+TEXTS += ["en-{n}"]
 _serial = count()
 
 

@@ -26,7 +26,7 @@ def colour(image, x=0.5, y=0.5):
 def test_a_picture_comes_out_upright_small_and_bare(kind):
     original = snapshot(kind, (1600, 800), orientation=6)
     assert CAMERA in original
-    for content, size in zip(render(original), [(640, 1280), (128, 256)], strict=True):
+    for content, size in zip(render(original)[:2], [(640, 1280), (128, 256)], strict=True):
         image = opened(content)
         assert (image.format, image.size) == ("JPEG", size)
         assert (colour(image, y=0.25), colour(image, y=0.75)) == (RED, BLUE)

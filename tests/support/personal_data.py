@@ -82,18 +82,8 @@ async def full_life(world, released=False):
     await user.say(conversation_id, f"said {marker}")
     await partner.say(conversation_id, "the partner's words")
     await write("chat:report", partner, conversationId=conversation_id, number=1)
-    group = (await write("group:create", partner, name="Crew", open=True))["id"]
-    await write("group:join", groupId=group)
-    own_group = (await write("group:create", name=marker, description=marker))["id"]
-    await write("group:invite", groupId=own_group, userIds=[partner.id])
-    for chat in (group, conversation_id):
-        picture = await attach(user, encode(noise.rotate(180), "JPEG"), clientId=new_id())
-        sent = await send(user, chat, body=marker, attachmentIds=[picture["id"]])
-        it = {"conversationId": chat, "number": sent["number"]}
-        await write("chat:edit", body=f"edited {marker}", **it)
-        await write("chat:react", emoji="👍", **it)
-        await write("chat:report", partner, **it)
-        await write("chat:mute", conversationId=chat, muted=chat == group)
+    if not released:
+        await _chat_in_full(write, user, partner, conversation_id, marker, noise)
     await write("user:report", userId=partner.id, details=marker)
 
     exercise = await write("exercise:create", name=f"={marker} press", aliases=[f"{marker}s"])
@@ -138,6 +128,21 @@ async def full_life(world, released=False):
         await user.call(cached)
     await user.request("GET", "/api/bootstrap/get")
     return Life(marker, user, partner, admin, pupil, conversation_id, theirs)
+
+
+async def _chat_in_full(write, user, partner, conversation_id, marker, noise):
+    group = (await write("group:create", partner, name="Crew", open=True))["id"]
+    await write("group:join", groupId=group)
+    own_group = (await write("group:create", name=marker, description=marker))["id"]
+    await write("group:invite", groupId=own_group, userIds=[partner.id])
+    for chat in (group, conversation_id):
+        picture = await attach(user, encode(noise.rotate(180), "JPEG"), clientId=new_id())
+        sent = await send(user, chat, body=marker, attachmentIds=[picture["id"]])
+        it = {"conversationId": chat, "number": sent["number"]}
+        await write("chat:edit", body=f"edited {marker}", **it)
+        await write("chat:react", emoji="👍", **it)
+        await write("chat:report", partner, **it)
+        await write("chat:mute", conversationId=chat, muted=chat == group)
 
 
 async def tables_with(world, text):

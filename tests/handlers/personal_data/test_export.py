@@ -52,7 +52,7 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
 
     await partner.call("user:block", userId=user.id)
     files = await download(user)
-    assert [message["body"] for message in files["messages.json"]] == [f"said {marker}"]
+    assert sorted(message["body"] for message in files["messages.json"]) == said[:3]
     assert "blocked" not in str([files["matches.json"], files["conversations.json"]])
 
     outsider = await world.user()
