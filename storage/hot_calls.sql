@@ -144,6 +144,9 @@ BEGIN
                 CONTINUE;
             END IF;
             place := array_position(held, told.room);
+            IF place IS NULL THEN  -- Its subject was made after its rooms were looked up.
+                RAISE serialization_failure;
+            END IF;
             heads[place] := heads[place] + 1;
             seqs := seqs || heads[place];
             moved := moved || told.room;

@@ -99,14 +99,14 @@ async def leave(call: Call, request: AboutGroup) -> Empty:
 
 @write("group:remove")
 async def remove(call: Call, request: AboutMember) -> Empty:
-    """Remove somebody of a lower role, or take an invitation back. Whoever sent one may too."""
+    """Remove somebody of a lower role, also after they have left, or take an invitation back."""
     group, (own, seat) = await hold_as(call, "member", request.group_id, request.user_id)
     if seat.invited_by != call.user_id:
         require_role(own.role, "moderator")
     if seat.invited_by:
         await membership.uninvite(call, group_id=group.id, user_id=seat.user_id)
     elif seat.role is None:
-        raise Refusal("not_found", "No such member.", "userId")
+        await membership.keep_out(call, group.id, seat.user_id)
     elif RANKS[seat.role] >= RANKS[own.role]:
         raise Refusal("forbidden", "Only somebody of a higher role can remove them.", "userId")
     else:

@@ -113,6 +113,14 @@ async def part(work: Work, group_id: UUID, user_id: UUID, cause: Cause) -> None:
                 await dissolve(work, group_id)
 
 
+async def keep_out(call: Call, group_id: UUID, user_id: UUID) -> None:
+    """Someone who has left counts as removed, or leaving first would be a way round it."""
+    async with owner_rights(call.db):
+        if not await members.mark_removed(call.db, group_id, user_id):
+            raise Refusal("not_found", "No such member.", "userId")
+    await uninvite(call, group_id=group_id, invited_by=user_id)
+
+
 async def set_role(work: Work, group_id: UUID, user_id: UUID, role: GroupRole) -> None:
     await hold(work, group_id, user_id)
     async with owner_rights(work.db):

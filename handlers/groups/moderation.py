@@ -14,7 +14,7 @@ from handlers.safety.moderation import ContentRemoved
 from handlers.safety.reports import Remark, Reported, report_content
 from storage.authority import owner_rights
 from storage.chat import messages
-from storage.groups import groups
+from storage.groups import changes, groups
 from storage.safety.reports import Content, Reason
 
 NAMELESS = "Group"
@@ -35,6 +35,10 @@ async def review(call: Call, request: Review) -> History:
     async with owner_rights(call.db):
         newest = await messages.newest_before(call.db, group.id, request.before, request.limit + 1)
     newest = [each for each in newest if each.number > sees_after]
+    for each in newest:
+        if each.shared and await messages.is_sender_present(call.db, each):
+            async with owner_rights(call.db):
+                each.shared.words = await messages.shared_words(call.db, each)
     return History(newest[: request.limit][::-1], has_more=len(newest) > request.limit)
 
 
@@ -58,3 +62,5 @@ async def clear_group(call: Call, removed: ContentRemoved) -> None:
     """Its members keep their messages."""
     if removed.kind == "group":
         await membership.update(call, removed.id, name=NAMELESS, description=None, open=False)
+        async with owner_rights(call.db):
+            await changes.reword_copies(call.db, removed.id)

@@ -1,23 +1,29 @@
 """Pushes for invitations, and for messages that stay unread."""
 
 from datetime import timedelta
+from functools import partial
 from uuid import UUID
 
 from handlers.chat.editing import NewlyMentioned
 from handlers.chat.unread_push import MessagesAged
 from handlers.core.call import Call, Work
+from handlers.core.declare import job
 from handlers.core.facts import reaction
+from handlers.core.services import Services
+from handlers.core.transactions import write_as_system
 from handlers.notify.push import push_about
 from handlers.notify.wording import Words, wording
 from storage.chat import messages
 from storage.chat.conversations import SNIPPET_LENGTH
 from storage.chat.messages import Message
+from storage.chat.unread import Window
 from storage.groups import groups, unread
 from storage.groups.groups import GroupSummary
 from storage.records import Record
 
 # A lively group would otherwise ring every few seconds.
 CALM = timedelta(minutes=5)
+GROUPS_PER_JOB = 50
 
 _NEW_MESSAGE = Words("New message", "Open the app to read it.")
 
@@ -43,11 +49,29 @@ async def word_invitation(call: Call, about: AboutInvitation) -> Words | None:
     return Words(group.name, "You are invited to this group.") if is_open else None
 
 
+class Stirred(Record):
+    window: Window
+    group_ids: list[UUID]
+
+
 @reaction
-async def push_unread(work: Work, aged: MessagesAged) -> None:
-    for each in await unread.claim(work.db, aged.window, CALM):
-        about = AboutMessage(each.group_id, each.number)
-        await push_about(work, each.user_id, word_unread, about, collapse=f"chat:{each.group_id}")
+async def find_stirred(work: Work, aged: MessagesAged) -> None:
+    group_ids = await unread.stirred(work.db, aged.window)
+    for start in range(0, len(group_ids), GROUPS_PER_JOB):
+        await work.enqueue(push_unread, Stirred(aged.window, group_ids[start:][:GROUPS_PER_JOB]))
+
+
+@job("group:pushUnread")
+async def push_unread(services: Services, stirred: Stirred) -> None:
+    """A transaction for each group, which may mean a thousand pushes."""
+
+    async def push(group_id: UUID, work: Work) -> None:
+        for each in await unread.claim(work.db, group_id, stirred.window, CALM):
+            about = AboutMessage(group_id, each.number)
+            await push_about(work, each.user_id, word_unread, about, collapse=f"chat:{group_id}")
+
+    for group_id in stirred.group_ids:
+        await write_as_system(services, partial(push, group_id), timeout=60)
 
 
 @wording("group:unread", "group", _NEW_MESSAGE)
@@ -62,8 +86,10 @@ async def word_unread(call: Call, about: AboutMessage) -> Words | None:
 @reaction
 async def push_mention(work: Work, mentioned: NewlyMentioned) -> None:
     about = AboutMessage(mentioned.message.conversation_id, mentioned.message.number)
-    for user_id in set(mentioned.user_ids) - {mentioned.message.sender_id}:
-        await push_about(work, user_id, word_mention, about, collapse=f"chat:{about.group_id}")
+    others = set(mentioned.user_ids) - {mentioned.message.sender_id}
+    for person in await groups.people(work.db, about.group_id, others, None, len(others)):
+        collapse = f"chat:{about.group_id}"
+        await push_about(work, person.user_id, word_mention, about, collapse=collapse)
 
 
 @wording("group:mentioned", "group", _NEW_MESSAGE)

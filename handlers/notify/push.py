@@ -88,11 +88,11 @@ async def save_token(
     token: str | None,
     field: str = "token",
     *,
-    topics: Collection[PushTopic] = (),
+    topics: Collection[PushTopic] | None = None,
 ) -> None:
     """Makes it this login's token, and no other login's. None or "" removes the login's token."""
     token = (token or "").strip() or None
     if token and not _TOKEN.fullmatch(token):
         message = f"{field} must be an Expo push token, such as ExponentPushToken[…]."
         raise Refusal("invalid", message, field)
-    await pushes.save_token(work.db, user_id, login_id, token, sorted(set(topics)))
+    await pushes.save_token(work.db, user_id, login_id, token, topics)

@@ -16,7 +16,8 @@ UNREAD_MESSAGES = """
         SELECT id, last_number, CASE waiting.user_id WHEN user_a THEN read_a ELSE read_b END
         FROM conversations
         WHERE waiting.user_id IN (user_a, user_b) AND closed_at IS NULL AND stage <> 'archived'
-        UNION ALL SELECT g.id, g.last_number, seat.read_number
+        -- A group that nobody reads must not cost more each day.
+        UNION ALL SELECT g.id, g.last_number, greatest(seat.read_number, g.last_number - 1000)
         FROM group_members seat JOIN groups g ON g.id = seat.group_id
         WHERE seat.user_id = waiting.user_id AND seat.left_at IS NULL
     ) c (id, last_number, read_number), LATERAL (

@@ -19,7 +19,7 @@ class Attachment(Record):
 class Shared(Record, omit_defaults=True):
     kind: Literal["workout", "template"]
     id: UUID
-    # Only in a report's evidence.
+    # Only for moderators: in a report's evidence, and from group:review.
     words: str | None = None
 
 
@@ -101,6 +101,16 @@ async def erase(db: Connection, conversation_id: UUID, number: int) -> Message |
     """From history, the room log and remembered results. None if it is not the caller's to."""
     sql = "SELECT * FROM erase_message($1, $2)"
     return await fetch_optional(db, Message, sql, conversation_id, number)
+
+
+async def shared_words(db: Connection, message: Message) -> str | None:
+    """Needs the owner's rights."""
+    sql = """
+        SELECT as_evidence(m) #>> '{shared, words}' FROM messages m
+        WHERE (conversation_id, number) = ($1, $2)
+    """
+    words: str | None = await db.fetchval(sql, message.conversation_id, message.number)
+    return words
 
 
 async def is_sender_present(db: Connection, message: Message) -> bool:

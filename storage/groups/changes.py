@@ -41,6 +41,30 @@ async def save(db: Connection, group: Group) -> None:
     await db.execute(sql, group.id, group.name, group.description, group.open, group.shares_history)
 
 
+async def reword_copies(db: Connection, group_id: UUID) -> None:
+    """Gives logged events and remembered results the group's present name and description."""
+    await db.execute(
+        """
+        WITH people AS (
+            SELECT user_id FROM group_members WHERE group_id = $1
+            UNION SELECT user_id FROM group_invitations WHERE group_id = $1
+        ), words AS (
+            SELECT jsonb_build_object('name', name, 'description', description)
+            FROM groups WHERE id = $1
+        ), results AS (
+            UPDATE remembered_results
+            SET result = result::jsonb || (TABLE words), fingerprint = NULL
+            WHERE user_id IN (TABLE people) AND subject = $1 AND starts_with(result, '{')
+        )
+        UPDATE room_events
+        SET data = jsonb_set(data::jsonb, '{group}', data::jsonb -> 'group' || (TABLE words))
+        WHERE room = ANY (('group:' || $1) || ARRAY(SELECT 'user:' || user_id FROM people))
+            AND subject = $1 AND starts_with(name, 'group:')
+        """,
+        group_id,
+    )
+
+
 async def delete(db: Connection, group_id: UUID, told: Collection[str]) -> None:
     """With its messages, and the copies of its name and of them. `told` names further rooms."""
     await db.execute(

@@ -69,6 +69,12 @@ async def remove(db: Connection, group_id: UUID, user_id: UUID, *, was_removed: 
     )
 
 
+async def mark_removed(db: Connection, group_id: UUID, user_id: UUID) -> bool:
+    """False if they have never been a member."""
+    sql = "UPDATE group_members SET was_removed = true WHERE (group_id, user_id) = ($1, $2)"
+    return await db.execute(sql, group_id, user_id) == "UPDATE 1"
+
+
 async def set_role(db: Connection, group_id: UUID, user_id: UUID, role: GroupRole) -> None:
     """An owner is marked as a moderator too, and is one after handing the group over."""
     await db.execute(
@@ -97,11 +103,15 @@ async def groups_of(db: Connection, user_id: UUID) -> list[UUID]:
 
 
 async def restart_views(db: Connection, a: UUID, b: UUID) -> list[UUID]:
-    """In the groups that both are in, which it returns. It needs only these two's rooms."""
+    """After a's block of b came or went: in the groups that both are in, which it returns.
+
+    Nothing changes while b's own block stands. It needs only these two's rooms.
+    """
     sql = """
         UPDATE group_members m SET view_since = clock_timestamp() FROM group_members other
         WHERE (m.user_id, other.user_id) IN (($1, $2), ($2, $1)) AND other.group_id = m.group_id
             AND m.left_at IS NULL AND other.left_at IS NULL
+            AND NOT EXISTS (SELECT FROM blocks WHERE (user_id, blocked_id) = ($2, $1))
         RETURNING m.group_id
     """
     return sorted({row["group_id"] for row in await db.fetch(sql, a, b)})

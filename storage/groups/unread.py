@@ -9,16 +9,26 @@ from storage.postgres import Connection
 from storage.records import Record, fetch_all, fetch_optional
 
 # Of one group in one sweep. Any more would make the same push.
-LATEST = 500
+LATEST = 1000
 
 
 class Unread(Record):
-    group_id: UUID
     user_id: UUID
     number: int
 
 
-async def claim(db: Connection, window: Window, calm: timedelta) -> list[Unread]:
+async def stirred(db: Connection, window: Window) -> list[UUID]:
+    """The groups that had a message in the window. It needs the owner's rights."""
+    await db.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
+    sql = """
+        SELECT substr(room, 7)::uuid FROM room_events
+        WHERE created_at > $1 AND created_at <= $2 AND name = 'chat:message' AND room LIKE 'group:%'
+        GROUP BY room
+    """
+    return [row[0] for row in await db.fetch(sql, *window)]
+
+
+async def claim(db: Connection, group_id: UUID, window: Window, calm: timedelta) -> list[Unread]:
     """For each member with a device, the window's last unread message, or its last mention of them.
 
     Each comes only once. While the last push's message is unread and younger than `calm`, only a
@@ -30,18 +40,11 @@ async def claim(db: Connection, window: Window, calm: timedelta) -> list[Unread]
         Unread,
         f"""
         WITH recent AS MATERIALIZED (
-            SELECT m.conversation_id, m.number, m.sender_id, d.mentions FROM groups g, LATERAL (
-                SELECT * FROM messages WHERE conversation_id = g.id AND sent_at <= $2
-                ORDER BY number DESC LIMIT {LATEST}
-            ) m LEFT JOIN message_details d USING (conversation_id, number)
-            WHERE g.id = ANY (ARRAY(
-                SELECT substr(room, 7)::uuid FROM room_events
-                WHERE created_at > $1 AND created_at <= $2 AND name = 'chat:message'
-                    AND room LIKE 'group:%'
-                GROUP BY room
-            ))
-                -- A message is a little older than its event, which is what the window goes by.
-                AND m.sent_at > $1 - interval '10 seconds'
+            SELECT m.conversation_id, m.number, m.sender_id, d.mentions
+            FROM messages_before($4, 2147483647, {LATEST}) m
+            LEFT JOIN message_details d USING (conversation_id, number)
+            -- A message is a little older than its event, which is what the window goes by.
+            WHERE m.sent_at > $1::timestamptz - interval '10 seconds' AND m.sent_at <= $2
         ), unread AS (
             SELECT seat.group_id, seat.user_id, max(m.number) AS last,
                 max(m.number) FILTER (WHERE seat.user_id = ANY (m.mentions)) AS mention,
@@ -69,11 +72,12 @@ async def claim(db: Connection, window: Window, calm: timedelta) -> list[Unread]
             WHERE p.number < excluded.number
             RETURNING conversation_id AS group_id, user_id
         )
-        SELECT group_id, user_id, coalesce(mention, last) AS number
+        SELECT user_id, coalesce(mention, last) AS number
         FROM unread JOIN claimed USING (group_id, user_id)
         """,
         *window,
         calm,
+        group_id,
     )
 
 

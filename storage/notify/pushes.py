@@ -48,7 +48,7 @@ class Ticket(Record):
 
 
 async def save_token(
-    db: Connection, user_id: UUID, login_id: UUID, token: str | None, topics: Collection[str]
+    db: Connection, user_id: UUID, login_id: UUID, token: str | None, topics: Collection[str] | None
 ) -> None:
     await db.execute("SELECT register_push_token($1, $2, $3, $4)", user_id, login_id, token, topics)
 

@@ -1,7 +1,7 @@
 -- Devices' tokens, and queueing a push.
 
--- NULL removes the login's token. Entrusted, because a phone that changes hands takes its token
--- away from another user's login.
+-- A NULL token removes the login's, and NULL topics keep those that this phone asked for.
+-- Entrusted, because a phone that changes hands takes its token away from another user's login.
 CREATE FUNCTION register_push_token(owner uuid, login uuid, new_token text, wanted text[])
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
@@ -10,6 +10,10 @@ BEGIN
     IF NOT FOUND THEN
         RETURN;
     END IF;
+    wanted := coalesce(wanted, (
+        SELECT topics FROM push_tokens JOIN logins l ON l.id = login_id
+        WHERE l.user_id = owner AND (l.id = login OR token = new_token) LIMIT 1
+    ), '{}');
     DELETE FROM push_tokens WHERE login_id = login;
     INSERT INTO push_tokens (login_id, token, topics)
     SELECT login, new_token, wanted WHERE new_token IS NOT NULL

@@ -271,7 +271,7 @@ export interface Operations {
     payload: Records["ListGroupMembers"];
     result: Records["GroupMembers"];
   };
-  /** Remove somebody of a lower role, or take an invitation back. Whoever sent one may too. */
+  /** Remove somebody of a lower role, also after they have left, or take an invitation back. */
   "group:remove": {
     payload: Records["JoiningAboutMember"];
     result: Records["Empty"];

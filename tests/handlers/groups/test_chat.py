@@ -5,7 +5,7 @@ from handlers.chat import messages
 from rt.demo.socket import Refused
 from tests.support.chat import new_tenant
 from tests.support.groups import GroupMirror, bodies, caught_up, crew, enter, send
-from tests.support.personal_data import download
+from tests.support.personal_data import download, tables_with
 from tests.support.world import new_word, refused
 
 
@@ -116,6 +116,11 @@ async def test_two_with_a_block_between_them_see_nothing_of_each_other(world):
     assert "Bea" in str(await third.call("group:listMembers", groupId=group))
     assert len(third.heard("chat:typing")) == len(third.heard("chat:read")) == 2
 
+    for name in ("user:block", "user:unblock"):
+        await b.call(name, userId=a.id)
+    await world.settle(a)
+    assert len(a.heard("group:viewChanged")) == 1
+
     seq = a.socket.positions[room]
     await a.connect()
     await third.say(group, "later")
@@ -171,12 +176,14 @@ async def test_blocking_a_moderator_hides_nothing_from_moderation(world):
     await troll.hear("chat:deleted", lambda event: event["number"] == 3)
     assert await bodies(troll, group) == ["later"]
 
+    await owner.call("group:update", groupId=group, name=(name := new_word()), clientId="named")
     filed = await victim.call("group:report", groupId=group)
     [report] = (await admin.call("moderation:listReports"))["reports"]
-    assert (report["reportedId"], report["evidence"]["content"]["text"]) == (owner.id, "Crew")
+    assert (report["reportedId"], report["evidence"]["content"]["text"]) == (owner.id, name)
     await admin.call("moderation:remove", **filed)
-    cleared = (await troll.hear("group:updated"))["group"]
-    assert (cleared["name"], cleared["open"]) == ("Group", False)
+    cleared = await troll.hear("group:updated", lambda event: not event["group"]["open"])
+    assert cleared["group"]["name"] == "Group"
+    assert await tables_with(world, name) == {"reports.evidence"}
 
 
 async def test_a_large_group_hears_no_receipts(world, monkeypatch):

@@ -131,6 +131,13 @@ async def test_ranks_and_removal(world):
     expected = ["moderator", "moderator", "owner", "member"]
     assert [role for _, role in await roles(troll, group)] == expected
 
+    await troll.call("group:leave", **it)
+    await moderator.call("group:remove", userId=troll.id, **it)
+    with refused("forbidden"):
+        await troll.call("group:join", **it)
+    with refused("not_found", "userId"):
+        await moderator.call("group:remove", userId=new_id(), **it)
+
 
 async def test_a_group_outlives_its_owners_leaving_ban_and_erasure(world, services):
     tenant, admin = await new_tenant(world)

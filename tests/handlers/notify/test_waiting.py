@@ -10,6 +10,7 @@ import pytest
 
 from handlers.chat import unread_push
 from handlers.chat.digests import UNREAD, send_digests
+from handlers.groups.pushes import Stirred, push_unread
 from handlers.notify.layout import Mail
 from handlers.notify.mail import send_mail
 from handlers.notify.push_delivery import Delivery, deliver_pushes
@@ -145,6 +146,7 @@ async def test_group_pushes_reach_logins_that_ask_and_ring_again_only_for_a_ment
     for user in (reader, sender, blocker, muter):
         asking = {"token": user.token, "topics": ["group"]}
         await user.request("PUT", "/api/users/pushtoken", json=asking)
+    await reader.request("PUT", "/api/users/updateself", json={"pushToken": reader.token})
     group = (await sender.call("group:create", name="Crew", open=True))["id"]
     await sender.call("group:invite", groupId=group, userIds=[reader.id])
     expected = [("Crew", "You are invited to this group.")]
@@ -157,6 +159,9 @@ async def test_group_pushes_reach_logins_that_ask_and_ring_again_only_for_a_ment
 
     async def rings(body):
         await unread_push.push_unread(rig.services)
+        sql = "DELETE FROM pgqueuer WHERE entrypoint = $1 RETURNING payload"
+        for (payload,) in await rig.world.sql(sql, push_unread.name):
+            await push_unread.run(rig.services, msgspec.json.decode(payload, type=Stirred))
         expected.extend([("Crew", f"{sender.username}: {body}")] if body else [])
         assert await rig.pushes(reader, "group", Delivery(uuid4())) == expected
 

@@ -62,6 +62,9 @@ async def test_a_shared_template_follows_the_rules_and_ends_with_access(world):
     await blocker.call("user:block", userId=sender.id)
     with refused("not_found"):
         await blocker.call("chat:getShared", **it)
+    await sender.call("user:block", userId=owner.id)
+    assert "Darn day" in str(await owner.call("group:review", groupId=group))
+    await sender.call("user:unblock", userId=owner.id)
     await sender.call("group:leave", groupId=group)
     with refused("not_found"):
         await owner.call("chat:getShared", **it)
