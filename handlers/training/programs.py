@@ -128,6 +128,7 @@ async def delete_program(call: Call, request: DeleteProgram) -> Empty:
     """Delete a program and its assignments. Workouts that followed it stay."""
     await _require_own(call, request.program_id)
     rooms = await _audience(call, request.program_id)
+    await call.lock(rooms)  # A follower may be starting one of its days.
     # Format 1 logged an assignment under its own id.
     subjects = [request.program_id, *await programs.assignment_ids(call.db, request.program_id)]
     told = await tombstones.rooms_told_of(call.db, request.program_id)

@@ -118,6 +118,8 @@ class Life:
         if sent := await self.act(person, "chat:send", attachmentIds=pictures, **plain, **chat):
             message = chat | {"number": sent["number"], "messageId": None}
             await self.act(listener, "chat:react", **message)
+            if not self.town.succeeded["chat:report"]:
+                await self.act(listener, "chat:report", **message)
             await self.act(listener, "chat:search", query="zq", conversationId=None)
             if shared:
                 name = self.rng.choice(["chat:getShared", "chat:copyShared"])
