@@ -3,10 +3,10 @@
 from handlers.accounts import logins
 from handlers.coaching import arranging, pairs
 from handlers.gyms import gyms
-from handlers.nutrition import diary
 from handlers.safety import blocks
 from handlers.training import (
     changes,
+    diary,
     exercises,
     plan,
     programs,

@@ -276,3 +276,18 @@ async def test_last_time_is_found_however_often_and_long_ago(world):
             await user.call("workout:start")
         previous = (await user.call("workout:previous", exerciseIds=ids))["previous"]
         assert [each["workoutId"] for each in previous] == [often["id"], rarely["id"]]
+
+
+async def test_a_progression_goes_on_after_its_exercise_is_merged(world):
+    user = await world.user()
+    own = await user.call("exercise:create", name="Garage Squat", equipment="barbell")
+    squat = await planned(user, "Back Squat", 1, reps=10, weightKg=50)
+    heavy = await planned(user, "Garage Squat", 1, LINEAR, reps=5, weightKg=100)
+    plan = await user.call("plan:save", splits=[{"name": "A", "exercises": [heavy, squat]}])
+    of = {"splitId": plan["plan"]["splits"][0]["id"]}
+    await save(user, ago(days=2), ("Garage Squat", 5, 100), ("Back Squat", 10, 50), **of)
+    await user.call("exercise:merge", fromId=own["id"], intoId=squat["exerciseId"])
+    assert list(map(advice, (await user.call("workout:start", **of))["planned"])) == [
+        ("increase", [(5, 102.5)]),
+        ("target", [(10, 50)]),
+    ]
