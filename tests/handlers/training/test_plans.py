@@ -177,7 +177,7 @@ async def test_what_a_coach_handed_out_stays_true_until_a_block(world):
 
     await coach.call("exercise:update", exerciseId=drill["id"], measure="assisted")
     assert (await athlete.hear("history:changed"))["exerciseIds"] == [drill["id"]]
-    assert (await athlete.call("record:list"))["records"] == []
+    assert [each["assisted"] for each in (await athlete.call("record:list"))["records"]] == [True]
     await coach.call("program:save", **of, **draft)
     await athlete.hear("program:saved")
 
