@@ -7,6 +7,17 @@ import { Outbox } from "./outbox.js";
 import { Rooms } from "./rooms.js";
 import type { Stamper } from "./stamps.js";
 import type { Shelf } from "./storage.js";
+import type { WriteName } from "./types.js";
+
+/** The writes that make a room, or let the user into it, with the kind of that room. */
+const OPENS: Partial<Record<WriteName, string>> = {
+  "workout:start": "workout",
+  "workout:save": "workout",
+  "group:create": "group",
+  "group:join": "group",
+  "meetup:create": "meetup",
+  "meetup:join": "meetup",
+};
 
 export class Account {
   readonly outbox: Outbox;
@@ -32,7 +43,7 @@ export class Account {
       resume,
       deliver: (name, data) => listeners.deliver(name, data),
       failed: listeners.failed,
-      isUnborn: (room) => this.isUnborn(room),
+      isAwaited: (room) => this.isAwaited(room),
     });
   }
 
@@ -46,11 +57,10 @@ export class Account {
     await this.outbox.close(why, false);
   }
 
-  private isUnborn(room: string): boolean {
-    return this.outbox.pending.some(
-      ({ name, payload }) =>
-        (name === "workout:start" || name === "workout:save") &&
-        room === `workout:${payload.workoutId}`.toLowerCase(),
-    );
+  private isAwaited(room: string): boolean {
+    return this.outbox.pending.some(({ name, payload }) => {
+      const kind = OPENS[name];
+      return kind && room === `${kind}:${payload[`${kind}Id`]}`.toLowerCase();
+    });
   }
 }

@@ -25,8 +25,8 @@ export interface RoomsOptions {
   resume: boolean;
   deliver(name: string, data: unknown): Promise<void>;
   failed(error: unknown): void;
-  /** Whether the write that makes this room is still in the outbox. */
-  isUnborn(room: string): boolean;
+  /** Whether the write that opens this room to the user is still in the outbox. */
+  isAwaited(room: string): boolean;
 }
 
 interface Room {
@@ -149,7 +149,7 @@ export class Rooms {
     const { link } = this;
     const isWanted = () => this.followed.get(room.name) === room;
     for (let failures = 0; link && !link.isClosed && isWanted(); failures++) {
-      if (this.options.isUnborn(room.name)) {
+      if (this.options.isAwaited(room.name)) {
         await link.pause(backoff(0));
         continue;
       }

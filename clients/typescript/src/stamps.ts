@@ -15,6 +15,8 @@ const STAMPS = {
   "meal:create": { id: "mealId", time: "eatenAt" },
   "aerobics:create": { id: "aerobicsId", time: "performedAt" },
   "measurement:save": { id: "measurementId", time: "measuredAt" },
+  "group:create": { id: "groupId" },
+  "meetup:create": { id: "meetupId" },
 } as const satisfies {
   [Name in WriteName]?: { id?: keyof Payload<Name>; time?: keyof Payload<Name> };
 };
