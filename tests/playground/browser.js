@@ -27,7 +27,9 @@ export async function inBrowser(executablePath, url, options, story) {
     (line) => /Content.Security|Trusted/.test(line.text()) && problems.push(line.text()),
   );
   context.on("request", (request) => {
-    if (new URL(request.url()).hostname !== new URL(url).hostname) problems.push(request.url());
+    const { protocol, hostname } = new URL(request.url());
+    const isInMemory = protocol === "blob:" || protocol === "data:";
+    if (!isInMemory && hostname !== new URL(url).hostname) problems.push(request.url());
   });
   const open = async () => {
     const page = await context.newPage();
@@ -70,7 +72,7 @@ class Tab {
   /** Does what the checklist points at, and nothing else, until every step is ticked. */
   async followTour(act) {
     const cue = this.page.locator("[data-next]");
-    for (let moves = 0; moves < 40; moves++) {
+    for (let moves = 0; moves < 80; moves++) {
       await this.page.locator("[data-next], .hint.complete").first().waitFor();
       if (await this.page.locator(".hint.complete").count()) return moves;
       const control = await cue.elementHandle();
@@ -122,6 +124,13 @@ class Phone {
   async say(text) {
     await this.root.getByRole("textbox", { name: "Message" }).fill(text);
     await this.page.keyboard.press("Enter");
+  }
+
+  /** Presses one of the actions of the message at this place, counted from the end if negative. */
+  async act(place, name) {
+    const message = this.find(".bubble").nth(place);
+    await message.getByRole("button", { name: "Message actions" }).click();
+    await message.locator(".actions").getByRole("button", { name }).click();
   }
 
   /** Waits until exactly these texts stand at the selector, in this order. */

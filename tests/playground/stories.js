@@ -20,7 +20,7 @@ async function tourByKeyboard(open) {
     assert(await page.evaluate(() => document.activeElement !== document.body), "focus is lost");
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   });
-  assert.equal(await page.locator("#checklist .done").count(), 7);
+  assert.equal(await page.locator("#checklist .done").count(), 10);
   assert.notEqual(await alex.find(".node").textContent(), await blake.find(".node").textContent());
 }
 
@@ -325,7 +325,108 @@ async function badStorage(open) {
   await tab.ticked("chat");
 }
 
+async function together(open) {
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  const both = [alex, blake];
+  const fill = (label, text) => alex.root.getByLabel(label, { exact: true }).fill(text);
+  const choose = (phone, buffer) =>
+    phone.find("[type=file]").setInputFiles({ name: "rack.png", mimeType: "image/png", buffer });
+  const widthOf = (phone, sender) =>
+    phone.root.getByAltText(`Picture from ${sender}`).evaluate(async (picture) => {
+      await picture.decode();
+      return picture.naturalWidth;
+    });
+  await tab.match();
+
+  // A group, an invitation and a picture all wait behind each other, through a reload.
+  await alex.airplane(true);
+  await alex.open("Groups");
+  await fill("Name of a new group", MARKUP);
+  await alex.press("Create group");
+  await alex.press("Invite");
+  await alex.press("Demo picture");
+  await page.reload();
+  await alex.sees("Outbox: 3 waiting");
+  await alex.find(".pending img").waitFor();
+  await alex.airplane(false);
+  await blake.open("Groups");
+  await blake.shows(".invitation b", [MARKUP]);
+  await alex.sees("1 member");
+  await blake.press("Accept");
+  for (const phone of both) await phone.sees("2 members");
+  assert.equal(await widthOf(blake, "Alex"), 720);
+
+  await blake.airplane(true);
+  await blake.act(0, "🔥");
+  await blake.act(0, "Reply");
+  await blake.say("Looks hevy");
+  await blake.shows(".reaction", ["🔥 1"]);
+  await alex.shows(".reaction", []);
+  await blake.airplane(false);
+  await alex.shows(".reaction", ["🔥 1"]);
+  await alex.shows(".bubble .quote > *", ["Alex", "Sent a picture"]);
+  await blake.shows(DELIVERED, ["Looks hevy"]);
+  await alex.act(1, "👍");
+  await blake.act(1, "Edit");
+  await blake.root.getByRole("textbox").pressSequentially("y");
+  await alex.sees("Blake is typing…");
+  await blake.say(MARKUP);
+  for (const phone of both) {
+    await phone.shows(DELIVERED, [MARKUP]);
+    await phone.shows(".edited", ["edited"]);
+    await phone.shows(".reaction", ["🔥 1", "👍 1"]);
+  }
+  await alex.find(".more").last().click();
+  await blake.press("🔥 1");
+  await alex.shows(".reaction", ["👍 1"]);
+
+  await choose(blake, Buffer.from("No picture"));
+  await blake.sees("This browser cannot read that file as a picture.");
+  await choose(blake, await page.screenshot());
+  assert.equal(await widthOf(alex, "Blake"), 1024);
+
+  await alex.airplane(true);
+  for (const phone of both) await phone.open("Meetups");
+  await fill("Title", MARKUP);
+  await alex.press("Host a meetup");
+  await alex.press("Invite Blake");
+  await alex.airplane(false);
+  await blake.shows(".meetup header b", [MARKUP]);
+  await alex.press("Casey joins");
+  await alex.shows(".taken", ["2 of 3 places taken"]);
+  await alex.press("Drew joins");
+  await blake.press("Join the waiting list");
+  await blake.sees("No. 1 in line");
+  await blake.shows(".seats .name", []);
+  await alex.sees("Waiting list: Blake (demo)");
+
+  // The promotion does not need Blake's phone, which catches up on it.
+  await blake.airplane(true);
+  await alex.press("Casey leaves");
+  const going = ["Alex (demo)", "Drew (demo)", "Blake (demo)"];
+  await alex.shows(".seats .name", going);
+  await blake.sees("No. 1 in line");
+  await blake.airplane(false);
+  await blake.shows(".seats .name", going);
+  assert((await blake.wire(":has(.missed)")).includes("meetup:promoted"));
+  for (const phone of both) await phone.press("Open chat");
+  await blake.say("Made it");
+  await alex.shows(DELIVERED, ["Made it"]);
+  await blake.press("All groups");
+
+  for (const step of ["group", "picture", "meetup"]) await tab.ticked(step);
+  assert.equal(await page.locator("main :is(img:not(.picture), script), .body *").count(), 0);
+  assert.doesNotMatch(await page.locator("#wire").textContent(), /demo-password|eyJ|base64/);
+
+  await alex.airplane(true);
+  for (let pictures = 0; pictures < 6; pictures++) await alex.press("Demo picture");
+  await alex.sees("The outbox holds 5 pictures.");
+  await alex.shows(".outbox code", Array(5).fill("chat:send"));
+}
+
 const STORIES = {
+  together: [together],
   gaps: [gaps],
   storage: [badStorage],
   tour: [tourByKeyboard, { viewport: { width: 360, height: 740 } }],

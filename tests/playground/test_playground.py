@@ -28,6 +28,10 @@ async def test_airplane_mode_queues_through_a_reload_and_catches_up_once(url):
     await play(STORIES, url, "airplane")
 
 
+async def test_a_group_forms_a_picture_is_answered_and_a_meetup_fills_up(url):
+    await play(STORIES, url, "together")
+
+
 async def test_a_second_tab_a_later_day_and_starting_over(url, world, services):
     async def let_days_pass(phones):
         """Alex's token and the conversation expire. So do Blake's login and missed events."""

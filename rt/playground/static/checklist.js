@@ -2,7 +2,7 @@
 
 import { h, render } from "./dom.js";
 import { icon } from "./icons.js";
-import { STEPS } from "./tour.js";
+import { STEPS } from "./tour/steps.js";
 
 export function showChecklist(container, done, move) {
   const item = ({ id, title }, index) => {

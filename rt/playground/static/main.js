@@ -3,6 +3,7 @@
 import { ringCue, showChecklist } from "./checklist.js";
 import { fetchJson } from "./client/errors.js";
 import { render } from "./dom.js";
+import { extrasOf } from "./extras.js";
 import {
   currentPair,
   doneSteps,
@@ -15,7 +16,7 @@ import {
 import { Phone } from "./phone/phone.js";
 import { phoneView } from "./screens/frame.js";
 import { onStorageProblem } from "./storage.js";
-import { nextMove } from "./tour.js";
+import { nextMove } from "./tour/steps.js";
 import { addToWire, moveByArrows } from "./wire.js";
 
 const byId = (id) => document.getElementById(id);
@@ -23,6 +24,7 @@ let phones = [];
 let isDrawDue = false;
 
 const page = {
+  extras: [],
   changed() {
     if (isDrawDue) return;
     isDrawDue = true;
@@ -72,6 +74,7 @@ async function start() {
     throw new Error("Signing in needs WebCrypto: open this page on localhost or by HTTPS.");
   const { id, nodes } = await fetchJson("/dev/playground/server");
   const pair = await currentPair(id);
+  page.extras = extrasOf(pair, nodes[0], page);
   phones = pair.map((account, index) => {
     const origin = nodes[index % nodes.length];
     return new Phone(account, pair[1 - index], origin, savedPhone(account), page);

@@ -7,8 +7,13 @@ const MOST_ROWS = 300;
 const SECRETS = new Set(["password", "accessToken", "refreshToken", "ticket", "deckToken"]);
 const ARROWS = { http: "↑", call: "↑", event: "↓", queued: "…", note: "•" };
 
-const pretty = (value) =>
-  JSON.stringify(value, (key, inner) => (SECRETS.has(key) ? "(hidden)" : inner), 2);
+function shown(key, value) {
+  if (SECRETS.has(key)) return "(hidden)";
+  if (key === "picture" && value) return "(a JPEG, to be uploaded first)";
+  return /url$/i.test(key) && value ? value.replace(/token=[^&]+/, "token=(hidden)") : value;
+}
+
+const pretty = (value) => JSON.stringify(value, shown, 2);
 
 export function addToWire(list, phone, entry) {
   const row = document.createElement("li");

@@ -7,6 +7,7 @@ import { Socket } from "./socket.js";
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 5000;
+const UPLOAD_MS = 60_000;
 
 export const timeZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
 
@@ -29,7 +30,7 @@ export class Client {
     this.login = new Login(origin, account, kept.login, (entry) => app.trace(entry));
     this.outbox = new Outbox(kept.outbox, {
       isOnline: () => this.status === "online",
-      send: (name, payload) => this.call(name, payload),
+      send: (name, payload) => this.#send(name, payload),
       settled: (write, outcome) => app.settled(write, outcome),
     });
   }
@@ -75,6 +76,18 @@ export class Client {
     this.call("room:leave", { room }).catch(() => {});
   }
 
+  /** A write's `picture`, a data URL, is uploaded first. A repeat of that gives the same id. */
+  async #send(name, { picture, ...payload }) {
+    if (!picture) return this.call(name, payload);
+    const form = new FormData();
+    const bytes = Uint8Array.from(atob(picture.split(",")[1]), (byte) => byte.charCodeAt(0));
+    form.append("file", new Blob([bytes]));
+    const path = `/api/attachments?clientId=picture-${payload.clientId}`;
+    const signal = AbortSignal.any([this.#running.signal, AbortSignal.timeout(UPLOAD_MS)]);
+    const { id } = await this.login.post(path, signal, form);
+    return this.call(name, { ...payload, attachmentIds: [id] });
+  }
+
   /** Resolves with the reason why the connection ended. */
   async #connect(signal) {
     let answer;
@@ -104,7 +117,7 @@ export class Client {
       this.#joinedAt[room] = seq;
       if (since !== undefined) return;
       this.kept.rooms[room] = seq;
-      this.app.roomState(state);
+      this.app.roomState(room, state);
     } catch (error) {
       if (error.code === "offline") return;
       if (error.retryable) setTimeout(() => this.#enter(room), error.retryAfterMs ?? 1000);

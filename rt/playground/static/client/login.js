@@ -10,9 +10,9 @@ export class Login {
   }
 
   /** Renews the tokens if they turn out to have expired. */
-  async post(path, signal) {
+  async post(path, signal, body) {
     if (!this.kept.accessToken) await this.#signIn(signal);
-    const send = () => this.#send(path, signal, { accessToken: this.kept.accessToken });
+    const send = () => this.#send(path, signal, { accessToken: this.kept.accessToken, body });
     try {
       return await send();
     } catch (error) {
@@ -46,10 +46,11 @@ export class Login {
     const route = path.split("?")[0];
     headers.DPoP = await proof(this.kept.key, "POST", this.origin + route, accessToken);
     if (accessToken) headers.Authorization = `DPoP ${accessToken}`;
-    if (body) headers["Content-Type"] = "application/json";
-    const options = { method: "POST", headers, body: JSON.stringify(body), signal };
+    const isJson = body && !(body instanceof FormData);
+    if (isJson) headers["Content-Type"] = "application/json";
+    const options = { method: "POST", headers, body: isJson ? JSON.stringify(body) : body, signal };
     const answer = fetchJson(this.origin + path, options);
-    this.trace({ kind: "http", name: `POST ${route}`, data: body, answer });
+    this.trace({ kind: "http", name: `POST ${route}`, data: isJson ? body : undefined, answer });
     return answer;
   }
 }

@@ -3,6 +3,9 @@
 import { Client } from "../client/client.js";
 import { Chat } from "./chat.js";
 import { Deck } from "./deck.js";
+import { Groups } from "./groups.js";
+import { Meetups } from "./meetups.js";
+import { Pictures } from "./pictures.js";
 import { Progress } from "./progress.js";
 import { newPhoneState } from "./saved.js";
 import { Training } from "./training.js";
@@ -24,7 +27,14 @@ export class Phone {
     this.chat = new Chat(this);
     this.training = new Training(this);
     this.progress = new Progress(this);
-    this.features = [this.deck, this.chat, this.training, this.progress];
+    this.groups = new Groups(this);
+    this.meetups = new Meetups(this);
+    this.pictures = new Pictures(this);
+  }
+
+  get features() {
+    const { deck, chat, training, progress, groups, meetups, pictures } = this;
+    return [deck, chat, training, progress, groups, ...groups.all, meetups, pictures];
   }
 
   get isOnline() {
@@ -92,13 +102,13 @@ export class Phone {
     this.features.forEach((feature) => feature.snapshot?.(bootstrap));
   }
 
-  roomState(workout) {
-    this.training.replace(workout);
+  roomState(room, state) {
+    this.features.forEach((feature) => feature.roomState?.(room, state));
     this.changed();
   }
 
   roomLost(room) {
-    this.training.forget(room);
+    this.features.forEach((feature) => feature.roomLost?.(room));
     this.changed();
   }
 

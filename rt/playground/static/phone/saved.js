@@ -5,11 +5,33 @@ import { fits, optional } from "../storage.js";
 
 const isSeq = (value) => Number.isSafeInteger(value) && value >= 0;
 const isPosition = (value) => value === null || isSeq(value);
+const absentOr = (shape) => (value) => value === undefined || fits(value, shape);
 const isKeyPart = (value) => /^[\w-]{43}$/.test(value);
 
 const KEY = { kty: "string", crv: "string", x: isKeyPart, y: isKeyPart, d: isKeyPart };
 const WRITE = { name: "string", payload: { clientId: "string" } };
 const WORKOUT = optional({ id: "string", sets: [{}], cheers: [{}] });
+const MESSAGE = {
+  number: "number",
+  attachments: absentOr([{ id: "string" }]),
+  reactions: absentOr([{ userIds: ["string"] }]),
+};
+const THREAD = {
+  messages: [MESSAGE],
+  quoted: absentOr([MESSAGE]),
+  refused: [{}],
+  draft: "string",
+  editing: optional({ number: "number", draft: "string" }),
+};
+const GROUP = { id: "string", name: "string", room: "string" };
+const PEOPLE = optional([{ userId: "string" }]);
+const MEETUP = {
+  id: "string",
+  capacity: "number",
+  going: PEOPLE,
+  waiting: PEOPLE,
+  invited: PEOPLE,
+};
 const PHONE = {
   client: {
     login: (login) => fits(login, { key: login?.accessToken ? KEY : optional(KEY) }),
@@ -17,15 +39,17 @@ const PHONE = {
     rooms: (rooms) => fits(rooms, {}) && Object.values(rooms).every(isPosition),
     outbox: [WRITE],
   },
-  screen: (screen) => ["discover", "chat", "train", "progress"].includes(screen),
+  screen: (screen) =>
+    ["discover", "chat", "groups", "meetups", "train", "progress"].includes(screen),
   airplane: "boolean",
   deck: { cards: optional([{ name: "string" }]), swiped: {} },
-  chat: {
-    conversation: optional({ id: "string", partner: {} }),
-    messages: [{ number: "number" }],
-    refused: [{}],
-    draft: "string",
-  },
+  chat: { ...THREAD, conversation: optional({ id: "string", partner: {} }) },
+  groups: optional({
+    all: [{ ...THREAD, quoted: [MESSAGE], group: GROUP, roles: {}, names: {} }],
+    invitations: [GROUP],
+    name: "string",
+  }),
+  meetups: optional({ all: [MEETUP] }),
   training: { own: WORKOUT, watched: WORKOUT, live: optional({}), recordSets: {}, form: {} },
   progress: { records: [{}], top: [{}], volume: [{}] },
 };

@@ -34,11 +34,11 @@ export class Training {
       this.phone.page.achieve("cheer");
     },
     "workout:finished": ({ workout }) => Object.assign(this.#find(workout.id) ?? {}, workout),
-    "workout:deleted": ({ workoutId }) => this.forget(roomOf(workoutId)),
+    "workout:deleted": ({ workoutId }) => this.roomLost(roomOf(workoutId)),
   };
 
   answers = {
-    "workout:start": ({ workoutId }, workout, error) => error && this.forget(roomOf(workoutId)),
+    "workout:start": ({ workoutId }, workout, error) => error && this.roomLost(roomOf(workoutId)),
     "workout:log": (payload, set) => set && this.#keepSet(set),
   };
 
@@ -109,14 +109,15 @@ export class Training {
     this.phone.write("workout:cheer", { workoutId: this.state.watched.id, text });
   }
 
-  replace(workout) {
+  roomState(room, workout) {
+    if (room !== roomOf(workout.id)) return;
     Object.assign(this.#find(workout.id) ?? {}, workout);
     if (workout.id === this.state.watched?.id && workout.sets.length) {
       this.phone.page.achieve("watch");
     }
   }
 
-  forget(room) {
+  roomLost(room) {
     for (const role of ["own", "watched"]) {
       if (roomOf(this.state[role]?.id) === room) this.#drop(role);
     }

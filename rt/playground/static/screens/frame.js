@@ -4,6 +4,8 @@ import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { chatScreen } from "./chat.js";
 import { discoverScreen, matchScreen } from "./discover.js";
+import { groupsScreen } from "./groups.js";
+import { meetupsScreen } from "./meetups.js";
 import { avatar, tint } from "./parts.js";
 import { progressScreen } from "./progress.js";
 import { trainScreen } from "./train.js";
@@ -11,6 +13,8 @@ import { trainScreen } from "./train.js";
 const SCREENS = {
   discover: ["Discover", discoverScreen],
   chat: ["Chat", chatScreen],
+  groups: ["Groups", groupsScreen],
+  meetups: ["Meetups", meetupsScreen],
   train: ["Train", trainScreen],
   progress: ["Progress", progressScreen],
 };
@@ -120,6 +124,8 @@ function outbox({ outbox: { writes }, state, isOnline }) {
 function tabs(phone) {
   const badges = {
     chat: phone.chat.unread.length > 0 && phone.chat.unread.length,
+    groups: phone.groups.news > 0 && phone.groups.news,
+    meetups: phone.meetups.news > 0 && phone.meetups.news,
     train: phone.training.state.live && "live",
   };
   const tab = ([name, [label]]) =>

@@ -3,6 +3,15 @@
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
 
+/** The attributes of a field for a name or a title. */
+export const TITLE = { required: true, maxlength: 200, pattern: ".*\\S.*" };
+
+/** A form's handler. The page itself never goes anywhere. */
+export const submitting = (act) => (event) => {
+  event.preventDefault();
+  act();
+};
+
 export const number = (value) => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
 export const clockTime = (at) =>

@@ -1,6 +1,6 @@
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
-import { avatar, exercisePicker, number } from "./parts.js";
+import { avatar, exercisePicker, number, submitting } from "./parts.js";
 
 const CHEERS = ["Let's go!", "Strong!", "One more!"];
 
@@ -59,10 +59,6 @@ function liveOffer({ training, partner }) {
 function logging(phone, workout) {
   const { training } = phone;
   const { form, pendingSets } = training;
-  const onsubmit = (event) => {
-    event.preventDefault();
-    training.logSet();
-  };
   return [
     h(
       "header.title",
@@ -75,7 +71,7 @@ function logging(phone, workout) {
     feed(phone, workout, pendingSets, "Log your first set."),
     h(
       "form.logger",
-      { onsubmit },
+      { onsubmit: submitting(() => training.logSet()) },
       exercisePicker(phone, form.exerciseId, (exerciseId) => training.change({ exerciseId })),
       stepper(training, "weightKg", { label: "kg", noun: "weight", step: 2.5, max: 2000 }),
       stepper(training, "reps", { label: "reps", noun: "reps", step: 1, max: 10_000 }),

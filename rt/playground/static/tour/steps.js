@@ -1,25 +1,7 @@
 // The checklist. Each step looks at the phones, and names the one control to press next.
 
-const cue = (phone, control, text) => ({ phone, control, text });
-const on = (phone) => `on ${phone.account.name}'s phone`;
-
-/** A control of a screen, or the way to that screen. */
-function within(phone, screen, control, text) {
-  if (phone.chat.state.isNewMatch && screen === "chat")
-    return cue(phone, "hello", `Say hello ${on(phone)}.`);
-  if (phone.state.screen === screen && !phone.chat.state.isNewMatch)
-    return cue(phone, control, text);
-  return cue(
-    phone,
-    `tab-${screen}`,
-    `Open ${screen[0].toUpperCase()}${screen.slice(1)} ${on(phone)}.`,
-  );
-}
-
-const startOver = (text) => ({
-  control: "start-over",
-  text: `${text} Start over for a fresh pair.`,
-});
+import { cue, on, startOver, within } from "./cues.js";
+import { group, meetup, picture } from "./together.js";
 
 function match(...phones) {
   if (phones.some(({ deck, partner }) => deck.state.swiped[partner.id] === "no")) {
@@ -43,7 +25,8 @@ function send(phone, text) {
   if (status === "expired")
     return within(phone, "chat", "reopen", "The conversation has expired. Reopen it.");
   if (status !== "active") return startOver("The conversation is over.");
-  if (phone.chat.state.draft.trim()) return within(phone, "chat", "send", "Now send it.");
+  if (phone.chat.state.draft.trim() || phone.chat.state.editing)
+    return within(phone, "chat", "send", "Now send it.");
   return within(phone, "chat", "suggestion", text);
 }
 
@@ -137,6 +120,9 @@ export const STEPS = [
   { id: "record", title: "Break a record", next: record },
   { id: "airplane", title: "Lose the signal", next: airplane },
   { id: "progress", title: "See the progress", next: progress },
+  { id: "group", title: "Form a group", next: group },
+  { id: "picture", title: "Share a picture", next: picture },
+  { id: "meetup", title: "Fill a meetup", next: meetup },
 ];
 
 /** The first open step with its `text`, and the `phone` and `control` if there is one to press. */
