@@ -7,7 +7,7 @@ MARKERS = ("snapshot", "room:reset", "room:closed")
 
 def check_hearing(phone, truth, phones_by_id):
     shut_out = {each.workout_room: truth.shut_out(phone, each) for each in phone.watched}
-    for room in (phone.heard.keys() | phone.dropped.keys()) - {phone.room, *shut_out}:
+    for room in (phone.heard.keys() | phone.dropped.keys()) - {phone.room, *phone.followed}:
         yield f"leaked: {room} to {phone.user_id}"
     for room, spans in {phone.room: [], **shut_out}.items():
         yield from _check_count(phone, room, truth.log[room], spans)
@@ -69,7 +69,7 @@ def _check_chat(phone, truth):
     blocks = truth.blocks(phone)
     for name, data, at in truth.events(phone.room, "chat:message", "chat:read"):
         conversation = data.get("message", data)["conversationId"]
-        if phone.user_id not in truth.members[conversation]:
+        if phone.user_id not in truth.members.get(conversation, ()):
             yield f"leaked: {name} of others to {phone.user_id}"
         elif conversation == phone.habits.coaching_chat and any(b.covers(at, at) for b in blocks):
             yield f"leaked: {name} passed a block to {phone.user_id}"

@@ -71,12 +71,16 @@ def _check_order(phone, truth):
                 last_number[row["parent"]] = number
 
 
+def _is_in_group(write, phone):
+    return write.payload.get("conversationId") == phone.habits.crew.group_id
+
+
 def _check_receipts(phone, truth):
     me, chat = phone.user_id, phone.habits.coaching_chat
     # A receipt has no row or time, so the sender's room shows its order among their messages.
     expected, furthest = [], Counter()
     for place, write in enumerate(phone.habits.writes):
-        if write.may_be_refused or not write.result:
+        if write.may_be_refused or not write.result or _is_in_group(write, phone):
             continue
         if write.name == "chat:send":
             expected.append(str(place))
@@ -101,7 +105,7 @@ def _check_receipts(phone, truth):
         yield f"reordered: the room of {me} does not have their receipts and messages as sent"
 
     for write in phone.habits.writes:
-        if write.name == "chat:read" and write.result:
+        if write.name == "chat:read" and write.result and not _is_in_group(write, phone):
             stored = truth.members[write.payload["conversationId"]][me]
             if not write.payload["number"] <= write.result["number"] <= stored:
                 yield f"lost: a receipt of {me}"

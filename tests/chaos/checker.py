@@ -2,6 +2,7 @@
 
 from tests.chaos.check_hearing import check_hearing
 from tests.chaos.check_writes import check_writes
+from tests.chaos.groups import check_group
 from tests.chaos.meetups import check_meetups
 from tests.chaos.truth import Truth
 
@@ -15,6 +16,7 @@ async def check(world, phones):
         problems += phone.problems
         problems += check_writes(phone, truth)
         problems += check_hearing(phone, truth, phones_by_id)
+        problems += check_group(phone, truth)
     return problems
 
 
@@ -32,7 +34,10 @@ async def _check_matches(world):
     )
     [unlogged] = await world.sql(
         """
-        SELECT (SELECT 2 * count(*) FROM messages) + (SELECT count(*) FROM sets)
+        SELECT (
+            SELECT count(*) + count(user_a) FROM messages
+            JOIN conversations c ON c.id = conversation_id
+        ) + (SELECT count(*) FROM sets)
             - (SELECT count(*) FROM room_events WHERE name IN ('chat:message', 'workout:set'))
         """
     )

@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from handlers.training.watching import MAX_CHEERS_EACH
+from tests.chaos.groups import Crew
 from tests.chaos.meetups import Outing
 from tests.support.world import new_id
 
@@ -40,6 +41,7 @@ class Habits:
         # The write of a block, until its lifting is queued.
         self.block = None
         self.outing = Outing(self._queue)
+        self.crew = Crew(self._queue, random, lambda: len(self.writes))
         self._cheers = 0
         self._queue("workout:start", workoutId=self.workout_id, visibility="partners")
 
@@ -60,6 +62,7 @@ class Habits:
             self._send: 54,
             self.log_set: 28,
             self._read: 10,
+            self.crew.act: 6,
             self._swipe: 4 if self.deck["cards"] else 0,
             self._cheer: 0.6 if self._cheers < MAX_CHEERS_EACH else 0,
             self.outing.come_or_go: 3,
@@ -72,6 +75,7 @@ class Habits:
             act()
 
     def let_everyone_back(self):
+        self.crew.come_back()
         if self.is_private:
             self._toggle_privacy()
         if self.block:

@@ -55,6 +55,10 @@ class ChaosPhone(Phone):
     def workout_room(self):
         return f"workout:{self.habits.workout_id}"
 
+    @property
+    def followed(self):
+        return {self.habits.crew.room, *(athlete.workout_room for athlete in self.watched)}
+
     async def live(self):
         while True:
             try:
@@ -92,7 +96,9 @@ class ChaosPhone(Phone):
             async with asyncio.timeout(self.patience):
                 since = self.positions.setdefault(self.room, 0)
                 await self.socket.sign_in({"ticket": await self.ticket(), "since": since})
-            await self._join([*self.watched, *self.random.choice([[], [self.stranger]])])
+            await self._join(
+                self.followed | self.random.choice([set(), {self.stranger.workout_room}])
+            )
             while not self.socket.is_closed:
                 await self._take_turn()
                 await asyncio.sleep(self.random.uniform(0, 2 * self.pause))
@@ -103,7 +109,7 @@ class ChaosPhone(Phone):
         habits = self.habits
         # It also knocks while it is shut out, so that joins race with the changes of access.
         if not self.writing or self.random.random() < 0.3:
-            await self._join(self.watched)
+            await self._join(self.followed)
         if habits.deck is None:
             [answer] = await self._call(("deck:get", {"size": 100}, None))
             if not answer["ok"]:
@@ -156,8 +162,8 @@ class ChaosPhone(Phone):
 
         return "chat:typing", {"conversationId": conversation, "typing": not block}, on_answer
 
-    async def _join(self, athletes):
-        for room in sorted({athlete.workout_room for athlete in athletes} - self.joined):
+    async def _join(self, rooms):
+        for room in sorted(rooms - self.joined):
             request = {"room": room, "since": self.positions.get(room)}
             on_answer = partial(self._on_joined, room, request["since"], time.time())
             [answer] = await self._call(("room:join", request, on_answer))

@@ -30,6 +30,7 @@ from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from tests.chaos.check_hearing import MARKERS
 from tests.chaos.checker import check
 from tests.chaos.faults import Faults
+from tests.chaos.groups import form_groups
 from tests.chaos.meetups import plan_meetups
 from tests.chaos.phone import ChaosPhone
 from tests.chaos.socket import KINDS
@@ -40,6 +41,7 @@ from tests.support.world import World, eventually
 
 # Each phone is dealt the others of its group, so a stranger is someone from another.
 GROUP = 10
+IN_GROUPS = ("chat:edited", "chat:reacted", "group:memberLeft", "group:viewChanged")
 # So that a standby can catch up after its primary has crashed.
 POSTGRES_OPTIONS = ["wal_keep_size=256MB"]
 FORGET_RESULTS = """
@@ -77,6 +79,7 @@ async def run(
         world = await _deploy(stack, folder, stores, broken, cleanup)
         crowd = await _sign_everyone_in(world, phones, seed)
         await plan_meetups(crowd)
+        await form_groups(crowd)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
         cleanup.push_async_callback(asyncio.wait, lives)
         cleanup.callback(lambda: [life.cancel() for life in lives])
@@ -107,6 +110,7 @@ async def run(
         seen = sum((phone.seen for phone in crowd), Counter())
         seen.update({name: heard[name] for name in ("chat:read", "room:closed", "room:reset")})
         seen["meetup:promoted"] = heard["meetup:promoted"]
+        seen.update({name: heard[name] for name in IN_GROUPS})
         seen["chat:typing"] = sum(phone.typing_heard.total() for phone in crowd)
         delivered = heard.total() - sum(heard[name] for name in MARKERS)
         return Outcome(acknowledged(), delivered, done, seen, problems)
@@ -194,7 +198,7 @@ async def _wind_down(world, crowd):
 
 async def _is_quiet(world, crowd):
     await asyncio.sleep(0.5)
-    if any(phone.habits.outbox or len(phone.joined) < len(phone.watched) for phone in crowd):
+    if any(phone.habits.outbox or phone.followed - phone.joined for phone in crowd):
         return False
     heads = dict(await world.sql("SELECT name, seq FROM rooms"))
     return all(seq == heads[room] for phone in crowd for room, seq in phone.positions.items())

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.chaos.run import run
+from tests.chaos.run import IN_GROUPS, run
 
 
 @pytest.mark.timeout(400)
@@ -10,7 +10,7 @@ async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
     assert len(outcome.faults) == 17 and outcome.acknowledged >= 5000
     rare = {"chat:read", "chat:typing", "typing stopped by a block", "room:closed", "room:reset"}
     assert rare | {"room:positions", "lost answers shown by a seq"} <= set(+outcome.seen)
-    assert outcome.seen["meetup:promoted"]
+    assert all(outcome.seen[name] for name in ("meetup:promoted", *IN_GROUPS))
 
 
 @pytest.mark.parametrize(

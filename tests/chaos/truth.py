@@ -42,15 +42,15 @@ class Truth:
             FROM room_events ORDER BY room, seq
             """
         ):
-            self.log[room][seq] = Logged(name, msgspec.json.decode(data), at.timestamp())
+            self.log[room][seq] = Logged(name, msgspec.json.decode(data or "{}"), at.timestamp())
 
     async def _read_rows(self, world):
         # By sender and place. An edit leaves no row of its own, so its event stands for it.
         self.written = defaultdict(lambda: defaultdict(list))
         for row in await world.sql(
             """
-            SELECT sender_id::text AS user_id, body::int AS place, id::text, number,
-                date_part('epoch', sent_at) AS at, conversation_id AS parent
+            SELECT sender_id::text AS user_id, split_part(body, ' ', 1)::int AS place, id::text,
+                number, date_part('epoch', sent_at) AS at, conversation_id AS parent
             FROM messages
             UNION ALL
             SELECT user_id::text, duration_s::int, id::text, number,
@@ -73,7 +73,10 @@ class Truth:
         self.members = {
             conversation: {a: read_a, b: read_b}
             for conversation, a, b, read_a, read_b in await world.sql(
-                "SELECT id::text, user_a::text, user_b::text, read_a, read_b FROM conversations"
+                """
+                SELECT id::text, user_a::text, user_b::text, read_a, read_b FROM conversations
+                WHERE user_a IS NOT NULL
+                """
             )
         }
 
@@ -85,7 +88,7 @@ class Truth:
         return [
             span
             for each in (phone, phone.counterpart)
-            for span in _spans(
+            for span in spans(
                 (event.at, event.name == "user:blocked")
                 for event in self.events(each.room, "user:blocked", "user:unblocked")
             )
@@ -95,18 +98,18 @@ class Truth:
         """From the changes themselves, and not from the expulsions that should follow them."""
         if athlete is watcher.counterpart:  # A coach sees private workouts too.
             return self.blocks(watcher)
-        return _spans(
+        return spans(
             (event.at, event.data["workout"]["visibility"] == "private")
             for event in self.events(athlete.workout_room, "workout:updated")
         )
 
 
-def _spans(changes):
-    spans, start = [], None
+def spans(changes):
+    found, start = [], None
     for at, is_shut in changes:
         if is_shut:
             start = start or at
         elif start:
-            spans.append(Span(start, at))
+            found.append(Span(start, at))
             start = None
-    return [*spans, Span(start, math.inf)] if start else spans
+    return [*found, Span(start, math.inf)] if start else found
