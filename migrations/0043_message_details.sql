@@ -1,6 +1,10 @@
 -- What a message may have besides its text, and muting a conversation.
 -- Undo: DROP TABLE message_details, reactions, attachments, reported_attachments, mutes CASCADE.
 
+-- In the order in which a message takes them. The foreign keys below would take them the other way
+-- round, and under steady chat never get both.
+LOCK TABLE conversations, messages IN SHARE ROW EXCLUSIVE MODE;
+
 -- A plain message has no row here, and so costs what it did.
 CREATE TABLE message_details (
     conversation_id uuid,
