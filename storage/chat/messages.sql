@@ -26,12 +26,15 @@ RETURN concat(
 -- would read and sort the whole of a long one for each page.
 CREATE FUNCTION messages_before(conversation uuid, before integer, most integer)
 RETURNS SETOF messages LANGUAGE plpgsql STABLE SET enable_sort = off AS $$
+DECLARE
+    -- Or a newcomer's first page would pass over all that the policy keeps from them. Within the
+    -- query, coalesce() would be applied after the policy, and not to the index.
+    after integer := coalesce((
+        SELECT sees_after FROM group_members WHERE (user_id, group_id) = (caller(), conversation)
+    ), 0);
 BEGIN
-    RETURN QUERY SELECT * FROM messages WHERE conversation_id = conversation AND number < before
-        -- Or a newcomer's first page would pass over all that the policy keeps from them.
-        AND number > coalesce((
-            SELECT sees_after FROM group_members WHERE (user_id, group_id) = (caller(), conversation)
-        ), 0)
+    RETURN QUERY SELECT * FROM messages
+    WHERE conversation_id = conversation AND number > after AND number < before
     ORDER BY number DESC LIMIT most;
 END $$;
 

@@ -25,10 +25,14 @@ async def newest(
     await db.execute("SET LOCAL enable_sort = off; SET LOCAL jit = off")
     found = """
         SELECT found.* FROM (
-            SELECT id, last_number FROM conversations WHERE user_a = caller() OR user_b = caller()
-            UNION ALL SELECT id, last_number FROM groups WHERE id = ANY (my_groups())
+            SELECT id, last_number - $3 AS after FROM conversations
+            WHERE user_a = caller() OR user_b = caller()
+            UNION ALL SELECT group_id,
+                greatest(sees_after, (SELECT last_number FROM groups WHERE id = group_id) - $3)
+            FROM group_members WHERE user_id = caller() AND left_at IS NULL
+            OFFSET 0
         ) c, LATERAL (
-            SELECT * FROM messages WHERE conversation_id = c.id AND number > c.last_number - $3
+            SELECT * FROM messages WHERE conversation_id = c.id AND number > c.after
                 AND ($4::timestamptz IS NULL OR (sent_at, id) < ($4, $5::uuid))
                 AND fold_for_search(body)
                     LIKE ALL ((SELECT nullif(search_patterns($1), '{}'))::text[])

@@ -85,7 +85,11 @@ _SUMMARIES = f"""
     LEFT JOIN group_members seat
         ON (seat.user_id, seat.group_id) = (caller(), g.id) AND seat.left_at IS NULL
     LEFT JOIN LATERAL (
-        SELECT * FROM messages_before(g.id, g.last_number + 1, 1) WHERE seat.user_id IS NOT NULL
+        -- The function reads all of the caller's memberships anew, so it is the second choice.
+        SELECT * FROM (
+            SELECT * FROM messages WHERE (conversation_id, number) = (g.id, g.last_number)
+            UNION ALL SELECT * FROM messages_before(g.id, g.last_number, 1) LIMIT 1
+        ) visible WHERE g.last_number > seat.sees_after
     ) last ON true
 """
 

@@ -70,11 +70,13 @@ CREATE FUNCTION group_people(wanted uuid, among uuid[]) RETURNS TABLE (
 BEGIN ATOMIC
     SELECT m.user_id, role_in_group(g, m), m.joined_at, p.name, p.photo,
         CASE WHEN p.user_id IS NOT NULL THEN m.told_number END
-    FROM groups g JOIN group_members m ON m.group_id = g.id JOIN users u ON u.id = m.user_id
+    FROM groups g CROSS JOIN (
+        SELECT * FROM group_members WHERE group_id = wanted AND among IS NULL AND left_at IS NULL
+        UNION ALL SELECT * FROM group_members WHERE group_id = wanted AND user_id = ANY (among)
+    ) m JOIN users u ON u.id = m.user_id
     LEFT JOIN profiles p ON p.user_id = u.id AND u.status = 'active' AND u.tenant_id = g.tenant_id
         AND u.id <> ALL ((SELECT kept_apart())::uuid[])
-    WHERE g.id = wanted AND (SELECT in_group(wanted))
-        AND coalesce(m.user_id = ANY (among), m.left_at IS NULL);
+    WHERE g.id = wanted AND (SELECT in_group(wanted));
 END;
 CALL entrust('group_people(uuid, uuid[])');
 
