@@ -35,7 +35,8 @@ from storage.postgres import connect
 from storage.profiles.profiles import Gender
 from storage.schema.migrations import LAST_OF_FORMAT_1, bundled
 
-# Release is the last release of Spotter, on a database of its own format with the same people.
+# Release is the last release of Spotter, or the commit that the arena was opened with. It has a
+# database of its own format, with the same people.
 Server = Literal["Spotter", "Release", "Node", "Node, batching", "python-socketio"]
 
 ROOT = Path(__file__).parents[1]
@@ -139,6 +140,11 @@ class Arena:
         finally:
             await db.close()
 
+    async def vacuum(self) -> None:
+        """Or autovacuum would tidy up after the set-up in somebody's turn."""
+        for server in ("Spotter", "Release"):
+            await self.sql("VACUUM ANALYZE", server=server)
+
     async def start_workouts(self, server: Server, people: Sequence[Person]) -> list[str]:
         """One for each, shared with the tenant."""
         sql = """
@@ -176,7 +182,9 @@ def _cpu(process: psutil.Process) -> float:
 
 
 @asynccontextmanager
-async def open_arena(postgres_bin: Path | None = None) -> AsyncIterator[Arena]:
+async def open_arena(
+    postgres_bin: Path | None = None, commit: str = release.COMMIT
+) -> AsyncIterator[Arena]:
     if not (ROOT / "bench/peers/node_modules").exists():
         install = ["npm", "install", "--no-audit", "--no-fund", "--no-package-lock"]
         subprocess.run(install, cwd=ROOT / "bench/peers", check=True)
@@ -184,7 +192,7 @@ async def open_arena(postgres_bin: Path | None = None) -> AsyncIterator[Arena]:
         TemporaryDirectory() as folder,
         running_stack(Path(folder), postgres_bin, postgres_options=POSTGRES_OPTIONS) as stack,
     ):
-        release.unpack(stack.folder / "release")
+        earlier = release.unpack(stack.folder / "release", commit)
         people = await _make_databases(stack)
         env = {
             "DATABASE_URL": stack.database_url,
@@ -196,6 +204,8 @@ async def open_arena(postgres_bin: Path | None = None) -> AsyncIterator[Arena]:
             # The same people connect to one server after another, and are cut off without a word.
             "MAX_SOCKETS_PER_USER": "100",
         }
+        if commit != release.COMMIT:
+            release.upgrade(earlier, env | {"DATABASE_URL": _release_url(stack)})
         async with open_services(settings.load(env)) as services:
             yield Arena(stack, services, env, people)
 

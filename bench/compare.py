@@ -12,17 +12,19 @@ from yarl import URL
 
 from bench import crowds, neighbours, report, traffic, watching
 from bench.arena import PEOPLE, Arena, Server, open_arena
+from bench.groups import in_groups
 from bench.measuring import Figures, alternate
 from bench.playing import player
 from bench.report import Row, middle
 from bench.standby import copy_primary, standby
-from bench.targets import against_targets
+from bench.targets import against_commit, against_targets
 from rt.embedded.processes import free_port
 
 Part = Callable[[Arena, int], Awaitable[None]]
 
 SERVERS: Sequence[Server] = ("Spotter", "Node", "python-socketio")
-PARTS = ("targets", "crowds", "replica", "neighbours", "growth")
+PARTS = ("targets", "groups", "crowds", "replica", "neighbours", "growth")
+USUAL_PARTS = PARTS[:2]
 EVENTS = 10_000_000
 
 
@@ -105,11 +107,22 @@ async def _grow_log(arena: Arena, events: int) -> None:
         await arena.sql(statement)
 
 
-async def compare(runs: int, parts: list[str], profiles: int, postgres_bin: Path | None) -> None:
+async def compare(
+    runs: int,
+    parts: Sequence[str] | None,
+    against: str | None,
+    profiles: int,
+    postgres_bin: Path | None,
+) -> None:
     """Each part has databases of its own."""
+    if against:
+        async with open_arena(postgres_bin, against) as arena:
+            await against_commit(arena, runs, against)
+    parts = parts or (() if against else USUAL_PARTS)
     targets = partial(against_targets, profiles=profiles)
     steps: list[Part] = [
         targets,
+        in_groups,
         in_crowds,
         partial(with_replica, binaries=postgres_bin),
         beside_chores,
@@ -124,7 +137,14 @@ async def compare(runs: int, parts: list[str], profiles: int, postgres_bin: Path
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS[:1])
+    parser.add_argument(
+        "--parts", nargs="+", choices=PARTS, help=f"default: {' '.join(USUAL_PARTS)}"
+    )
+    parser.add_argument(
+        "--against",
+        metavar="COMMIT",
+        help="real chat in pairs against it, in place of the default parts",
+    )
     parser.add_argument("--profiles", type=int, default=100_000, help="for the deck")
     parser.add_argument("--postgres-bin", type=Path, help="in place of the embedded server")
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)

@@ -15,6 +15,8 @@ from bench.traffic import Traffic
 PEERS: Sequence[Server] = ("Spotter", "Node", "Node, batching")
 RELEASE: Sequence[Server] = ("Spotter", "Release")
 MOST_BYTES, FEWEST_BYTES = 1200, 700
+# Of the work for each CPU second, against an earlier commit.
+MOST_LOSS = 0.05
 
 
 class Work(NamedTuple):
@@ -63,6 +65,19 @@ async def against_targets(arena: Arena, runs: int, profiles: int) -> None:
     print(_decks(decks))
     against_node = [row for row in costs if row.peer == "Node"]
     (ROOT / "docs" / "performance.svg").write_text(report.chart(against_node))
+
+
+async def against_commit(arena: Arena, runs: int, commit: str) -> None:
+    """Real chat in pairs. The arena must have been opened with that commit."""
+    await arena.vacuum()
+    rows = []
+    for title, script, phones, *_ in WORKS:
+        if script is traffic.real_chat:
+            ours, theirs = (await take_turns(arena, RELEASE, script, phones, runs)).values()
+            rows.append(Row(title, {"Spotter": ours, commit: theirs}, "cpu", (1 - MOST_LOSS, 1)))
+    print("CPU in µs of server, Postgres and Redis.\n")
+    print(report.comparison(rows))
+    print(report.cpu({row.title: row.runs for row in rows}))
 
 
 async def _latency(arena: Arena, runs: int) -> Row:

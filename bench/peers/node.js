@@ -11,7 +11,8 @@ import { Server } from "socket.io";
 const { DATABASE_URL, REDIS_URL, SECRET_KEY, PORT } = process.env;
 // The planner settings that Spotter's hot writes have.
 const options = "-c plan_cache_mode=force_generic_plan -c enable_seqscan=off -c jit=off";
-const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10, options });
+// Idle connections stay open, or it would pay for closing them in a quiet turn.
+const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10, idleTimeoutMillis: 0, options });
 // No timer for each command.
 const redis = createClient({ url: REDIS_URL, commandOptions: { timeout: undefined } });
 const subscriber = redis.duplicate();
@@ -48,6 +49,13 @@ const position = prepared(
   `SELECT name AS room, seq::int, ARRAY(SELECT id::text FROM conversations WHERE user_id IN (user_a, user_b)) AS chats
    FROM logins JOIN rooms ON name = 'user:' || user_id
    WHERE id = $1 AND ended_at IS NULL AND expires_at > now()`,
+);
+const seat = prepared(
+  "seat",
+  `SELECT ARRAY(
+     SELECT 'user:' || blocked_id FROM blocks WHERE user_id = $1
+     UNION SELECT 'user:' || user_id FROM blocks WHERE blocked_id = $1
+   ) AS apart FROM group_members WHERE (user_id, group_id) = ($1, $2) AND left_at IS NULL`,
 );
 const alive = prepared("alive", "SELECT FROM logins WHERE id = $1 AND ended_at IS NULL AND expires_at > now()");
 const missed = prepared("missed", "SELECT seq::int, name, data FROM room_events WHERE room = $1 AND seq > $2 ORDER BY seq");
@@ -109,7 +117,7 @@ io.on("connection", async (socket) => {
 
   async function log(room, clientId, name, event, data, ack) {
     const [{ seq }] = await append(room, userId, clientId, name, JSON.stringify(event));
-    io.to(room).emit(name, { room, seq, ...event });
+    (socket.data.apart ? io.except(socket.data.apart) : io).to(room).emit(name, { room, seq, ...event });
     ack({ ok: true, data: { number: seq, ...data } });
   }
   // Membership is checked in memory.
@@ -140,8 +148,15 @@ io.on("connection", async (socket) => {
     socket.data.workout = set.workoutId;
     return log(`workout:${set.workoutId}`, clientId, "workout:set", { set }, set, ack);
   });
-  socket.on("room:join", (request, ack) => {
-    socket.join(request.room);
+  socket.on("room:join", async (request, ack) => {
+    const [kind, id] = request.room.split(":");
+    if (kind === "group") {
+      // Membership and blocks are read once, and kept in memory.
+      const [member] = await seat(userId, id);
+      if (!member) return ack(NOT_FOUND);
+      if (member.apart.length) socket.data.apart = member.apart;
+    }
+    socket.join(kind === "group" ? `chat:${id}` : request.room);
     ack({ ok: true, data: {} });
   });
   const { since } = socket.handshake.auth;
