@@ -145,6 +145,8 @@ class Town:
         self._makers.setdefault(answer.get("id"), person)
         # A set's notes go with the set and with its workout, but not with its exercise.
         subjects = {value for key, value in ids.items() if key not in ("templateId", "exerciseId")}
+        if operation.name.startswith("meetup:"):  # It outlasts its group and its gym.
+            subjects -= {ids.get("groupId"), ids.get("gymId")}
         for mark in written:
             mark.subjects = subjects
             # A group keeps its name, whoever leaves it or falls out.
