@@ -7,7 +7,7 @@ from itertools import pairwise
 from handlers.training.attempts import Attempt
 from handlers.training.scale import Scale
 from storage.training.plans import PlannedExercise
-from storage.training.suggestions import Lift, Outing
+from storage.training.suggestions import Lift, Maximum, Outing
 from storage.training.targets import Progression, Reason, Suggestion, Target
 
 MISSES_TO_BACK_OFF = 3
@@ -18,6 +18,10 @@ EASING = {14: 0.1, 28: 0.2, 56: 0.3, 180: 0.4}
 REGAINED = 0.1
 # Up to this many days, a gap that is at most half again as long as the one before is a habit.
 LONGEST_HABIT = 35
+# An estimated maximum loses this share with each year of its age. Going by recent sets alone would
+# spiral down, since work at a percentage estimates less than the maximum that it came from.
+AGEING = 0.1
+MOST_AGED = 0.4
 
 # For sets whose weights have different sources.
 _MOST_TELLING: list[Reason] = ["after_break", "percent_of_max", "last_time", "no_history", "target"]
@@ -39,11 +43,12 @@ class Adviser:
         today: date,
         outings: Sequence[Outing],
         attempts: Sequence[Attempt],
+        maxima: Sequence[Maximum],
     ) -> None:
         self._targets, self._progression = exercise.each_target(), exercise.progression
         self._lift, self._harder, self._scale = lift, harder(lift), scale
         self._needs_weight = lift.measure in ("weight_reps", "assisted")
-        self._outings, self._attempts = outings, attempts
+        self._outings, self._attempts, self._maxima = outings, attempts, maxima
         self._dates = [today, *(outing.local_date for outing in outings)]
         self._places = attempts[0].counterparts(self._targets) if attempts else []
 
@@ -116,9 +121,9 @@ class Adviser:
             # A weight that was first asked for after a break is meant as it stands.
             first = self._attempts[-1].local_date if self._attempts else date.max
             share = max(self._breaks(first), default=0)
-        elif target.percent_of_max and self._lift.one_rep_max_kg:
+        elif target.percent_of_max and self._maxima:
             share = max(self._breaks(date.min), default=0)
-            kg = self._lift.one_rep_max_kg * target.percent_of_max / 100 * (1 - share)
+            kg = self._maximum(share) * target.percent_of_max / 100
             return self._scale.nearest(kg), "after_break" if share else "percent_of_max"
         else:
             kg, reason = self._like_last_time(place, target), "last_time"
@@ -129,6 +134,13 @@ class Adviser:
         if share and kg:
             return self._eased(kg, share), "after_break"
         return kg, reason if kg or self._harder < 0 else "target"
+
+    def _maximum(self, easing: float) -> float:
+        """A break and an estimate's age are the same lost time, so only the greater counts."""
+        return max(
+            each.kg * (1 - max(easing, min(each.years * AGEING, MOST_AGED)))
+            for each in self._maxima
+        )
 
     def _like_last_time(self, place: int, target: Target) -> float | None:
         if self._attempts:

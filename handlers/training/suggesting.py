@@ -14,7 +14,7 @@ from handlers.training.scale import Scale, barbell_of
 from storage.training import racks, suggestions
 from storage.training.plans import PlannedExercise
 from storage.training.racks import Unit
-from storage.training.suggestions import Outing, WorkingSet
+from storage.training.suggestions import Maximum, Outing, WorkingSet
 from storage.training.targets import Suggestion, Target
 
 # Workouts with an exercise that are read: enough for a row of misses, and for a break to fade.
@@ -32,6 +32,7 @@ async def suggest(
     exercise_ids = {each.exercise_id for each in planned}
     lifts = {lift.exercise_id: lift for lift in await suggestions.lifts(call.db, exercise_ids)}
     history = await _history(call, planned, position)
+    maxima = await _maxima(call, planned, position[0])
     own = await racks.find(call.db, call.user_id)
     barbell = cache(lambda unit: barbell_of(own or USUAL[unit]))
     ranks: Counter[Hashable] = Counter()
@@ -43,7 +44,8 @@ async def suggest(
         scale = Scale(rack, barbell(rack.unit), lift, step_kg)
         attempts = attempts_at(line, ranks[line], outings, harder(lift))
         ranks[line] += 1
-        advice.append(Adviser(each, lift, scale, today, outings, attempts).suggest())
+        best = [one for one in maxima if one.exercise_id == each.exercise_id]
+        advice.append(Adviser(each, lift, scale, today, outings, attempts, best).suggest())
     return advice
 
 
@@ -66,6 +68,15 @@ async def _history(
     if interrupted:
         history |= await read(interrupted, FURTHEST)
     return {key: [each for each in outings if each.sets] for key, outings in history.items()}
+
+
+async def _maxima(call: Call, planned: Sequence[PlannedExercise], at: datetime) -> list[Maximum]:
+    wanted = {
+        each.exercise_id
+        for each in planned
+        if any(target.percent_of_max for target in each.each_target())
+    }
+    return await suggestions.maxima(call.db, wanted, at) if wanted else []
 
 
 def _unit_in_use(exercise: PlannedExercise, outings: Sequence[Outing]) -> Unit:

@@ -22,7 +22,14 @@ class Lift(Record):
     exercise_id: UUID
     measure: Measure
     equipment: Equipment
-    one_rep_max_kg: float | None
+
+
+class Maximum(Record):
+    """An estimated one-rep maximum, and its age in whole years."""
+
+    exercise_id: UUID
+    kg: float
+    years: int
 
 
 class WorkingSet(Record):
@@ -61,14 +68,32 @@ async def insert(db: Connection, workout_id: UUID, suggestions: Sequence[Suggest
 
 
 async def lifts(db: Connection, exercise_ids: Collection[UUID]) -> list[Lift]:
-    sql = """
-        SELECT id AS exercise_id, measure, equipment, (
-            SELECT value FROM personal_records
-            WHERE user_id = caller() AND exercise_id = e.id AND metric = 'one_rep_max'
-        ) AS one_rep_max_kg
-        FROM exercises e WHERE id = ANY ($1)
-    """
+    sql = "SELECT id AS exercise_id, measure, equipment FROM exercises WHERE id = ANY ($1)"
     return await fetch_all(db, Lift, sql, exercise_ids)
+
+
+async def maxima(db: Connection, exercise_ids: Collection[UUID], at: datetime) -> list[Maximum]:
+    """The caller's earlier records. Where one is not of the last year, that year's best too."""
+    sql = """
+        WITH records AS (
+            SELECT exercise_id, value AS kg, started_at < $2 AS is_earlier,
+                extract(year FROM age($2, started_at))::integer AS years
+            FROM personal_records
+            WHERE user_id = caller() AND exercise_id = ANY ($1) AND metric = 'one_rep_max'
+        ), outdated AS (
+            SELECT exercise_id FROM records WHERE years > 0 OR NOT is_earlier
+        )
+        SELECT exercise_id, kg, years FROM records WHERE is_earlier
+        UNION ALL
+        SELECT exercise_id, max(kg), 0 FROM workouts w, LATERAL (
+            SELECT exercise_id, one_rep_max(weight_kg, reps) AS kg FROM sets
+            WHERE workout_id = w.id AND kind <> 'warmup' OFFSET 0
+        ) s
+        WHERE EXISTS (TABLE outdated) AND exercise_id IN (TABLE outdated) AND kg > 0
+            AND user_id = caller() AND started_at < $2 AND started_at > $2 - interval '1 year'
+        GROUP BY exercise_id
+    """
+    return await fetch_all(db, Maximum, sql, exercise_ids, at)
 
 
 async def outings(

@@ -157,6 +157,23 @@ async def test_without_a_weight_in_the_plan_history_gives_one(world):
         assert await bench.is_told() == ("last_time", [(reps, kg)])
 
 
+async def test_a_percentage_goes_by_a_maximum_that_is_earlier_and_fades_with_the_years(world):
+    user = await world.user()
+    squat = await Lifter(user, "Back Squat").plans(1, reps=5, percentOfMax=50)
+    await save(user, ago(days=3000), ("Back Squat", 1, 200))
+    assert await squat.is_told() == ("after_break", [(5, 60)])  # Not 40% off twice.
+
+    # Light work does not pull the maximum down, and a recent set that estimates more replaces it.
+    for days_ago, single, kg in [(2700, 60, 100), (2600, 60, 90), (600, 60, 60), (500, 150, 75)]:
+        squat.days_ago = days_ago
+        for _ in range(4):
+            await squat.lifts((1, single), (1, 190, {"kind": "warmup"}), name="Unplanned")
+        assert await squat.is_told() == ("percent_of_max", [(5, kg)])
+
+    await save(user, ago(days=1), ("Back Squat", 1, 300))
+    assert await squat.is_told() == ("percent_of_max", [(5, 75)])
+
+
 async def test_longer_breaks_ease_more_and_a_fixed_weight_comes_back_in_steps(world):
     user = await world.user()
     squat = await Lifter(user, "Back Squat").plans(1, LINEAR, reps=5, weightKg=100)
