@@ -27,6 +27,8 @@ CREATE TABLE meetups (
     wall_time timestamp,
     is_cancelled boolean NOT NULL DEFAULT false,
     revision integer NOT NULL DEFAULT 0,
+    -- The revision that cancelled it. A moderator may make later ones.
+    cancelled_in integer,
     revised_at timestamptz NOT NULL DEFAULT now(),
     going_count integer NOT NULL DEFAULT 1 CHECK (going_count <= capacity),
     waiting_count integer NOT NULL DEFAULT 0,
@@ -57,6 +59,8 @@ CREATE TABLE meetup_places (
     turn integer NOT NULL,
     -- By the clock and under the meetup's lock, so that it falls between the room's events.
     since timestamptz NOT NULL DEFAULT clock_timestamp(),
+    -- The meetup's revision that they have heard of.
+    told_revision integer NOT NULL DEFAULT 0,
     -- The start that they were last reminded of.
     reminded_of timestamptz,
     PRIMARY KEY (meetup_id, user_id)

@@ -14,7 +14,7 @@ from handlers.core.transactions import read_as
 from handlers.meetups import ical
 from storage.errors import Refusal
 from storage.meetups import links, meetups
-from storage.meetups.meetups import Meetup
+from storage.meetups.meetups import CalendarEntry
 from storage.records import Record
 
 # The token is in the query, which no log, trace or error report takes.
@@ -43,7 +43,7 @@ async def revoke_link(call: Call, request: WritePayload) -> Empty:
 
 
 async def feed(services: Services, token: str) -> bytes:
-    async def gather(call: Call) -> tuple[list[Meetup], dict[UUID, str]]:
+    async def gather(call: Call) -> tuple[list[CalendarEntry], dict[UUID, str]]:
         if not hmac.compare_digest(token.encode(), (await _token(call)).encode()):
             raise _no_such_calendar()
         await FETCHES.spend(services, call.user_id)

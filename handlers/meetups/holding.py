@@ -25,14 +25,16 @@ async def hold_own(call: Call, meetup_id: UUID) -> Meetup:
     return meetup
 
 
-async def hold_own_dates(call: Call, request: AboutDates) -> list[Meetup]:
+async def hold_own_dates(
+    call: Call, request: AboutDates, *, or_with_chat: bool = False
+) -> list[Meetup]:
     """The date that is named comes first."""
     meetup = await hold_own(call, request.meetup_id)
     if not request.following:
         return [meetup]
-    later = [each.id for each in await meetups.later_dates(call.db, meetup)]
-    await call.lock(await meetups.rooms_of(call.db, later))
-    return [meetup, *await meetups.later_dates(call.db, meetup)]
+    later = await meetups.later_dates(call.db, meetup, or_with_chat=or_with_chat)
+    await call.lock(await meetups.rooms_of(call.db, [each.id for each in later]))
+    return [meetup, *await meetups.later_dates(call.db, meetup, or_with_chat=or_with_chat)]
 
 
 def require_not_over(meetup: Meetup) -> None:

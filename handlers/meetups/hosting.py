@@ -11,7 +11,7 @@ from handlers.core.call import Call
 from handlers.core.declare import write
 from handlers.core.fields import Time, Title, WritePayload, check_time_zone
 from handlers.core.limits import Limit
-from handlers.meetups import chat, news, seating, series
+from handlers.meetups import chat, news, revisions, seating, series
 from handlers.meetups.fields import (
     AboutDates,
     Capacity,
@@ -163,8 +163,7 @@ async def update_meetup(call: Call, request: UpdateMeetup) -> Meetup:
     await meetups.revise(call.db, drafts, are_moved=are_moved)
     async with owner_rights(call.db):
         changed = [draft.id for draft in drafts]
-        views = await news.tell(call, news.CHANGED, changed)
-        await news.push_once_each(call, "changed", news.guests(views))
+        await revisions.tell(call, changed)
         if "title" in changes:
             await chat.rename(call, changed, wanted.title)
         if "capacity" in changes:

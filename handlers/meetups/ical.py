@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from uuid import UUID
 
-from storage.meetups.meetups import Meetup
+from storage.meetups.meetups import CalendarEntry
 
 REFRESH = timedelta(hours=1)
 
@@ -14,7 +14,7 @@ _BREAK = re.compile(r"\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
-def render(meetups: Iterable[Meetup], gym_addresses: Mapping[UUID, str]) -> bytes:
+def render(meetups: Iterable[CalendarEntry], gym_addresses: Mapping[UUID, str]) -> bytes:
     """Call it in a thread."""
     # It is slow to load, and many nodes never need it.
     from icalendar import Calendar, Event, vDuration, vText
@@ -39,14 +39,14 @@ def render(meetups: Iterable[Meetup], gym_addresses: Mapping[UUID, str]) -> byte
     return bytes(calendar.to_ical())
 
 
-def _properties(meetup: Meetup, gym_addresses: Mapping[UUID, str]) -> dict[str, object]:
+def _properties(meetup: CalendarEntry, gym_addresses: Mapping[UUID, str]) -> dict[str, object]:
     is_going = meetup.status == "going"
     notes = None if is_going else "You are on the waiting list.", meetup.directions
     return {
         "uid": str(meetup.id),
         "dtstamp": meetup.revised_at,
-        # Getting a place changes the event too.
-        "sequence": meetup.revision + is_going,
+        # Joining and moving up change the event too. Neither number ever falls.
+        "sequence": meetup.revision + meetup.turn,
         "dtstart": meetup.starts_at,
         "dtend": meetup.ends_at,
         "summary": meetup.title,

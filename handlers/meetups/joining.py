@@ -15,14 +15,13 @@ from handlers.meetups.holding import hold, hold_own_dates, require_not_over, req
 from rooms.names import user_room
 from storage.authority import owner_rights
 from storage.errors import Refusal
-from storage.meetups import meetups, people, places
+from storage.meetups import chats, meetups, people, places
 from storage.meetups.meetups import Meetup
 from storage.meetups.places import Place, Seat
 from storage.records import Record
 
 MAX_WAITING = 500
 MAX_UPCOMING = 1000
-# A ban tells all of them in one transaction.
 MAX_UNANSWERED = 10_000
 INVITING = Limit("invitations to meetups", 200, 3600)
 
@@ -41,7 +40,9 @@ async def join_meetup(call: Call, request: AboutMeetup) -> Seated:
     call.subject = meetup.id
     if meetup.status in ("going", "waiting"):
         return Seated(meetup.status, meetup)
-    status: Seat = "going" if meetup.going_count < meetup.capacity else "waiting"
+    # Places that a job has yet to give are the line's.
+    has_room = meetup.going_count < meetup.capacity and not meetup.waiting_count
+    status: Seat = "going" if has_room else "waiting"
     if status == "waiting" and meetup.waiting_count >= MAX_WAITING:
         raise Refusal(
             "too_large", f"A waiting list holds {MAX_WAITING} people at most.", "meetupId"
@@ -50,7 +51,8 @@ async def join_meetup(call: Call, request: AboutMeetup) -> Seated:
     async with owner_rights(call.db):
         await chat.open_once(call, meetup)
         await seating.seat(call, Place(meetup.id, call.user_id), status)
-    return Seated(status, await meetups.get(call.db, meetup.id))
+    meetup = await meetups.get(call.db, meetup.id)
+    return Seated("going" if meetup.status == "going" else "waiting", meetup)
 
 
 async def require_room_for(call: Call, dates: int) -> None:
@@ -103,11 +105,12 @@ class RemoveFromMeetup(AboutDates, kw_only=True):
 @write("meetup:remove")
 async def remove_from_meetup(call: Call, request: RemoveFromMeetup) -> Empty:
     """Take someone's place or invitation. They no longer see the meetup, until invited again."""
-    dates = await hold_own_dates(call, request)
-    require_not_over(dates[0])
+    dates = await hold_own_dates(call, request, or_with_chat=True)
     if request.user_id == call.user_id:
         raise Refusal("invalid", "userId must be someone else.", "userId")
     async with owner_rights(call.db):
+        if not await chats.of(call.db, [dates[0].id]):
+            require_not_over(dates[0])
         if not await places.has_had(call.db, Place(dates[0].id, request.user_id)):
             raise Refusal("not_found", "No such person at this meetup.", "userId")
         await seating.unseat(call, [each.id for each in dates], request.user_id, "removed")

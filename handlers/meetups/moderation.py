@@ -3,7 +3,7 @@
 from handlers.core.call import Call, Work
 from handlers.core.declare import write
 from handlers.core.facts import reaction
-from handlers.meetups import chat, news, seating
+from handlers.meetups import chat, revisions
 from handlers.meetups.fields import AboutMeetup
 from handlers.safety.moderation import ContentRemoved
 from handlers.safety.reports import Remark, Reported, report_content
@@ -42,6 +42,5 @@ async def remove_meetup(work: Work, fact: ContentRemoved) -> None:
         dates = await words.sharing_with(work.db, fact.id)
         await work.lock(await meetups.rooms_of(work.db, dates))
         await chat.close(work, dates)
-        are_on = await words.remove(work.db, dates)
-        await news.tell(work, news.CHANGED, set(dates) - are_on)
-        await seating.cancel(work, are_on)
+        await places.cancel(work.db, await words.remove(work.db, dates))
+        await revisions.tell(work, dates)

@@ -32,11 +32,9 @@ PLANNED = event("meetup:planned", MeetupRef, "To a group: a member has planned a
 GONE = event("meetup:gone", MeetupRef, "The user has no place or invitation there any more.")
 
 
-async def tell(work: Work, news: EventType[MeetupNews], meetup_ids: Collection[UUID]) -> list[View]:
-    """Everyone with a place or an invitation. Returns what each was told."""
-    views = await places.views(work.db, meetup_ids)
-    announce(work, news, views)
-    return views
+async def tell(work: Work, news: EventType[MeetupNews], meetup_ids: Collection[UUID]) -> None:
+    """All with a place or an invitation, at once: for one date, or for dates without guests."""
+    announce(work, news, await places.views(work.db, meetup_ids))
 
 
 def announce(work: Work, news: EventType[MeetupNews], views: Iterable[View]) -> None:

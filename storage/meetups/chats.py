@@ -12,6 +12,19 @@ async def of(db: Connection, meetup_ids: Collection[UUID]) -> list[UUID]:
     return [row["chat_id"] for row in await db.fetch(sql, meetup_ids)]
 
 
+async def without_place(
+    db: Connection, meetup_ids: Collection[UUID], user_id: UUID, limit: int
+) -> list[UUID]:
+    """Those that the user is still in, though no longer going. The soonest meetup's first."""
+    sql = """
+        SELECT chat_id FROM meetups m JOIN meetup_places p ON p.meetup_id = m.id
+        JOIN group_members member ON (member.user_id, member.group_id) = (p.user_id, chat_id)
+        WHERE m.id = ANY ($1) AND p.user_id = $2 AND status <> 'going' AND left_at IS NULL
+        ORDER BY starts_at LIMIT $3
+    """
+    return [row["chat_id"] for row in await db.fetch(sql, meetup_ids, user_id, limit)]
+
+
 async def attach(db: Connection, meetup_id: UUID, chat_id: UUID) -> None:
     await db.execute("UPDATE meetups SET chat_id = $2 WHERE id = $1", meetup_id, chat_id)
 

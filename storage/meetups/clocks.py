@@ -27,11 +27,19 @@ async def upcoming(db: Connection) -> AsyncIterator[Start]:
 
 
 async def correct(db: Connection, start: Start, starts_at: datetime) -> bool:
-    """False if the meetup has been moved or cancelled meanwhile."""
+    """False if the meetup has been moved or cancelled meanwhile. Else tell its people at once."""
     sql = """
-        UPDATE meetups SET starts_at = $5, ends_at = $5::timestamptz + make_interval(
-            secs => extract(epoch FROM ends_at - starts_at)
-        ), revision = revision + 1, revised_at = now()
-        WHERE (id, wall_time, tz, starts_at) = ($1, $2, $3, $4) AND NOT is_cancelled RETURNING true
+        WITH moved AS (
+            UPDATE meetups SET starts_at = $5, ends_at = $5::timestamptz + make_interval(
+                secs => extract(epoch FROM ends_at - starts_at)
+            ), revision = revision + 1, revised_at = now()
+            WHERE (id, wall_time, tz, starts_at) = ($1, $2, $3, $4) AND NOT is_cancelled
+            RETURNING id
+        ), told AS (
+            -- By one, so that whoever was owed the push of an earlier change still is.
+            UPDATE meetup_places SET told_revision = told_revision + 1
+            WHERE meetup_id IN (TABLE moved)
+        )
+        SELECT true FROM moved
     """
     return bool(await db.fetchval(sql, *start, starts_at))

@@ -63,6 +63,11 @@ class NearbyMeetup(Meetup):
     distance_km: float
 
 
+class CalendarEntry(Meetup):
+    # Of the viewer's place. It rises whenever they join or move up, and never falls.
+    turn: int
+
+
 class Draft(NamedTuple):
     """One date, to be written."""
 
@@ -110,6 +115,15 @@ async def rooms_of(db: Connection, meetup_ids: Collection[UUID]) -> list[str]:
     return [row[0] for row in await db.fetch(sql, meetup_ids)]
 
 
+async def by_series(db: Connection, meetup_ids: Collection[UUID]) -> list[list[UUID]]:
+    """The soonest first. A meetup in no series is one by itself."""
+    sql = """
+        SELECT array_agg(id) FROM meetups WHERE id = ANY ($1)
+        GROUP BY coalesce(series_id, id) ORDER BY min(starts_at)
+    """
+    return [row[0] for row in await db.fetch(sql, meetup_ids)]
+
+
 async def find(db: Connection, meetup_id: UUID) -> Meetup | None:
     return await fetch_optional(db, Meetup, f"{_SELECT} WHERE m.id = $1", meetup_id)
 
@@ -124,13 +138,14 @@ def no_such_meetup() -> Refusal:
     return Refusal("not_found", "No such meetup.", "meetupId")
 
 
-async def later_dates(db: Connection, meetup: Meetup) -> list[Meetup]:
-    """Those of its series that are neither cancelled nor over."""
+async def later_dates(db: Connection, meetup: Meetup, *, or_with_chat: bool) -> list[Meetup]:
+    """Those of its series that are neither cancelled nor over, or else still have a chat."""
     sql = f"""
-        {_SELECT} WHERE series_id = $1 AND week > $2 AND NOT is_cancelled AND ends_at > now()
+        {_SELECT} WHERE series_id = $1 AND week > $2
+            AND (NOT is_cancelled AND ends_at > now() OR $3 AND chat_id IS NOT NULL)
         ORDER BY week
     """
-    return await fetch_all(db, Meetup, sql, meetup.series_id, meetup.week)
+    return await fetch_all(db, Meetup, sql, meetup.series_id, meetup.week, or_with_chat)
 
 
 async def insert(
@@ -194,13 +209,14 @@ async def page(
     return await fetch_all(db, Meetup, sql, series_id, group_id, *(after or (None, None)), limit)
 
 
-async def in_calendar(db: Connection, since: timedelta, limit: int) -> list[Meetup]:
+async def in_calendar(db: Connection, since: timedelta, limit: int) -> list[CalendarEntry]:
     """If there are too many, the earliest are left out."""
     sql = f"""
-        {_SELECT} WHERE p.status IN ('going', 'waiting') AND ends_at > now() - $1::interval
+        SELECT {COLUMNS}, turn FROM meetups m {_AS_SEEN}
+        WHERE p.status IN ('going', 'waiting') AND ends_at > now() - $1::interval
         ORDER BY starts_at DESC, m.id LIMIT $2
     """
-    return (await fetch_all(db, Meetup, sql, since, limit))[::-1]
+    return (await fetch_all(db, CalendarEntry, sql, since, limit))[::-1]
 
 
 class Search(NamedTuple):

@@ -11,7 +11,7 @@ from storage.records import Record, fetch_all
 
 Seat = Literal["going", "waiting"]
 
-_HOLDS = "status IN ('invited', 'going', 'waiting')"
+HOLDS = "status IN ('invited', 'going', 'waiting')"
 _IS_ON = "ends_at > now() AND NOT is_cancelled"
 _VIEWS = f"""
     SELECT {COLUMNS}, user_id AS viewer_id FROM meetups m
@@ -34,9 +34,14 @@ class Place(Record):
     user_id: UUID
 
 
+class DuePlace(Place):
+    # Or the meetup's own id, if it is in none.
+    series_id: UUID
+
+
 async def views(db: Connection, meetup_ids: Collection[UUID]) -> list[View]:
     """Of all with a place or an invitation. The earliest date first."""
-    sql = f"{_VIEWS} WHERE m.id = ANY ($1) AND {_HOLDS} ORDER BY starts_at, m.id"
+    sql = f"{_VIEWS} WHERE m.id = ANY ($1) AND {HOLDS} ORDER BY starts_at, m.id"
     return await fetch_all(db, View, sql, meetup_ids)
 
 
@@ -67,18 +72,18 @@ async def going_with_both(db: Connection, one: UUID, other: UUID) -> dict[UUID, 
     return {meetup_id: set(going) for meetup_id, going in await db.fetch(sql, one, other)}
 
 
-async def first_in_line(db: Connection, meetup_ids: Collection[UUID]) -> list[Place]:
+async def first_in_line(db: Connection, meetup_ids: Collection[UUID]) -> list[DuePlace]:
     """As many for each meetup as it has free places."""
     sql = f"""
-        SELECT meetup_id, user_id FROM meetups m, LATERAL (
+        SELECT meetup_id, user_id, coalesce(series_id, id) AS series_id FROM meetups m, LATERAL (
             SELECT * FROM meetup_places WHERE meetup_id = m.id AND status = 'waiting' ORDER BY turn
             LIMIT capacity - (
                 SELECT count(*) FROM meetup_places WHERE meetup_id = m.id AND status = 'going'
             )
         ) line
-        WHERE m.id = ANY ($1) AND {_IS_ON} ORDER BY turn
+        WHERE m.id = ANY ($1) AND {_IS_ON} ORDER BY turn, starts_at
     """
-    return await fetch_all(db, Place, sql, meetup_ids)
+    return await fetch_all(db, DuePlace, sql, meetup_ids)
 
 
 async def seat_host(db: Connection, meetup_ids: Collection[UUID]) -> None:
@@ -90,12 +95,14 @@ async def seat_host(db: Connection, meetup_ids: Collection[UUID]) -> None:
 
 
 async def take(db: Connection, place: Place, status: Seat) -> None:
-    """Behind everybody else."""
+    """Behind everybody else. Who moves up from the line has still to hear of earlier changes."""
     sql = """
-        INSERT INTO meetup_places (meetup_id, user_id, status, is_invited, turn)
-        SELECT $1, $2, $3, false, max(turn) + 1 FROM meetup_places WHERE meetup_id = $1
+        INSERT INTO meetup_places AS p (meetup_id, user_id, status, is_invited, turn, told_revision)
+        SELECT $1, $2, $3, false, max(turn) + 1, (SELECT revision FROM meetups WHERE id = $1)
+        FROM meetup_places WHERE meetup_id = $1
         ON CONFLICT (meetup_id, user_id) DO UPDATE
-        SET status = $3, turn = excluded.turn, since = clock_timestamp()
+        SET status = $3, turn = excluded.turn, since = clock_timestamp(), told_revision =
+            CASE p.status WHEN 'waiting' THEN p.told_revision ELSE excluded.told_revision END
     """
     await db.execute(sql, place.meetup_id, place.user_id, status)
 
@@ -118,7 +125,7 @@ async def vacate(
             WHERE p.status <> 'removed'
         )
         SELECT id, status FROM meetup_places JOIN meetups ON id = meetup_id
-        WHERE id = ANY ($1) AND user_id = $2 AND {_HOLDS} ORDER BY starts_at
+        WHERE id = ANY ($1) AND user_id = $2 AND {HOLDS} ORDER BY starts_at
     """
     status = "removed" if is_barred else "left"
     return {
@@ -135,15 +142,16 @@ async def invite(
             UPDATE meetup_places SET is_invited = true
             WHERE meetup_id = ANY ($1) AND user_id = ANY ($2) AND status IN ('going', 'waiting')
         )
-        INSERT INTO meetup_places AS p (meetup_id, user_id, status, is_invited, turn)
-        SELECT meetup, person, 'invited', true, 0
+        INSERT INTO meetup_places AS p (meetup_id, user_id, status, is_invited, turn, told_revision)
+        SELECT meetup, person, 'invited', true, 0, (SELECT revision FROM meetups WHERE id = meetup)
         FROM unnest($1::uuid[]) meetup, unnest($2::uuid[]) person
         WHERE NOT EXISTS (
             SELECT FROM meetup_places WHERE (meetup_id, user_id) = (meetup, person)
                 AND (is_invited OR status IN ('going', 'waiting'))
         )
         ON CONFLICT (meetup_id, user_id) DO UPDATE
-        SET status = 'invited', is_invited = true, since = clock_timestamp()
+        SET status = 'invited', is_invited = true, since = clock_timestamp(),
+            told_revision = excluded.told_revision
         RETURNING meetup_id, user_id
     """
     return await fetch_all(db, Place, sql, meetup_ids, user_ids)
@@ -175,8 +183,9 @@ async def recount(db: Connection, meetup_ids: Collection[UUID]) -> list[Tally]:
 
 async def cancel(db: Connection, meetup_ids: Collection[UUID]) -> None:
     sql = """
-        UPDATE meetups SET is_cancelled = true, revision = revision + 1, revised_at = now()
-        WHERE id = ANY ($1)
+        UPDATE meetups SET is_cancelled = true, revision = revision + 1, revised_at = now(),
+            cancelled_in = revision + 1
+        WHERE id = ANY ($1) AND NOT is_cancelled
     """
     await db.execute(sql, meetup_ids)
 
@@ -189,7 +198,7 @@ async def hosted_by(db: Connection, host_id: UUID) -> list[UUID]:
 async def upcoming_of_guest(db: Connection, user_id: UUID) -> list[UUID]:
     sql = f"""
         SELECT id FROM meetup_places JOIN meetups ON id = meetup_id
-        WHERE user_id = $1 AND host_id <> $1 AND ends_at > now() AND ({_HOLDS} OR is_invited)
+        WHERE user_id = $1 AND host_id <> $1 AND ends_at > now() AND ({HOLDS} OR is_invited)
     """
     return [row["id"] for row in await db.fetch(sql, user_id)]
 
@@ -198,7 +207,7 @@ async def lost_by_parting(db: Connection, guest: UUID, host: UUID, *, is_block: 
     """A block takes every place and invitation. An unmatch takes those that the match gave."""
     sql = f"""
         SELECT id FROM meetup_places JOIN meetups ON id = meetup_id
-        WHERE user_id = $1 AND host_id = $2 AND ({_HOLDS} OR is_invited) AND (
+        WHERE user_id = $1 AND host_id = $2 AND ({HOLDS} OR is_invited) AND (
             $3 OR ends_at > now() AND (
                 status IN ('invited', 'left') OR visibility <> 'tenant' AND group_id IS NULL
             )

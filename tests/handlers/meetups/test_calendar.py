@@ -62,6 +62,27 @@ async def test_the_feed_follows_a_series_as_it_is_moved_and_cancelled(world):
     assert await events(guest) == {}
 
 
+async def test_the_sequence_rises_with_every_change_of_ones_own_place(world):
+    me, guest, other = await members(world, 3)
+    meetup, seen = await host(me, capacity=2), []
+
+    async def look():
+        [event] = (await events(guest)).values()
+        seen.append((event["STATUS"], int(event["SEQUENCE"])))
+
+    await join(meetup, guest, other)
+    for _ in range(2):
+        await look()
+        await leave(guest, meetup)
+        await join(meetup, guest)
+        await look()
+        await leave(other, meetup)
+        await join(meetup, other)
+    statuses, sequences = zip(*seen, strict=True)
+    assert statuses == ("CONFIRMED", "TENTATIVE") * 2
+    assert list(sequences) == sorted(set(sequences))
+
+
 async def test_text_stays_text(world):
     me = await world.user()
     title = 'Läufer; 跑步, "fast": \\n C:\\New \\, %2C ' + "🏃" * 60

@@ -46,6 +46,27 @@ async def test_those_going_share_a_chat_until_two_weeks_after(world, services):
     assert (await get(me, meetup))["conversationId"] is None
 
 
+async def test_the_host_can_eject_someone_for_as_long_as_there_is_a_chat(world):
+    me, guest, waiting = await members(world, 3)
+    first = await host(me, capacity=2, startsAt=ahead(minutes=-3), repeat={"count": 2})
+    for each in await dates_of(me, first):
+        await join(each, guest, waiting)
+    over, cancelled = await dates_of(me, first)
+    await update(me, over, durationS=60)
+    await me.call("meetup:cancel", meetupId=cancelled["id"])
+    await guest.call("room:join", room=f"group:{over['conversationId']}")
+
+    await me.call("meetup:remove", meetupId=over["id"], userId=guest.id, following=True)
+    await guest.hear("room:closed")
+    for each in (over, cancelled):
+        with refused("not_found"):
+            await guest.say(each["conversationId"])
+        assert (await get(waiting, each))["status"] == "waiting"
+    without_chat = await host(me, startsAt=ahead(minutes=-3), durationS=60)
+    with refused("expired"):
+        await me.call("meetup:remove", meetupId=without_chat["id"], userId=guest.id)
+
+
 async def test_a_groups_meetup_is_open_to_its_members_while_the_host_is_one(world):
     owner, me, blocked, outsider = await members(world, 4)
     group = await owner.call("group:create", name="Crew", open=True)
