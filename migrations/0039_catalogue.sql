@@ -39,6 +39,6 @@ CREATE INDEX ON merged_exercises (into_id);
 CALL protect('catalogue_details', 'catalogue_version', 'imported_names', 'merged_exercises');
 
 GRANT SELECT ON catalogue_details, catalogue_version TO spotter_app;
-GRANT SELECT, INSERT, UPDATE (name) ON imported_names TO spotter_app;
+GRANT SELECT, INSERT, UPDATE (name), DELETE ON imported_names TO spotter_app;
 GRANT SELECT, INSERT, UPDATE (into_id), DELETE ON merged_exercises TO spotter_app;
 GRANT UPDATE (planned) ON workouts TO spotter_app;

@@ -14,6 +14,7 @@ from handlers.training.history import history_changed
 from handlers.training.sets import DeleteSet, delete_set
 from handlers.training.workouts import DeleteWorkout, delete_workout
 from rooms.names import user_room
+from storage.catalogue import imported_names
 from storage.errors import unavailable
 from storage.imports import added, imports
 from storage.imports.added import AddedWorkout
@@ -89,6 +90,7 @@ async def _take_step(call: Call, found: Import) -> Import:
     await history_changed(call, await added.take_stale_exercises(call.db, found.id))
     for exercise_id in await added.delete_unused_exercises(call.db):
         call.announce(own_room, EXERCISE_DELETED, ExerciseRef(exercise_id))
+    await imported_names.forget_unless_used(call.db, found.source)
     call.announce(own_room, UNDONE, found)
     return found
 

@@ -18,3 +18,12 @@ async def note(db: Connection, source: str, names: Mapping[UUID, str]) -> None:
         ON CONFLICT (user_id, source, exercise_id) DO UPDATE SET name = excluded.name
     """
     await db.execute(sql, source, list(names), list(names.values()))
+
+
+async def forget_unless_used(db: Connection, source: str) -> None:
+    """With no workout from that app left, no name has records to keep."""
+    sql = """
+        DELETE FROM imported_names WHERE user_id = caller() AND source = $1
+            AND NOT EXISTS (SELECT FROM workouts WHERE user_id = caller() AND source = $1)
+    """
+    await db.execute(sql, source)

@@ -2,6 +2,7 @@ import asyncio
 from uuid import uuid4
 
 from handlers.imports import undoing
+from tests.handlers.exercises.test_names import hevy
 from tests.handlers.imports.test_import import FITNOTES, history, long_history, upload
 from tests.handlers.training.helpers import coach_of, log, save
 from tests.support.world import eventually, refused
@@ -76,6 +77,15 @@ async def test_what_came_later_stays(world):
     await user.call("import:undo", importId=second["importId"])
     assert (await history(user), await own_names()) == ([remnant], ["Yoink"])
     assert (await upload(user, FITNOTES + "".join(rows)))["sets"] == 2
+
+
+async def test_a_name_keeps_its_exercise_only_while_workouts_of_its_app_are_left(world):
+    user, plain, weighted = await world.user(), "Pull Up", "Pull Up (Weighted)"
+    days = [weighted], [weighted], [plain, weighted]
+    first, second = [await upload(user, hevy(*days[:count])) for count in (1, 2)]
+    for undone, left_over in [(second, plain), (first, weighted)]:
+        await user.call("import:undo", importId=undone["importId"])
+        assert (await upload(user, hevy(*days), dryRun="true"))["newExercises"] == [left_over]
 
 
 async def test_a_watcher_is_sent_out_and_an_edit_leaves_no_copy(world):
