@@ -4,6 +4,8 @@ import asyncio
 import json
 from collections import defaultdict
 
+import pytest
+
 from handlers.core.joining import ROOM_KINDS
 from handlers.registry import OPERATIONS
 from rt.demo.socket import Refused
@@ -79,6 +81,7 @@ def leaks(name, sent):
     ]
 
 
+@pytest.mark.timeout(300)
 async def test_everyone_calls_everything(stage):
     t, problems = stage.things, defaultdict(list)
     rows = [(name, *rest) for names, *rest in who_may.calls(t) for name in names.split()]

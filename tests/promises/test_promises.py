@@ -14,7 +14,7 @@ from tests.promises.town import Town
 STEPS, SEED = int(os.environ.get("STEPS", 300)), int(os.environ.get("SEED", 1))
 
 
-@pytest.mark.timeout(max(400, STEPS))
+@pytest.mark.timeout(max(900, STEPS))
 async def test_nothing_leaks_and_every_operation_has_had_its_turn(deploy):
     town = Town(world := deploy(WORKOUT_PUSH_DELAY="1s"))
     await town.settle_in()

@@ -60,6 +60,11 @@ async def test_one_conversation_lives_through_both_steps(old_world, release):
     secret = await new_a.say(conversation, new_word("secret"))
     await a.call("chat:delete", conversationId=conversation, number=secret["number"])
     assert await tables_with(world, secret["body"]) == set()
+    typo = await a.say(conversation, new_word("typo"), "typo")
+    correction = {"conversationId": conversation, "number": typo["number"], "body": "corrected"}
+    for name, payload in (("chat:edit", correction), ("group:create", {"name": "Crew"})):
+        with refused("forbidden"):
+            await new_a.call(name, **payload)
     before = await replayed(world, b, OLD)
     assert before == await replayed(world, b, NEW)
 
@@ -80,6 +85,11 @@ async def test_one_conversation_lives_through_both_steps(old_world, release):
     assert await tables_with(world, word) == {"messages.body"}
     *earlier, (_, event) = await replayed(world, b, NEW)
     assert (earlier, event["message"]) == (before, last)
+    # The release left copies of its messages' text, and an edit reaches them.
+    corrected = await new_a.call("chat:edit", **correction)
+    assert await new_a.say(conversation, typo["body"], "typo") == corrected
+    assert await tables_with(world, typo["body"]) == set()
+    assert (await replayed(world, b, NEW))[-3][1] == before[-1][1] | {"message": corrected}
     assert deployment.new_errors() == []
 
     env = {**deployment.env, "PORT": str(deployment.ports[OLD]), "REQUIRE_VERIFIED_EMAIL": "false"}
