@@ -1,12 +1,14 @@
 """Which definitions a database holds, and replacing those that have changed."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 
 import asyncpg
 
 from storage.errors import StartupError
 from storage.schema import definitions
 from storage.schema.definitions import Definition
+from storage.schema.locks import lock_together
 
 TABLE = "schema_definitions"
 
@@ -24,14 +26,22 @@ async def apply(db: asyncpg.Connection, wanted: Mapping[str, Definition]) -> lis
         CREATE TABLE IF NOT EXISTS {TABLE} (name text PRIMARY KEY, checksums text[] NOT NULL)
     """)
     changed = [d for d in wanted.values() if held.get(d.name, [])[-1:] != [d.checksum]]
-    for each in definitions.in_order(changed):
+    # No node calls a policy or a trigger, so these need not wait for the previous release to stop.
+    gone = [name for name in held if name not in wanted and " ON " in name]
+    ordered = definitions.in_order(changed)
+    late = _locking(ordered, held)
+    # Most of the time goes into functions, which hold up nobody.
+    for each in (each for each in ordered if each not in late):
         await _replace(db, each, is_new=each.name not in held)
+    locking = [d.name for d in late if not d.name.startswith(("FUNCTION", "PROCEDURE"))]
+    await lock_together(db, {name.split()[-1] for name in locking + gone})
+    for each in late:
+        await _replace(db, each, is_new=each.name not in held)
+    for each in changed:
         earlier = held.get(each.name, [])
         if each.checksum in earlier:  # Going back a release.
             earlier = earlier[: earlier.index(each.checksum)]
         held[each.name] = [*earlier, each.checksum]
-    # No node calls a policy or a trigger, so these need not wait for the previous release to stop.
-    gone = [name for name in held if name not in wanted and " ON " in name]
     for name in gone:
         await db.execute(f"DROP {name.replace(' ', ' IF EXISTS ', 1)}")
         del held[name]
@@ -56,6 +66,20 @@ async def drop(db: asyncpg.Connection, names: list[str]) -> None:
         if listed := ", ".join(name.split()[1] for name in names if name.startswith(kind)):
             await db.execute(f"DROP {kind} IF EXISTS {listed}")
     await db.execute(f"DELETE FROM {TABLE} WHERE name = ANY ($1)", names)
+
+
+def _locking(ordered: list[Definition], held: Collection[str]) -> list[Definition]:
+    """Those that lock a table or a view that is in use, and those that may need one of them."""
+    late: list[Definition] = []
+    words: set[str] = set()
+    for each in ordered:
+        is_view_in_use = each.name.startswith("VIEW") and each.name in held
+        if " ON " in each.name:
+            late.append(each)
+        elif is_view_in_use or not words.isdisjoint(re.findall(r"\w+", each.sql)):
+            late.append(each)
+            words.add(each.name.split()[1])
+    return late
 
 
 async def _read(db: asyncpg.Connection) -> dict[str, list[str]]:

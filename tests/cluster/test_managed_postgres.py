@@ -162,11 +162,14 @@ async def test_an_upgrade_shuts_others_out_while_the_release_serves(debian, rele
         assert await reached(url) > {"deck_sources", "pgqueuer", "pgqueuer_id_seq", "swipe"}
         assert len(await told(url)) == len(["PUBLIC", *API_ROLES])
 
-        user = await world.user(0)
+        async def keep_busy(user):
+            while not upgrade.done():
+                await user.call("profile:update", name=new_word())
+                await user.call("workout:list")
+
+        users = [await world.user(0) for _ in range(4)]
         upgrade = asyncio.create_task(migrate(url))
-        while not upgrade.done():
-            await user.call("profile:update", name=new_word())
-        await upgrade
+        await asyncio.gather(upgrade, *map(keep_busy, users))
         assert (await reached(url), await told(url)) == (THEIRS, [])
         # The release's own deck works now too.
         a, _, conversation = await world.pair(nodes=(0, 0))
