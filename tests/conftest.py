@@ -50,7 +50,8 @@ def template(stack):
 @pytest.fixture(scope="session")
 def cluster(stack, template, tmp_path_factory):
     """Two nodes and a worker that all tests share, with rate limits off."""
-    deployment = Deployment(stack, template, tmp_path_factory.mktemp("cluster"))
+    folder = tmp_path_factory.mktemp("cluster")
+    deployment = Deployment(stack, template, folder, module="tests.support.quick_passwords")
     yield deployment.start()
     deployment.stop()
 

@@ -130,7 +130,7 @@ async def test_after_lost_commits_every_phone_reloads(pair, nodes_survive):
     await eventually(is_told)
 
 
-@pytest.mark.parametrize(("owner", "step"), [(Server, "_standing"), (postgres, "_set_codecs")])
+@pytest.mark.parametrize(("owner", "step"), [(Server, "_standing"), (postgres, "set_codecs")])
 async def test_a_connection_that_is_cut_as_it_opens_is_an_outage(
     services, monkeypatch, owner, step
 ):

@@ -25,6 +25,7 @@ async def test_reads_leave_the_primary_only_while_the_replica_has_caught_up(pair
     exercise, today = await a.exercise_id(), {"from": "2024-01-01", "to": "2024-02-01"}
     payloads = {
         "chat:history": {"conversationId": conversation},
+        "chat:search": {"query": "hello"},
         "exercise:history": {"exerciseId": exercise},
         "report:get": {"metric": "volume"},
         "meal:totals": today,

@@ -197,6 +197,7 @@ async def _training(p, t):
         )
     await p.partner.call("workout:cheer", workoutId=t.partners_workout, text="secret-for-partners")
     t.anns_import = await import_a_workout(p.ann, "secret-training yeet")
+    await import_a_workout(p.ann, "Deadlift", "2021-03-23")
     t.run = await made(p.ann, "aerobics:create", type="run", durationS=600, notes="secret-run")
     earlier = (datetime.now(UTC) - timedelta(days=1)).isoformat()
     weight = {"kind": "body_weight", "value": 61.2345, "measuredAt": earlier}

@@ -76,8 +76,8 @@ def postgres_tool(name, *arguments, stdin=None):
     return done.stdout
 
 
-def spotter_command(*arguments):
-    return [sys.executable, "-m", "rt", *map(str, arguments)]
+def spotter_command(*arguments, module="rt"):
+    return [sys.executable, "-m", module, *map(str, arguments)]
 
 
 def bare_environment(code=REPOSITORY):
@@ -89,7 +89,8 @@ def bare_environment(code=REPOSITORY):
 class Deployment:
     """`env` holds settings. Mail goes to the dev mailbox unless it has MAIL_URL."""
 
-    def __init__(self, stack, template, folder, nodes=2, workers=1, **env):
+    def __init__(self, stack, template, folder, nodes=2, workers=1, module="rt", **env):
+        self.module = module
         self.stack = stack
         self.folder = folder
         self.database = run_sync(create_database(stack, template))
@@ -117,7 +118,7 @@ class Deployment:
         env = {**bare_environment(code), **self.env, "PORT": str(port or 1)}
         return Child(
             name,
-            spotter_command(command, *dev),
+            spotter_command(command, *dev, module=self.module if code == REPOSITORY else "rt"),
             is_ready=partial(is_listening, port) if port else lambda: True,
             log=self.folder / f"{name}.log",
             popen_options={"env": env, "cwd": self.folder},

@@ -7,11 +7,13 @@ from uuid import UUID, uuid4
 from handlers.chat.messages import GetHistory, get_history
 from handlers.chat.search import Search, search_messages
 from handlers.core.call import Caller
+from handlers.core.services import open_services
 from handlers.core.transactions import read_as
 from handlers.groups.reading import ListGroups, list_groups
 from storage.chat.unread import Window
 from storage.groups import unread
 from tests.support.groups import crew, enter, send
+from tests.support.workers import local_worker
 from tests.support.world import new_id
 
 ROWS_READ = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = $1"
@@ -58,8 +60,9 @@ async def test_the_list_does_not_read_all_memberships_for_each_group(world, serv
 
 
 async def test_the_sweep_looks_once_at_each_member_however_much_was_said(deploy):
-    world = deploy(nodes=1, workers=0, REQUIRE_VERIFIED_EMAIL="false")
-    people = talker, blocker, named, reader = [await world.user() for _ in range(4)]
+    world = deploy(nodes=1, workers=0)
+    async with open_services(world.deployment.settings()) as services, local_worker(services):
+        people = talker, blocker, named, reader = [await world.user() for _ in range(4)]
     group = (await talker.call("group:create", name="Crew", open=True))["id"]
     for user in people:
         await user.call("group:join", groupId=group)

@@ -5,7 +5,6 @@ from uuid import UUID
 from PIL import Image
 
 from handlers.pictures import intake
-from handlers.profiles import uploads
 from tests.support.pictures import encode, snapshot, upload
 from tests.support.world import eventually, refused
 
@@ -102,7 +101,7 @@ async def test_a_refused_upload_changes_nothing(world):
 
 
 async def test_a_stalled_upload_holds_up_its_sender_alone(world, monkeypatch):
-    monkeypatch.setattr(uploads, "AT_ONCE_PER_USER", 1)
+    monkeypatch.setattr(intake, "AT_ONCE_PER_USER", 1)
     go_on = asyncio.Event()
 
     async def slow_form():
