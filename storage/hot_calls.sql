@@ -11,7 +11,9 @@
 --   announcements  A write's events, to rooms that it holds, or a read's signals.
 --
 -- A write holds its caller's room, and those from a function of (who uuid, payload jsonb) that is
--- marked `@hot_rooms NAME`. That one runs with the owner's rights, before any room is held.
+-- marked `@hot_rooms NAME`. That one runs with the owner's rights, before any room is held. Where
+-- the answer can change, the write finds the batch's rooms in `options -> 'held'`. If one is missing
+-- it refuses as `unavailable`, and is run again after a new look-up.
 
 CREATE FUNCTION refusal(code text, message text, field text DEFAULT NULL) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
@@ -100,6 +102,7 @@ BEGIN
         ), ARRAY(SELECT id FROM users WHERE id = ANY (callers) AND status <> 'active')
         INTO used, shut_out;
         at := clock_timestamp();
+        options := options || jsonb_build_object('held', held);
     END IF;
 
     key := set_config('role', 'spotter_app', true);

@@ -8,7 +8,7 @@ from uuid import UUID
 
 import msgspec
 
-from handlers.core.fields import Payload, WritePayload
+from handlers.core.fields import Payload
 from handlers.core.services import Services
 from handlers.core.settings import Settings
 from storage.accounts.users import Role
@@ -38,9 +38,13 @@ class Operation:
     # Who may call it. None means anyone who is signed in.
     roles: Collection[Role] | None = None
     shortcut: Shortcut | None = None
-    # The field of a hot write's payload that settles its rooms for good, if one does.
+    # The field of a hot write's payload that settles its rooms, if one does.
     rooms_by: str | None = None
     may_use_replica: bool = False
+
+    def __post_init__(self) -> None:
+        if self.writes and "client_id" not in self.payload.__struct_fields__:
+            raise TypeError(f"The payload of {self.name} must be a WritePayload")
 
     @property
     def writes(self) -> bool:
@@ -87,16 +91,21 @@ def read(
 
 
 def write(
-    name: str, *, roles: Collection[Role] | None = None, shortcut: Shortcut | None = None
+    name: str,
+    *,
+    roles: Collection[Role] | None = None,
+    shortcut: Shortcut | None = None,
+    rooms_by: str | None = None,
 ) -> Callable[[Handler], Handler]:
     """Runs in a transaction that holds the caller's room, at most once for each clientId.
 
     It may be rolled back and run again, so it changes nothing outside the database. With a
     `shortcut`, the SQL function marked `@hot_call NAME` is tried first, in a shared commit.
+    `rooms_by` is then as for `hot_write`.
     """
     if roles and shortcut:
         raise TypeError(f"The shortcut of {name} would not check its roles")
-    return _operation(name, "write", roles, shortcut=shortcut)
+    return _operation(name, "write", roles, shortcut=shortcut, rooms_by=rooms_by)
 
 
 def socket_only(name: str) -> Callable[[Handler], Handler]:
@@ -109,7 +118,7 @@ def hot_write(
 ) -> Callable[[type[P]], type[P]]:
     """Declares a payload whose write is the SQL function marked `@hot_call NAME`.
 
-    `rooms_by` names a field whose value always leads to the same rooms. A socket's next call with
+    `rooms_by` names a field whose value leads to the same rooms. A socket's next call with
     that value then saves looking them up.
     """
     return _hot(name, "write", result, rooms_by)
@@ -160,8 +169,6 @@ def _hot(
     name: str, kind: Kind, result: type[Record], rooms_by: str | None = None
 ) -> Callable[[type[P]], type[P]]:
     def declare(payload: type[P]) -> type[P]:
-        if kind == "write" and "client_id" not in payload.__struct_fields__:
-            raise TypeError(f"The payload of {name} must have a client_id")
         operation = Operation(name, kind, payload, result, _doc(payload), rooms_by=rooms_by)
         _add(OPERATIONS, name, operation)
         return payload
@@ -174,8 +181,6 @@ def _operation(
 ) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
         payload, result = _signature(handler)
-        if kind == "write" and not issubclass(payload, WritePayload):
-            raise TypeError(f"The payload of {name} must be a WritePayload")
         operation = Operation(
             name, kind, payload, result, _doc(handler), handler, roles, **particulars
         )

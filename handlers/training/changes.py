@@ -3,6 +3,8 @@
 from datetime import timedelta
 from uuid import UUID
 
+from msgspec.structs import replace
+
 from handlers.core.call import Call, on_behalf_of
 from handlers.core.declare import EventType, event, job
 from handlers.core.services import Services
@@ -11,10 +13,11 @@ from handlers.gyms import floor
 from handlers.notify.push import push_about
 from handlers.notify.wording import Words, wording
 from handlers.training.athletes import now
+from handlers.training.facts import SharingEnded, WorkoutChanged
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import people, versions, workouts
+from storage.training import audiences, people, versions, workouts
 from storage.training.workouts import Workout
 
 # Going live locks each of their rooms, so it tells this many of the newest partners at most.
@@ -65,6 +68,14 @@ async def store(
     return after
 
 
+async def make_private(call: Call, workout: Workout) -> Workout:
+    """For a locked workout whose text breaks a rule. make_private() in SQL does the same."""
+    await audiences.end_sharing(call.db, workout.id)
+    await call.review_access("visibility", rooms=[workout.room])
+    await call.happened(SharingEnded(workout.id))
+    return await store(call, workout, replace(workout, visibility="private"), UPDATED)
+
+
 async def spread(call: Call, before: Workout | None, after: Workout | None) -> None:
     """Passes a start, a change or a deletion on to the cache, followers and the gym floor."""
     await versions.advance(call.db, call.user_id)
@@ -81,6 +92,7 @@ async def spread(call: Call, before: Workout | None, after: Workout | None) -> N
             delay = call.settings.workout_push_delay
             await call.enqueue(push_live, WorkoutRef(after.id, call.user_id), delay=delay)
     await floor.refresh(call, call.user_id)
+    await call.happened(WorkoutChanged(before, after))
 
 
 @job("workout:pushLive")
@@ -120,6 +132,7 @@ async def announce_private(services: Services, closed: WorkoutRef) -> None:
         if await workouts.is_own(call.db, closed.workout_id):
             workout = await lock_own(call, closed.workout_id)
             call.announce([workout.room], UPDATED, WorkoutNews(workout), subject=workout.id)
+            await call.happened(SharingEnded(workout.id))
         followers = set(await people.followers(call.db, MAX_PARTNERS))
         call.announce(map(user_room, followers - await _audience(call, workout)), ENDED, closed)
         await floor.refresh(call, call.user_id)

@@ -13,7 +13,7 @@ from handlers.core.services import Services
 from handlers.core.transactions import write_as
 from handlers.notify import inbox
 from handlers.training.athletes import now
-from handlers.training.changes import UPDATED, WorkoutNews, lock_own, store
+from handlers.training.changes import UPDATED, WorkoutNews, lock_own, make_private, store
 from handlers.training.fields import Exertion, Load, Notes
 from handlers.training.sharing import check_details, passes
 from storage.errors import Refusal
@@ -49,7 +49,8 @@ async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
     }
     changed = msgspec.structs.replace(workout, **given)
     if changed.notes != workout.notes and not await passes(check_details(call, changed)):
-        changed.visibility = "private"
+        workout = await make_private(call, workout)
+        changed.visibility = workout.visibility
     if is_over:
         return await store(call, workout, changed, UPDATED)
     at = await _finishing_time(call, workout, request.finished_at)

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from handlers.core.call import Call
 from handlers.core.declare import event
+from handlers.training.facts import HistoryChanged
 from rooms.names import user_room
 from storage.records import Record
 from storage.training import personal_records, versions
@@ -31,6 +32,7 @@ async def history_changed(
     await personal_records.rebuild(call.db, exercise_ids, among)
     await versions.advance(call.db, call.user_id)
     call.announce([user_room(call.user_id)], CHANGED, HistoryChange(sorted(exercise_ids)))
+    await call.happened(HistoryChanged(call.user_id))
 
 
 async def body_weight_changed(call: Call, days: Collection[date]) -> None:

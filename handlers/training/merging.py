@@ -8,6 +8,7 @@ from handlers.core.fields import WritePayload
 from handlers.rules.words import check_text
 from handlers.training import plan, sets, templates
 from handlers.training.exercises import take_off_the_lists
+from handlers.training.facts import Replanned, SetEdited
 from handlers.training.history import history_changed
 from rooms.names import user_room
 from storage.errors import Refusal
@@ -77,6 +78,9 @@ async def _move_history(call: Call, old: Exercise, new: Exercise) -> int:
     await merging.replan_workouts(call.db, old.id, new.id)
     for each in moved:
         call.announce([rooms[each.workout_id]], sets.UPDATED, sets.SetNews(each), subject=each.id)
+        await call.happened(SetEdited(each))
+    for workout_id in rooms:
+        await call.happened(Replanned(workout_id))
     call.announce(rooms.values(), MERGED, Merge(old.id, new.id))
     return count
 

@@ -8,6 +8,7 @@ from handlers.core.declare import event, write
 from handlers.core.fields import Time, WritePayload, plausible_time
 from handlers.training.athletes import now
 from handlers.training.changes import lock_own
+from handlers.training.facts import RestChanged
 from handlers.training.fields import RestSeconds
 from storage.records import Record
 from storage.training import workouts
@@ -43,4 +44,5 @@ async def start_rest(call: Call, request: StartRest) -> RestNews:
     if rest != workout.rest:
         await workouts.set_rest(call.db, workout.id, rest)
         call.announce([workout.room], RESTING, news, subject=workout.id)
+    await call.happened(RestChanged(workout.id, rest))
     return news

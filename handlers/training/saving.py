@@ -10,7 +10,7 @@ from handlers.core.call import Call, canonical_json
 from handlers.core.declare import write
 from handlers.core.fields import Time, plausible_time
 from handlers.training.athletes import now
-from handlers.training.changes import UPDATED, lock_own, store
+from handlers.training.changes import lock_own, make_private
 from handlers.training.fields import Exertion, Load
 from handlers.training.finishing import FinishWorkout, finish_workout, last_sign_of_life
 from handlers.training.sets import NewSet, log_together, settle
@@ -50,7 +50,7 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
     workout = await lock_own(call, workout_id)
     new_sets = await _with_ids(call, workout, request.sets)
     if not await passes(check_sets(call, workout, new_sets)):
-        await store(call, workout, msgspec.structs.replace(workout, visibility="private"), UPDATED)
+        await make_private(call, workout)
     await log_together(call, workout, new_sets, request.finished_at or started_at)
     finish = FinishWorkout(
         workout_id,

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from functools import partial
 from uuid import UUID
 
 import msgspec
 from msgspec import UNSET, UnsetType
 
 from handlers.core.call import Call
-from handlers.core.declare import EventType, event, hot_write, write
+from handlers.core.declare import EVENTS, event, write
 from handlers.core.fields import ClientId, Payload, Time, WritePayload, plausible_time
-from handlers.training.changes import lock_own
+from handlers.training.changes import lock_own, make_private
+from handlers.training.facts import SetDeleted, SetEdited, SetLogged
 from handlers.training.fields import (
     Calories,
     Exertion,
@@ -27,13 +28,13 @@ from handlers.training.fields import (
     with_changes,
 )
 from handlers.training.history import history_changed
-from handlers.training.sharing import check_sets
+from handlers.training.sharing import check_sets, passes
 from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import exercises, sets
-from storage.training.sets import BeatenRecord, RecordMetric, Set, SetKind
+from storage.training import audiences, exercises, sets
+from storage.training.sets import BeatenRecord, Logged, RecordMetric, Set, SetKind
 from storage.training.workouts import Workout
 
 
@@ -57,7 +58,6 @@ LOGGED = event("workout:set", SetNews, "A set was logged. It ends any rest.")
 RECORD = event("record:new", RecordNews, "The user's set is a personal record.")
 UPDATED = event("set:updated", SetNews, "A set was edited.")
 DELETED = event("set:deleted", SetRef, "A set was deleted.")
-_LOG_NEWS: dict[str, EventType[Any]] = {LOGGED.name: LOGGED, RECORD.name: RECORD}
 
 
 class NewSet(Payload):
@@ -79,10 +79,7 @@ class NewSet(Payload):
     rir: RepsInReserve | None = None
 
 
-@hot_write("workout:log", Set, rooms_by="workout_id")
 class LogSet(NewSet, kw_only=True):
-    """Log a set. A `setId` that is already stored returns that set."""
-
     workout_id: UUID
     # A struct has one base with fields, so this is not a WritePayload.
     client_id: ClientId | None = None
@@ -98,6 +95,33 @@ def settle(new: NewSet) -> None:
         new.weight_kg = kilograms(new.weight_lb, new.weight_kg)
 
 
+@write("workout:log", shortcut=lambda _services, _user_id, payload: payload, rooms_by="workout_id")
+async def log_set(call: Call, request: LogSet) -> Set:
+    """Log a set. A `setId` that is already stored returns that set."""
+    # store_set() in SQL does nearly all of them. It hands over where an audience needs a handler.
+    workout = await lock_own(call, request.workout_id)
+    check = partial(check_sets, call, workout, [request], ("notes", "exerciseId"))
+    if request.set_id is None:
+        await check()
+    elif not await passes(check()) and not await sets.find(call.db, request.set_id):
+        await make_private(call, workout)
+    [logged] = await sets.log_many(call.db, [request])
+    if isinstance(logged, Refusal):
+        raise logged
+    _announce(call, logged)
+    if logged.news:
+        await call.happened(SetLogged(logged.set))
+    return logged.set
+
+
+def _announce(call: Call, logged: Logged) -> None:
+    for news in logged.news:
+        kind = EVENTS[news.name]
+        data = msgspec.json.decode(news.data, type=kind.data)
+        hidden = news.hidden_from or ()
+        call.announce([news.room], kind, data, subject=news.subject, hidden_from=hidden)
+
+
 async def log_together(
     call: Call, workout: Workout, new_sets: Sequence[NewSet], default_time: datetime
 ) -> None:
@@ -106,10 +130,7 @@ async def log_together(
     payloads = [shared | msgspec.to_builtins(each) for each in new_sets]
     for index, outcome in enumerate(await sets.log_many(call.db, payloads)):
         if not isinstance(outcome, Refusal):
-            for news in outcome:
-                kind = _LOG_NEWS[news.name]
-                data = msgspec.json.decode(news.data, type=kind.data)
-                call.announce([news.room], kind, data, subject=news.subject)
+            _announce(call, outcome)
         elif (outcome.code, outcome.error.field) != ("not_found", "setId"):  # Deleted since.
             field = f"sets[{index}].{outcome.error.field}"
             raise Refusal(outcome.code, outcome.error.message, field)
@@ -157,6 +178,7 @@ async def update_set(call: Call, request: UpdateSet) -> Set:
     if (after.notes, after.exercise_id) != (before.notes, before.exercise_id):
         await check_sets(call, workout, [after], ("notes", "exerciseId"))
     await sets.update(call.db, after)
+    await call.happened(SetEdited(after))
     await history_changed(call, {before.exercise_id, after.exercise_id})
     call.announce([workout.room], UPDATED, SetNews(after), subject=after.id)
     return after
@@ -178,7 +200,10 @@ async def delete_set(call: Call, request: DeleteSet) -> SetRef:
     deleted = SetRef(workout.id, request.set_id)
     if stored:
         await sets.delete(call.db, stored.id)
-        await tombstones.erase_copies(call.db, [stored.id], [workout.room, user_room(call.user_id)])
+        told = await audiences.rooms_ever(call.db, workout.id)
+        rooms = [workout.room, user_room(call.user_id), *told]
+        await tombstones.erase_copies(call.db, [stored.id], rooms)
+        await call.happened(SetDeleted(workout.id, stored.id))
         await history_changed(call, {stored.exercise_id})
         call.announce([workout.room], DELETED, deleted)
     return deleted

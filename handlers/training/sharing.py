@@ -11,7 +11,7 @@ from uuid import UUID
 from handlers.core.call import Call
 from handlers.rules.words import check_text
 from storage.errors import Refusal
-from storage.training import exercises
+from storage.training import audiences, exercises
 from storage.training.plans import PlannedExercise
 from storage.training.workouts import NewWorkout, Workout
 
@@ -24,7 +24,7 @@ class AnySet(Protocol):
 async def check_details(
     call: Call, workout: Workout | NewWorkout, planned: Sequence[PlannedExercise] = ()
 ) -> None:
-    if workout.visibility != "private":
+    if await _is_shared(call, workout):
         await check_text(call, "name", workout.name)
         await check_text(call, "notes", workout.notes)
         await check_text(call, "planned", _joined(entry.notes for entry in planned))
@@ -34,7 +34,7 @@ async def check_sets(
     call: Call, workout: Workout, sets: Sequence[AnySet], fields: tuple[str, str] = ("sets", "sets")
 ) -> None:
     """`fields` are those to blame for a set's notes, and for its personal exercise."""
-    if workout.visibility != "private":
+    if await _is_shared(call, workout):
         await check_text(call, fields[0], _joined(each.notes for each in sets))
         used = {each.exercise_id for each in sets}
         await check_text(call, fields[1], await exercises.personal_text(call.db, used))
@@ -46,6 +46,10 @@ async def passes(check: Awaitable[None]) -> bool:
     except Refusal:
         return False
     return True
+
+
+async def _is_shared(call: Call, workout: Workout | NewWorkout) -> bool:
+    return workout.visibility != "private" or await audiences.is_shared(call.db, workout.id)
 
 
 def _joined(texts: Iterable[str | None]) -> str:

@@ -12,6 +12,7 @@ from handlers.core.joining import room_state
 from handlers.core.limits import Limit
 from handlers.rules.words import check_text
 from handlers.training.changes import MAX_PARTNERS, LiveWorkout, own_name
+from handlers.training.facts import Cheered
 from rooms.names import user_room
 from storage.errors import Refusal
 from storage.records import Record
@@ -72,4 +73,5 @@ async def send_cheer(call: Call, request: SendCheer) -> Cheer:
     news, hidden = CheerNews(cheer), await people.kept_apart(call.db)
     call.announce([workout.room], CHEER, news, subject=workout.id, hidden_from=hidden)
     call.announce([user_room(workout.user_id)], RECEIVED, news, subject=workout.id)
+    await call.happened(Cheered(cheer, workout.user_id, hidden))
     return cheer

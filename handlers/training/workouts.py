@@ -33,7 +33,7 @@ from rooms.names import user_room
 from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
-from storage.training import people, workouts
+from storage.training import audiences, people, workouts
 from storage.training.workouts import Category, Visibility, Workout, WorkoutWithSets
 
 DELETED = event("workout:deleted", WorkoutRef, "A workout was discarded or deleted.")
@@ -152,11 +152,12 @@ async def _delete(call: Call, workout_id: UUID, *, even_if_finished: bool) -> Wo
     workout = await workouts.get_with_sets(call.db, workout_id)
     if workout.finished_at and not workout.auto_closed and not even_if_finished:
         raise Refusal("conflict", "This workout is finished. Use workout:delete.", "workoutId")
+    told = await audiences.rooms_ever(call.db, workout_id)
     await workouts.delete(call.db, workout_id)
     await tombstones.note(call.db, workout_id)
 
     own_rooms = [workout.room, user_room(call.user_id)]
-    told = await tombstones.rooms_told_of(call.db, workout_id)
+    told += await tombstones.rooms_told_of(call.db, workout_id)
     subjects = [workout_id, *(each.id for each in workout.sets)]
     await tombstones.erase_copies(call.db, subjects, [*own_rooms, *told])
     call.announce(own_rooms, DELETED, deleted)

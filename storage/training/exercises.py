@@ -129,8 +129,10 @@ async def personal_text(db: Connection, exercise_ids: Collection[UUID]) -> str |
 async def is_in_a_shared_workout(db: Connection, exercise_id: UUID) -> bool:
     sql = """
         SELECT EXISTS (
-            SELECT FROM sets s WHERE exercise_id = $1
-                AND (SELECT visibility FROM workouts WHERE id = s.workout_id) <> 'private'
+            SELECT FROM sets s WHERE exercise_id = $1 AND (
+                SELECT visibility <> 'private' OR is_shared_with_a_room(id) FROM workouts
+                WHERE id = s.workout_id
+            )
         )
     """
     return bool(await db.fetchval(sql, exercise_id))

@@ -51,7 +51,8 @@ async def affected_workouts(db: Connection, from_id: UUID) -> list[Affected]:
                 OR id IN (SELECT workout_id FROM sets WHERE exercise_id = $1 AND user_id = caller())
             )
         )
-        SELECT id, 'workout:' || id AS room, visibility <> 'private' AS is_shared,
+        SELECT id, 'workout:' || id AS room,
+            visibility <> 'private' OR is_shared_with_a_room(id) AS is_shared,
             id IN (SELECT workouts_with_rooms(ARRAY(SELECT id FROM affected))) AS is_followed
         FROM affected
     """

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 from uuid import UUID
+
+import msgspec
 
 from storage.errors import Refusal
 from storage.postgres import Connection
@@ -45,25 +47,31 @@ class BeatenRecord(Record, omit_defaults=True):
     with_body_weight: bool = False
 
 
-async def log_many(
-    db: Connection, payloads: Sequence[object]
-) -> list[Refusal | list[Announcement]]:
-    """Runs workout:log for each payload in turn. Gives each one's refusal, or its news.
+class Logged(NamedTuple):
+    set: Set
+    # Empty if the set was stored already.
+    news: list[Announcement]
+
+
+async def log_many(db: Connection, payloads: Sequence[object]) -> list[Refusal | Logged]:
+    """Runs workout:log for each payload in turn.
 
     The tenant's rules for text are left to the caller.
     """
     rows = await db.fetch(
         """
-        SELECT done.refusal, done.announcements
+        SELECT done.refusal, done.result, done.announcements
         FROM jsonb_array_elements($1) WITH ORDINALITY p,
-            store_set(p.value, '{"textChecked": true}') done
+            store_set(p.value, '{"inHandler": true}') done
         ORDER BY p.ordinality
         """,
         payloads,
     )
     return [
-        Refusal.from_sql(refusal) if refusal else [Announcement(*each) for each in news or ()]
-        for refusal, news in rows
+        Refusal.from_sql(refusal)
+        if refusal
+        else Logged(msgspec.json.decode(result, type=Set), [Announcement(*n) for n in news or ()])
+        for refusal, result, news in rows
     ]
 
 

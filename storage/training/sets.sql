@@ -49,7 +49,7 @@ DECLARE
     wanted uuid := payload ->> 'workoutId';
 BEGIN
     PERFORM FROM workouts WHERE id = wanted AND (user_id = who) IS TRUE;
-    RETURN CASE WHEN FOUND THEN ARRAY['workout:' || wanted::text] END;
+    RETURN CASE WHEN FOUND THEN audience_rooms(wanted) || ('workout:' || wanted::text) END;
 END $$;
 
 -- A setId that is stored already gets that set, whatever else would speak against the call.
@@ -81,6 +81,9 @@ DECLARE
     );
     reserve numeric := payload ->> 'rir';
     w record;
+    heard_in text[];
+    is_shared boolean;
+    needs_handler boolean;
     problem text;
     logged text;
     beaten jsonb;
@@ -90,7 +93,8 @@ BEGIN
     SELECT user_id, visibility, started_at, finished_at, last_set_number, e.measure, e.owner_id,
         EXISTS (
             SELECT FROM deleted_training d WHERE d.user_id = s.user_id AND d.id = s.id
-        ) AS is_deleted
+        ) AS is_deleted,
+        EXISTS (SELECT FROM workout_audiences WHERE workout_id = s.workout_id) AS has_audience
     INTO w FROM workouts LEFT JOIN exercises e ON e.id = s.exercise_id
     WHERE workouts.id = s.workout_id;
     IF NOT FOUND THEN
@@ -107,9 +111,20 @@ BEGIN
         END, s);
     END IF;
 
+    IF w.has_audience THEN
+        SELECT array_agg(room), bool_or(a.is_shared), bool_or(a.needs_handler)
+        INTO heard_in, is_shared, needs_handler
+        FROM workout_audiences a WHERE workout_id = s.workout_id AND ended_at IS NULL;
+        IF needs_handler AND NOT options ? 'inHandler' THEN
+            RETURN handed_over();
+        ELSIF NOT options -> 'held' ?& heard_in THEN
+            RETURN refused(refusal('unavailable', 'The workout has just been shared. Try again.'));
+        END IF;
+    END IF;
+
     -- Only a set that brings text into a shared workout pays for the tenant's rules.
-    IF w.visibility <> 'private' AND (s.notes <> '' OR w.owner_id IS NOT NULL)
-        AND NOT options ? 'textChecked'
+    IF (w.visibility <> 'private' OR is_shared) AND (s.notes <> '' OR w.owner_id IS NOT NULL)
+        AND NOT options ? 'inHandler'
     THEN
         problem := coalesce(
             CASE WHEN s.notes <> '' THEN broken_rule('notes', s.notes) END,
@@ -165,6 +180,10 @@ BEGIN
     )::announcement || news;
     IF problem IS NOT NULL THEN
         news := make_private(s.workout_id) || news;
+        heard_in := audience_rooms(s.workout_id);
+    END IF;
+    IF heard_in IS NOT NULL THEN
+        news := news || tell_audiences(heard_in, s, logged, nullif(broken, '[]'), w.measure);
     END IF;
     RETURN ROW(NULL::text, logged, s.id, NULL::text, news);
 END $$;

@@ -63,7 +63,7 @@ export(*_sections(ONE_PERSON, _THEIR_TEMPLATES), "cheers")
 export_with_tenant(*_sections(MEMBERS, f"tenant_id = $1 OR user_id {MEMBERS}"))
 leave_out(BOOKKEEPING, "training_versions", "training_reminders", "exercise_wordings")
 export("week_starts", "weekly_goals")
-leave_out(BOOKKEEPING, "stale_records")
+leave_out(BOOKKEEPING, "stale_records", "workout_audiences")
 export("merged_exercises")
 leave_out("Exported as part of the exercises", "kept_exercises")
 
@@ -107,6 +107,8 @@ erase(
         f"SELECT 'user:' || w.user_id FROM {_CHEERS} WHERE c.user_id = $1",
         f"SELECT 'user:' || c.user_id FROM {_CHEERS} WHERE w.user_id = $1",
         "SELECT 'workout:' || workout_id FROM cheers WHERE user_id = $1",
+        "SELECT room FROM workout_audiences WHERE user_id = $1",
+        "SELECT room FROM workout_audiences JOIN cheers c USING (workout_id) WHERE c.user_id = $1",
     ],
     rooms=[
         "SELECT 'workout:' || id FROM workouts WHERE user_id = $1",

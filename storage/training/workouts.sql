@@ -14,7 +14,7 @@ BEGIN
         since := partners_since(w.user_id);
         since := CASE WHEN since IS NOT NULL THEN greatest(since, w.shared_at) END;
     END IF;
-    since := least(since, coach_since(w.user_id));
+    since := least(since, coach_since(w.user_id), in_audience_since(w.id));
     IF since IS NULL OR w.user_id = ANY (kept_apart()) OR NOT is_fellow_member(w.user_id) THEN
         RETURN NULL;
     END IF;
@@ -60,6 +60,7 @@ CALL entrust('workout_exists(uuid)');
 CREATE FUNCTION make_private(workout uuid) RETURNS announcement[] LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE workouts SET visibility = 'private', shared_at = clock_timestamp() WHERE id = workout;
+    PERFORM end_sharing(workout);
     PERFORM enqueue_job(
         'workout:announcePrivate',
         convert_to(json_build_object('workoutId', workout, 'userId', caller())::text, 'UTF8'),

@@ -1,0 +1,1 @@
+"""Challenges: standings of a group or a tenant over some days."""

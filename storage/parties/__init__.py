@@ -1,0 +1,1 @@
+"""Parties, their members and their invitations."""
