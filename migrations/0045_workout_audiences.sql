@@ -6,11 +6,10 @@ CREATE TABLE workout_audiences (
     workout_id uuid REFERENCES workouts ON DELETE CASCADE,
     room text,
     user_id uuid NOT NULL DEFAULT caller() REFERENCES users ON DELETE CASCADE,
-    -- Whoever may be in the room may see the workout, so the tenant's rules for text apply.
+    -- Whoever may be in the room may read the workout, so the tenant's rules for text apply.
     is_shared boolean NOT NULL,
     -- Its sets take the slow way, through Python.
     needs_handler boolean NOT NULL,
-    since timestamptz NOT NULL DEFAULT clock_timestamp(),
     ended_at timestamptz,
     PRIMARY KEY (workout_id, room)
 );
@@ -18,4 +17,4 @@ CREATE INDEX ON workout_audiences (user_id);
 CREATE INDEX ON workout_audiences (room);
 
 CALL protect('workout_audiences');
-GRANT SELECT, INSERT, UPDATE (since, ended_at) ON workout_audiences TO spotter_app;
+GRANT SELECT, INSERT, UPDATE (needs_handler, ended_at) ON workout_audiences TO spotter_app;

@@ -18,7 +18,7 @@ from storage.notify import choices
 from storage.notify.choices import Choices, QuietHours
 from storage.records import Record
 
-PushTopic = Literal["match", "message", "reminder", "workout", "group", "meetup"]
+PushTopic = Literal["match", "message", "reminder", "workout", "group", "meetup", "party"]
 MailTopic = Literal["unread_digest", "match_digest"]
 
 ClockTime = Annotated[str, matching(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", "a time such as 22:30")]
@@ -31,6 +31,7 @@ class PushSwitches(Record):
     workout: bool
     group: bool
     meetup: bool
+    party: bool
 
 
 class MailSwitches(Record):
@@ -60,6 +61,7 @@ class SetPushSwitches(Payload):
     workout: bool | None = None
     group: bool | None = None
     meetup: bool | None = None
+    party: bool | None = None
 
 
 class SetMailSwitches(Payload):

@@ -24,6 +24,7 @@ LIFETIMES: dict[PushTopic, timedelta] = {
     "workout": timedelta(hours=1),
     "group": timedelta(days=1),
     "meetup": timedelta(days=1),
+    "party": timedelta(hours=1),
 }
 # As JSON.
 DATA_BYTES = 1500

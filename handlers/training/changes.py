@@ -71,7 +71,6 @@ async def store(
 async def make_private(call: Call, workout: Workout) -> Workout:
     """For a locked workout whose text breaks a rule. make_private() in SQL does the same."""
     await audiences.end_sharing(call.db, workout.id)
-    await call.review_access("visibility", rooms=[workout.room])
     await call.happened(SharingEnded(workout.id))
     return await store(call, workout, replace(workout, visibility="private"), UPDATED)
 

@@ -26,7 +26,8 @@ async def check_details(
 ) -> None:
     if await _is_shared(call, workout):
         await check_text(call, "name", workout.name)
-        await check_text(call, "notes", workout.notes)
+        if workout.visibility != "private":  # An audience does not see them.
+            await check_text(call, "notes", workout.notes)
         await check_text(call, "planned", _joined(entry.notes for entry in planned))
 
 

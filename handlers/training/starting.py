@@ -25,6 +25,7 @@ from storage.training import plans, program_workouts, suggestions, templates, tr
 from storage.training.plans import PlannedExercise
 from storage.training.programs import AssignedDay
 from storage.training.suggestions import GuidedExercise
+from storage.training.templates import Draft
 from storage.training.tracking import Performance
 from storage.training.workouts import Category, NewWorkout, Visibility, Workout
 
@@ -81,7 +82,12 @@ STARTED = event("workout:started", StartNews, "The user started a workout, on an
 @write("workout:start")
 async def start_workout(call: Call, request: StartWorkout) -> StartedWorkout:
     """Start a workout. A `workoutId` that the caller has started before returns that workout."""
-    workout_id, is_new = await create(call, request, is_over=False)
+    return await start(call, request)
+
+
+async def start(call: Call, request: StartWorkout, lent: Draft | None = None) -> StartedWorkout:
+    """`lent` is a copy of somebody else's template, to follow in place of one of the caller's."""
+    workout_id, is_new = await create(call, request, is_over=False, lent=lent)
     workout = await workouts.get_with_sets(call.db, workout_id)
     exercise_ids = {entry.exercise_id for entry in workout.planned}
     position = workout.started_at, workout.id
@@ -96,7 +102,9 @@ async def start_workout(call: Call, request: StartWorkout) -> StartedWorkout:
     return started
 
 
-async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[UUID, bool]:
+async def create(
+    call: Call, request: StartWorkout, *, is_over: bool, lent: Draft | None = None
+) -> tuple[UUID, bool]:
     """The workout's id, and whether it is new."""
     workout_id = request.workout_id or uuid4()
     if request.workout_id:
@@ -128,6 +136,8 @@ async def create(call: Call, request: StartWorkout, *, is_over: bool) -> tuple[U
     of_day = day and await template_of(call, day, request.template_id)
     template_id = of_day or request.template_id
     new = await _with_routine(call, request, template_id, new)
+    if lent:
+        new.name, new.category, new.planned = lent.name, lent.category, lent.exercises
     # If it may have been queued, its sets matter more than sharing it, or a split that is gone.
     if request.workout_id or is_over:
         if not await passes(check_details(call, new, new.planned)):

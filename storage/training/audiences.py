@@ -10,10 +10,9 @@ async def add(
 ) -> None:
     """`is_shared` lets the room's people see the workout. `needs_handler` brings `SetLogged`."""
     sql = """
-        INSERT INTO workout_audiences AS a (workout_id, room, user_id, is_shared, needs_handler)
+        INSERT INTO workout_audiences (workout_id, room, user_id, is_shared, needs_handler)
         SELECT id, $2, user_id, $3, $4 FROM workouts WHERE id = $1
-        ON CONFLICT (workout_id, room) DO UPDATE SET since = excluded.since, ended_at = NULL
-        WHERE a.ended_at IS NOT NULL
+        ON CONFLICT (workout_id, room) DO UPDATE SET needs_handler = $4, ended_at = NULL
     """
     await db.execute(sql, workout_id, room, is_shared, needs_handler)
 
@@ -28,11 +27,6 @@ async def end(db: Connection, workout_id: UUID, room: str) -> None:
 
 async def end_sharing(db: Connection, workout_id: UUID) -> None:
     await db.execute("SELECT end_sharing($1)", workout_id)
-
-
-async def forget(db: Connection, room: str) -> None:
-    """For a room whose log has gone. It needs the owner's rights."""
-    await db.execute("DELETE FROM workout_audiences WHERE room = $1", room)
 
 
 async def rooms(db: Connection, workout_id: UUID) -> list[str]:

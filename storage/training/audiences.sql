@@ -26,16 +26,18 @@ BEGIN ATOMIC
     WHERE workout_id = workout AND is_shared AND ended_at IS NULL;
 END;
 
--- Since when the caller has been in a room that this workout is shared with, or NULL. Entrusted,
--- because the rows are the athlete's to read.
-CREATE FUNCTION in_audience_since(workout uuid) RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
+-- Whether the caller may be in a room that this workout is shared with. They then read the workout
+-- without its notes, and stay out of its own room. Entrusted, because the rows are the athlete's.
+CREATE FUNCTION in_audience(workout uuid) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN (
-        SELECT min(greatest(since, admitted)) FROM workout_audiences, room_access(room) admitted
-        WHERE workout_id = workout AND is_shared AND ended_at IS NULL AND admitted IS NOT NULL
+    RETURN EXISTS (
+        SELECT FROM workout_audiences WHERE workout_id = workout AND CASE
+            WHEN is_shared AND ended_at IS NULL THEN room_access(room) IS NOT NULL
+                AND user_id <> ALL (kept_apart()) AND is_fellow_member(user_id)
+        END
     );
 END $$;
-CALL entrust('in_audience_since(uuid)');
+CALL entrust('in_audience(uuid)');
 
 CREATE FUNCTION tell_audiences(rooms text[], s sets, logged text, broken jsonb, measure text)
 RETURNS announcement[] LANGUAGE plpgsql AS $$
@@ -44,7 +46,7 @@ DECLARE
     news announcement[];
 BEGIN
     FOREACH room IN ARRAY rooms LOOP
-        news := news || CASE split_part(room, ':', 1) WHEN '' THEN news @set_logged(room, s, logged, broken, measure) END;
+        news := news || CASE split_part(room, ':', 1) @set_logged(room, s, logged, broken, measure) END;
     END LOOP;
     RETURN news;
 END $$;

@@ -81,8 +81,10 @@ WORKING_SET = """
 # training_days() in SQL has the same.
 TRAINED = "(w.last_set_number > 0 OR w.finished_at IS NOT NULL AND NOT w.auto_closed)"
 
+# The later `notes` counts. An audience, such as a party, does not get them.
 _SUMMARY = f"""
     w.*, 'workout:' || w.id AS room, w.went_live AND w.finished_at IS NULL AS is_live,
+    CASE WHEN w.notes IS NULL OR workout_access(w) IS NOT NULL THEN w.notes END AS notes,
     extract(epoch FROM w.finished_at - w.started_at) AS duration_s,
     CASE WHEN w.rest_ends_at IS NOT NULL THEN
         json_build_object('startedAt', iso(w.rest_started_at), 'endsAt', iso(w.rest_ends_at))

@@ -14,7 +14,7 @@ BEGIN
         since := partners_since(w.user_id);
         since := CASE WHEN since IS NOT NULL THEN greatest(since, w.shared_at) END;
     END IF;
-    since := least(since, coach_since(w.user_id), in_audience_since(w.id));
+    since := least(since, coach_since(w.user_id));
     IF since IS NULL OR w.user_id = ANY (kept_apart()) OR NOT is_fellow_member(w.user_id) THEN
         RETURN NULL;
     END IF;
@@ -39,7 +39,7 @@ END $$;
 CREATE POLICY viewer ON workouts FOR SELECT TO spotter_app
 USING (
     user_id = (SELECT caller()) OR user_id = ANY ((SELECT coached_athletes())::uuid[])
-    OR workout_access(workouts) IS NOT NULL
+    OR workout_access(workouts) IS NOT NULL OR in_audience(id)
 );
 CREATE POLICY starter ON workouts FOR INSERT TO spotter_app
 WITH CHECK (user_id = (SELECT caller()) AND tenant_id = (SELECT caller_tenant()));

@@ -18,11 +18,11 @@ async def ask_for_pushes(*users, topics=("meetup",)):
         await user.request("PUT", "/api/users/pushtoken", json=token)
 
 
-async def pushed(user):
+async def pushed(user, topic="meetup"):
     """All that has been queued for them, once it has left. The oldest first."""
     await eventually(lambda: user.world.sql(NONE_WAITS, user.id))
     sent = mailbox.newest_pushes_first(user.world.deployment.dev_folder, token_of(user))
-    return [push for push in reversed(sent) if push.data["topic"] == "meetup"]
+    return [push for push in reversed(sent) if push.data["topic"] == topic]
 
 
 async def occasions(user):

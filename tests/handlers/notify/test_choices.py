@@ -18,7 +18,7 @@ async def test_only_what_is_named_changes(world):
     changed = await user.call("notifications:set", mail={"matchDigest": False})
     assert changed == {
         "push": {"match": False}
-        | dict.fromkeys(("message", "reminder", "workout", "group", "meetup"), True),
+        | dict.fromkeys(("message", "reminder", "workout", "group", "meetup", "party"), True),
         "mail": {"unreadDigest": True, "matchDigest": False},
         "quietHours": night,
         "tz": "Asia/Tokyo",
