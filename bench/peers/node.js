@@ -146,6 +146,7 @@ io.on("connection", async (socket) => {
   socket.on("workout:log", async ({ clientId, ...set }, ack) => {
     if (socket.data.workout !== set.workoutId && !(await owns(set.workoutId, userId)).length) return ack(NOT_FOUND);
     socket.data.workout = set.workoutId;
+    if (socket.data.party) return log(socket.data.party, clientId, "party:set", { userId, set }, set, ack);
     return log(`workout:${set.workoutId}`, clientId, "workout:set", { set }, set, ack);
   });
   socket.on("room:join", async (request, ack) => {
@@ -156,6 +157,7 @@ io.on("connection", async (socket) => {
       if (!member) return ack(NOT_FOUND);
       if (member.apart.length) socket.data.apart = member.apart;
     }
+    if (kind === "party") socket.data.party = request.room;
     socket.join(kind === "group" ? `chat:${id}` : request.room);
     ack({ ok: true, data: {} });
   });

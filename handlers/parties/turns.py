@@ -21,6 +21,8 @@ from storage.training.workouts import Rest
 # Without a socket, a lifter has this share of the time for a turn. It is not none, because a phone
 # that is locked and put down for a set loses its socket too.
 WITHOUT_SIGNAL = 1 / 6
+# Between two looks during a rest, which a member may cut short.
+LONGEST_DOZE = timedelta(seconds=30)
 
 
 class TurnRef(Record):
@@ -122,7 +124,8 @@ def _waited(held: Held, turn: Turn) -> timedelta:
 
 
 async def _watch(held: Held, bar: Bar, turn: Turn) -> None:
-    delay = timedelta(seconds=bar.turn_s * WITHOUT_SIGNAL)
+    resting = min(-_waited(held, turn), LONGEST_DOZE)
+    delay = max(timedelta(seconds=bar.turn_s * WITHOUT_SIGNAL), resting)
     await held.work.enqueue(watch_turn, TurnRef(held.party.id, turn.number), delay=delay)
 
 

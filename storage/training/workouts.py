@@ -232,14 +232,14 @@ async def newest(
 
 
 async def unfinished(db: Connection, user_ids: list[UUID], limit: int) -> list[Workout]:
-    """The newest first."""
+    """Those whose rooms the caller may join, the newest first."""
     return await fetch_all(
         db,
         Workout,
         f"""
         SELECT {_SUMMARY} FROM (
             SELECT * FROM workouts WHERE user_id = ANY ($1) AND finished_at IS NULL OFFSET 0
-        ) w ORDER BY started_at DESC LIMIT $2
+        ) w WHERE workout_access(w) IS NOT NULL ORDER BY started_at DESC LIMIT $2
         """,
         user_ids,
         limit,

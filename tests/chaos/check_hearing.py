@@ -7,7 +7,8 @@ MARKERS = ("snapshot", "room:reset", "room:closed")
 
 def check_hearing(phone, truth, phones_by_id):
     shut_out = {each.workout_room: truth.shut_out(phone, each) for each in phone.watched}
-    for room in (phone.heard.keys() | phone.dropped.keys()) - {phone.room, *phone.followed}:
+    allowed = {phone.room, phone.habits.lifting.room, *phone.followed}
+    for room in (phone.heard.keys() | phone.dropped.keys()) - allowed:
         yield f"leaked: {room} to {phone.user_id}"
     for room, spans in {phone.room: [], **shut_out}.items():
         yield from _check_count(phone, room, truth.log[room], spans)

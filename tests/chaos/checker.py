@@ -4,6 +4,7 @@ from tests.chaos.check_hearing import check_hearing
 from tests.chaos.check_writes import check_writes
 from tests.chaos.groups import check_group
 from tests.chaos.meetups import check_meetups
+from tests.chaos.parties import check_parties
 from tests.chaos.truth import Truth
 
 
@@ -12,6 +13,7 @@ async def check(world, phones):
     phones_by_id = {phone.user_id: phone for phone in phones}
     problems = await _check_matches(world)
     problems += await check_meetups(world, phones, truth)
+    problems += await check_parties(world, phones, truth)
     for phone in phones:
         problems += phone.problems
         problems += check_writes(phone, truth)

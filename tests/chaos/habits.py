@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from handlers.training.watching import MAX_CHEERS_EACH
 from tests.chaos.groups import Crew
 from tests.chaos.meetups import Outing
+from tests.chaos.parties import Lifting
 from tests.support.world import new_id
 
 IN_FLIGHT = 15
@@ -21,6 +22,8 @@ class Write:
     target: str | None = None
     # True in the coaching's conversation, which a block closes.
     may_be_refused: bool = False
+    # True where `not_found` is an answer like any other, and the log shows what took effect.
+    may_find_nothing: bool = False
     queued_at: float = field(default_factory=time.time)
     answered_at: float | None = None
 
@@ -42,10 +45,12 @@ class Habits:
         self.block = None
         self.outing = Outing(self._queue)
         self.crew = Crew(self._queue, random, lambda: len(self.writes))
+        self.lifting = Lifting(self._queue, self.workout_id)
         self._cheers = 0
         self._queue("workout:start", workoutId=self.workout_id, visibility="partners")
 
     def notice(self, name, data):
+        self.lifting.notice(name)
         if name == "match:new":
             self.conversations.append(data["match"]["conversationId"])
         elif name == "chat:message":
@@ -66,6 +71,7 @@ class Habits:
             self._swipe: 4 if self.deck["cards"] else 0,
             self._cheer: 0.6 if self._cheers < MAX_CHEERS_EACH else 0,
             self.outing.come_or_go: 3,
+            self.lifting.come_or_go: 0.7 if self.lifting.is_in else 8,
             self._edit_workout: 0.2,
             self._toggle_privacy: 4 if self.is_private else 0.3,
             self._toggle_block: 4 if self.block else 0.2,

@@ -57,7 +57,8 @@ class ChaosPhone(Phone):
 
     @property
     def followed(self):
-        return {self.habits.crew.room, *(athlete.workout_room for athlete in self.watched)}
+        rooms = {self.habits.crew.room, *(athlete.workout_room for athlete in self.watched)}
+        return rooms | {self.habits.lifting.room} if self.habits.lifting.is_in else rooms
 
     async def live(self):
         while True:
@@ -134,7 +135,9 @@ class ChaosPhone(Phone):
             self.patience = max(FIRST_PATIENCE, 0.9 * self.patience)
         elif answer["error"]["retryable"]:
             return
-        elif not (write.may_be_refused and answer["error"]["code"] == "not_found"):
+        elif answer["error"]["code"] != "not_found" or not (
+            write.may_be_refused or write.may_find_nothing
+        ):
             self.problems.append(f"refused: {write.name}: {answer['error']}")
         write.answered_at = time.time()
         self.habits.outbox.remove(write)

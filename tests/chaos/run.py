@@ -32,6 +32,7 @@ from tests.chaos.checker import check
 from tests.chaos.faults import Faults
 from tests.chaos.groups import form_groups
 from tests.chaos.meetups import plan_meetups
+from tests.chaos.parties import IN_PARTIES, plan_parties
 from tests.chaos.phone import ChaosPhone
 from tests.chaos.socket import KINDS
 from tests.support.deployment import Deployment, create_migrated_database
@@ -80,6 +81,7 @@ async def run(
         crowd = await _sign_everyone_in(world, phones, seed)
         await plan_meetups(crowd)
         await form_groups(crowd)
+        plan_parties(crowd)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
         cleanup.push_async_callback(asyncio.wait, lives)
         cleanup.callback(lambda: [life.cancel() for life in lives])
@@ -110,7 +112,7 @@ async def run(
         seen = sum((phone.seen for phone in crowd), Counter())
         seen.update({name: heard[name] for name in ("chat:read", "room:closed", "room:reset")})
         seen["meetup:promoted"] = heard["meetup:promoted"]
-        seen.update({name: heard[name] for name in IN_GROUPS})
+        seen.update({name: heard[name] for name in IN_GROUPS + IN_PARTIES})
         seen["chat:typing"] = sum(phone.typing_heard.total() for phone in crowd)
         delivered = heard.total() - sum(heard[name] for name in MARKERS)
         return Outcome(acknowledged(), delivered, done, seen, problems)
@@ -201,7 +203,11 @@ async def _is_quiet(world, crowd):
     if any(phone.habits.outbox or phone.followed - phone.joined for phone in crowd):
         return False
     heads = dict(await world.sql("SELECT name, seq FROM rooms"))
-    return all(seq == heads[room] for phone in crowd for room, seq in phone.positions.items())
+    return all(
+        phone.positions[room] == heads[room]
+        for phone in crowd
+        for room in (phone.room, *phone.followed)
+    )
 
 
 def main():

@@ -28,6 +28,7 @@ async def test_partners_hear_each_others_sets_edits_cheers_and_finishes(world):
         await b.call("workout:get", workoutId=host.workout_id)
 
     guest = await Lifter.joining(b, host.party_id)
+    assert (await b.call("workout:listLive"))["workouts"] == []
     first = await host.lift(100, clientId="once")
     assert await host.lift(100, clientId="once") == first
     heard = await b.hear("party:set")
