@@ -15,3 +15,4 @@ class TrainingSettings(CoreSettings):
     cache_ttl_analytics: Lifetime = timedelta(hours=48)
     workout_auto_close: Lifetime = timedelta(hours=4)
     workout_push_delay: Duration = timedelta(seconds=30)
+    spot_request_ttl: Duration = timedelta(minutes=5)
