@@ -5,9 +5,17 @@ from datetime import date
 from itertools import accumulate, groupby, pairwise
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from storage.training.plans import PlannedExercise
-from storage.training.suggestions import GuidedExercise, Outing, WorkingSet
-from storage.training.targets import Target
+from storage.training.suggestions import (
+    GuidedExercise,
+    Original,
+    Outing,
+    RevisedExercise,
+    WorkingSet,
+)
+from storage.training.targets import Target, reps_of
 
 # Further than this from the suggestion, the athlete has chosen a weight of their own.
 OWN_WEIGHT = 0.1
@@ -81,14 +89,31 @@ def attempts_at(line: Hashable, rank: int, outings: Sequence[Outing], harder: in
     """`rank` tells them apart where a workout has the same line more than once."""
     attempts = []
     for outing in outings:
-        alike = [n for n, planned in enumerate(outing.planned) if line_of(planned) == line]
+        started = [_as_started(planned) for planned in outing.planned]
+        alike = [n for n, planned in enumerate(started) if line_of(planned) == line]
         if alike:
             place = alike[min(rank, len(alike) - 1)]
-            planned, sets = outing.planned[place], _shared_out(outing)[place]
+            planned, sets = started[place], _shared_out(outing)[place]
             if sets:
                 best = _hardest(sets, len(planned.sets), harder)
-                attempts.append(Attempt(outing.local_date, planned, best))
+                attempt = Attempt(outing.local_date, planned, best)
+                if _counts(attempt, outing.planned[place].original, sets, harder):
+                    attempts.append(attempt)
     return attempts
+
+
+def _as_started(planned: RevisedExercise) -> GuidedExercise:
+    if (was := planned.original) is None:
+        return planned
+    targets = {"sets": reps_of(was.targets), "targets": was.targets}
+    return replace(planned, **targets, suggested=was.suggested, reason=was.reason)
+
+
+def _counts(attempt: Attempt, was: Original | None, sets: list[WorkingSet], harder: int) -> bool:
+    """Where targets were changed on the day, falling short is a miss only if it came before."""
+    if was is None or (outcome := attempt.outcome(harder)) in ("met", "too_hard"):
+        return True
+    return outcome == "missed" and not all(map(_reaches, sets[: was.sets_done], was.targets))
 
 
 def _demand(target: Target) -> Hashable:

@@ -15,6 +15,13 @@ from handlers.notify import inbox
 from handlers.training.athletes import now
 from handlers.training.changes import UPDATED, WorkoutNews, lock_own, make_private, store
 from handlers.training.fields import Exertion, Load, Notes
+from handlers.training.heart_rate import (
+    HeartRateSummary,
+    WorkoutSummary,
+    fill_in_heart_rate,
+    replace_heart_rate,
+    summary_of,
+)
 from handlers.training.sharing import check_details, passes
 from storage.errors import Refusal
 from storage.training import workouts
@@ -31,16 +38,20 @@ class FinishWorkout(WritePayload):
     notes: Notes | None = None
     training_load: Load | None = None
     perceived_exertion: Exertion | None = None
+    heart_rate: HeartRateSummary | None = None
 
     def __post_init__(self) -> None:
         self.finished_at = plausible_time("finishedAt", self.finished_at)
 
 
 @write("workout:finish")
-async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
+async def finish_workout(call: Call, request: FinishWorkout) -> WorkoutSummary:
     """Finish a workout, and get its summary. Finishing it again only fills in what is null."""
     workout = await lock_own(call, request.workout_id)
     is_over = workout.finished_at is not None and not workout.auto_closed
+    if request.heart_rate:
+        keep = fill_in_heart_rate if is_over else replace_heart_rate
+        await keep(call, workout.id, request.heart_rate)
     given = {
         name: value
         for name in ("notes", "training_load", "perceived_exertion")
@@ -52,12 +63,12 @@ async def finish_workout(call: Call, request: FinishWorkout) -> Workout:
         workout = await make_private(call, workout)
         changed.visibility = workout.visibility
     if is_over:
-        return await store(call, workout, changed, UPDATED)
+        return await summary_of(call, await store(call, workout, changed, UPDATED))
     at = await _finishing_time(call, workout, request.finished_at)
     ended = msgspec.structs.replace(changed, finished_at=at, auto_closed=False, rest=None)
     finished = await store(call, workout, ended, FINISHED)
     await inbox.post(call, call.user_id, "Workout finished", _congratulation(finished))
-    return finished
+    return await summary_of(call, finished)
 
 
 async def _finishing_time(call: Call, workout: Workout, given: datetime | None) -> datetime:

@@ -122,6 +122,10 @@ async def planned_exercises(
     return [_planned(f"{field}[{index}]", draft, was) for index, (draft, was) in pairs]
 
 
+def checked_targets(field: str, given: Sequence[SetTarget]) -> list[Target]:
+    return _with_sound_ranges(field, _targets(field, given))
+
+
 def _targets(field: str, given: Sequence[SetTarget]) -> list[Target]:
     return [_target(f"{field}[{index}]", each) for index, each in enumerate(given)]
 
@@ -160,10 +164,14 @@ def _agreed(
     elif sets and not (was and sets == was.sets):
         message = "sets and targets differ. Send one of them."
         raise Refusal("invalid", message, f"{field}.targets")
+    return _with_sound_ranges(f"{field}.targets", targets)
+
+
+def _with_sound_ranges(field: str, targets: list[Target]) -> list[Target]:
     for index, target in enumerate(targets):
         if target.reps_max is not None and not 0 < (target.reps or 0) <= target.reps_max:
             message = "repsMax needs reps, and cannot be less."
-            raise Refusal("invalid", message, f"{field}.targets[{index}].repsMax")
+            raise Refusal("invalid", message, f"{field}[{index}].repsMax")
     return targets
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from uuid import UUID
 
+from msgspec.structs import asdict
+
 from handlers.core.call import Call
 from handlers.core.declare import read
 from handlers.core.fields import Payload, check_time_zone
@@ -38,7 +40,7 @@ async def preview_workout(call: Call, request: PreviewWorkout) -> Preview:
     return Preview(
         [
             GuidedExercise(
-                **{name: getattr(each, name) for name in PlannedExercise.__struct_fields__},
+                **asdict(each.as_planned()),
                 suggested=suggestion.suggested,
                 reason=suggestion.reason,
             )

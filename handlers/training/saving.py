@@ -13,12 +13,13 @@ from handlers.training.athletes import now
 from handlers.training.changes import lock_own, make_private
 from handlers.training.fields import Exertion, Load
 from handlers.training.finishing import FinishWorkout, finish_workout, last_sign_of_life
+from handlers.training.heart_rate import HeartRateSummary, WholeWorkout, whole
 from handlers.training.sets import NewSet, log_together, settle
 from handlers.training.sharing import check_sets, passes
 from handlers.training.starting import StartWorkout, create
 from storage.errors import Refusal
 from storage.training import sets, workouts
-from storage.training.workouts import Workout, WorkoutWithSets
+from storage.training.workouts import Workout
 
 
 class SaveWorkout(StartWorkout, kw_only=True):
@@ -26,6 +27,7 @@ class SaveWorkout(StartWorkout, kw_only=True):
     finished_at: Time | None = None
     training_load: Load | None = None
     perceived_exertion: Exertion | None = None
+    heart_rate: HeartRateSummary | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -41,7 +43,7 @@ class SaveWorkout(StartWorkout, kw_only=True):
 
 
 @write("workout:save")
-async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
+async def save_workout(call: Call, request: SaveWorkout) -> WholeWorkout:
     """Store a finished workout. For a known `workoutId`, it adds the `setId`s that are missing."""
     # With one time alone its length is unknown, and is not made up.
     started_at = request.started_at or request.finished_at or now()
@@ -58,9 +60,10 @@ async def save_workout(call: Call, request: SaveWorkout) -> WorkoutWithSets:
         request.notes,
         request.training_load,
         request.perceived_exertion,
+        request.heart_rate,
     )
     await finish_workout(call, finish)
-    return await workouts.get_with_sets(call.db, workout_id)
+    return await whole(call, await workouts.get_with_sets(call.db, workout_id))
 
 
 async def _with_ids(call: Call, workout: Workout, given: list[NewSet]) -> list[NewSet]:

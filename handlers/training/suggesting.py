@@ -14,8 +14,9 @@ from handlers.training.scale import Scale, barbell_of
 from storage.training import racks, suggestions
 from storage.training.plans import PlannedExercise
 from storage.training.racks import Unit
-from storage.training.suggestions import Maximum, Outing, WorkingSet
-from storage.training.targets import Suggestion, Target
+from storage.training.suggestions import GuidedExercise, Maximum, Outing, WorkingSet
+from storage.training.targets import SuggestedSet, Suggestion, Target, reps_of
+from storage.training.workouts import Workout
 
 # Workouts with an exercise that are read: enough for a row of misses, and for a break to fade.
 RECENT = 4
@@ -31,8 +32,8 @@ async def suggest(
         return []
     exercise_ids = {each.exercise_id for each in planned}
     lifts = {lift.exercise_id: lift for lift in await suggestions.lifts(call.db, exercise_ids)}
-    history = await _history(call, planned, position)
-    maxima = await _maxima(call, planned, position[0])
+    history = await _history(call, call.user_id, planned, position)
+    maxima = await _maxima(call, call.user_id, planned, position[0])
     own = await racks.find(call.db, call.user_id)
     barbell = cache(lambda unit: barbell_of(own or USUAL[unit]))
     ranks: Counter[Hashable] = Counter()
@@ -49,12 +50,44 @@ async def suggest(
     return advice
 
 
+async def suggest_next(
+    call: Call,
+    workout: Workout,
+    exercise: GuidedExercise,
+    done: Sequence[WorkingSet],
+    targets: list[Target],
+) -> Suggestion:
+    """For targets that are set during a workout. No step of progression is added to them."""
+    athlete, exercise_id, today = workout.user_id, exercise.exercise_id, workout.local_date
+    coming = PlannedExercise(exercise_id, reps_of(targets), targets=targets)
+    [lift] = await suggestions.lifts(call.db, [exercise_id])
+    position = workout.started_at, workout.id
+    outings = (await _history(call, athlete, [coming], position))[exercise_id]
+    maxima = await _maxima(call, athlete, [coming], workout.started_at)
+    # A target without a weight goes on from today's. A percentage goes by earlier workouts alone.
+    if not maxima and (so_far := _todays_weight(exercise, done)):
+        outings = [Outing(exercise_id, today, [], [so_far]), *outings]
+    rack = await racks.find(call.db, athlete) or USUAL[_unit_in_use(coming, outings)]
+    step_kg = exercise.progression.step_kg if exercise.progression else 0
+    scale = Scale(rack, barbell_of(rack), lift, step_kg)
+    return Adviser(coming, lift, scale, today, outings, [], maxima).suggest()
+
+
+def _todays_weight(exercise: GuidedExercise, done: Sequence[WorkingSet]) -> WorkingSet | None:
+    """The last set that was lifted, or else the first that was suggested."""
+    known: list[WorkingSet | SuggestedSet] = [*reversed(done), *exercise.suggested]
+    for each in known:
+        if each.weight_kg is not None and each.reps != 0:
+            return WorkingSet(each.reps, each.weight_kg, each.weight_lb, None, None, None, 0)
+    return None
+
+
 async def _history(
-    call: Call, planned: Sequence[PlannedExercise], position: tuple[datetime, UUID]
+    call: Call, user_id: UUID, planned: Sequence[PlannedExercise], position: tuple[datetime, UUID]
 ) -> dict[UUID, list[Outing]]:
     async def read(exercise_ids: set[UUID], limit: int) -> dict[UUID, list[Outing]]:
         found: dict[UUID, list[Outing]] = {each: [] for each in exercise_ids}
-        for outing in await suggestions.outings(call.db, exercise_ids, position, limit):
+        for outing in await suggestions.outings(call.db, user_id, exercise_ids, position, limit):
             found[outing.exercise_id].append(outing)
         return found
 
@@ -70,13 +103,15 @@ async def _history(
     return {key: [each for each in outings if each.sets] for key, outings in history.items()}
 
 
-async def _maxima(call: Call, planned: Sequence[PlannedExercise], at: datetime) -> list[Maximum]:
+async def _maxima(
+    call: Call, user_id: UUID, planned: Sequence[PlannedExercise], at: datetime
+) -> list[Maximum]:
     wanted = {
         each.exercise_id
         for each in planned
         if any(target.percent_of_max for target in each.each_target())
     }
-    return await suggestions.maxima(call.db, wanted, at) if wanted else []
+    return await suggestions.maxima(call.db, user_id, wanted, at) if wanted else []
 
 
 def _unit_in_use(exercise: PlannedExercise, outings: Sequence[Outing]) -> Unit:

@@ -26,6 +26,14 @@ from handlers.training.changes import (
     store,
 )
 from handlers.training.fields import DateRange, Exertion, Load, Notes, with_changes
+from handlers.training.heart_rate import (
+    HeartRateSummary,
+    WholeWorkout,
+    WorkoutSummary,
+    replace_heart_rate,
+    summary_of,
+    whole,
+)
 from handlers.training.history import history_changed
 from handlers.training.program_days import give_day
 from handlers.training.sharing import check_details, check_sets
@@ -34,7 +42,7 @@ from storage import tombstones
 from storage.errors import Refusal
 from storage.records import Record
 from storage.training import audiences, people, workouts
-from storage.training.workouts import Category, Visibility, Workout, WorkoutWithSets
+from storage.training.workouts import Category, Visibility, Workout
 
 DELETED = event("workout:deleted", WorkoutRef, "A workout was discarded or deleted.")
 
@@ -44,9 +52,9 @@ class GetWorkout(Payload):
 
 
 @read("workout:get")
-async def get_workout(call: Call, request: GetWorkout) -> WorkoutWithSets:
+async def get_workout(call: Call, request: GetWorkout) -> WholeWorkout:
     """A workout with its sets: the caller's own, or one that is shared with them."""
-    return await workouts.get_with_sets(call.db, request.workout_id)
+    return await whole(call, await workouts.get_with_sets(call.db, request.workout_id))
 
 
 class ListWorkouts(DateRange):
@@ -82,6 +90,7 @@ class UpdateWorkout(WritePayload):
     started_at: Time | UnsetType = UNSET
     finished_at: Time | UnsetType = UNSET
     tz: str | None = None
+    heart_rate: HeartRateSummary | UnsetType | None = UNSET
 
     def __post_init__(self) -> None:
         check_time_zone(self.tz)
@@ -92,7 +101,7 @@ class UpdateWorkout(WritePayload):
 
 
 @write("workout:update")
-async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
+async def update_workout(call: Call, request: UpdateWorkout) -> WorkoutSummary:
     """Edit a workout's details. Watchers who may no longer see it are sent out of its room."""
     before = await lock_own(call, request.workout_id)
     changed = with_changes(before, request)
@@ -107,9 +116,9 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     if request.tz or changed.started_at != before.started_at:
         changed.local_date = local_date(changed.started_at, changed.tz)
     if changed.visibility not in (before.visibility, "private"):
-        whole = await workouts.get_with_sets(call.db, before.id)
-        await check_details(call, changed, whole.planned)
-        await check_sets(call, changed, whole.sets)
+        stored = await workouts.get_with_sets(call.db, before.id)
+        await check_details(call, changed, stored.planned)
+        await check_sets(call, changed, stored.sets)
     elif (changed.name, changed.notes) != (before.name, before.notes):
         await check_details(call, changed)
     after = await store(call, before, changed, UPDATED)
@@ -118,7 +127,9 @@ async def update_workout(call: Call, request: UpdateWorkout) -> Workout:
     if (after.started_at, after.local_date) != (before.started_at, before.local_date):
         moved = await workouts.get_with_sets(call.db, after.id)
         await history_changed(call, {each.exercise_id for each in moved.sets})
-    return after
+    if request.heart_rate is not UNSET:
+        await replace_heart_rate(call, after.id, request.heart_rate)
+    return await summary_of(call, after)
 
 
 class DeleteWorkout(WritePayload):

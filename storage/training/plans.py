@@ -27,6 +27,10 @@ class PlannedExercise(Record):
     def each_target(self) -> list[Target]:
         return self.targets or [Target(reps or None) for reps in self.sets]
 
+    def as_planned(self) -> "PlannedExercise":
+        """Without what a subclass adds."""
+        return PlannedExercise(*(getattr(self, name) for name in PlannedExercise.__struct_fields__))
+
 
 class StoredEntry(PlannedExercise, kw_only=True):
     id: UUID

@@ -4,11 +4,13 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from uuid import UUID
 
+from msgspec.structs import asdict
+
 from storage.postgres import Connection
 from storage.records import Record, fetch_all
 from storage.training.exercises import Equipment, Measure
 from storage.training.plans import PlannedExercise
-from storage.training.targets import Reason, SuggestedSet, Suggestion
+from storage.training.targets import Reason, SuggestedSet, Suggestion, Target
 
 
 class GuidedExercise(PlannedExercise, kw_only=True):
@@ -16,6 +18,26 @@ class GuidedExercise(PlannedExercise, kw_only=True):
 
     suggested: list[SuggestedSet] = []  # noqa: RUF012 (msgspec copies it.)
     reason: Reason | None = None
+
+
+class Original(Record):
+    """What an exercise asked for when the workout started."""
+
+    targets: list[Target]
+    suggested: list[SuggestedSet]
+    reason: Reason | None
+    # How many sets were done before its targets were first changed.
+    sets_done: int
+
+
+class RevisedExercise(GuidedExercise, kw_only=True):
+    """As it is stored. `original` is for the rules of progression alone."""
+
+    original: Original | None = None
+
+    def as_guided(self) -> GuidedExercise:
+        planned = asdict(self.as_planned())
+        return GuidedExercise(**planned, suggested=self.suggested, reason=self.reason)
 
 
 class Lift(Record):
@@ -49,7 +71,7 @@ class Outing(Record):
 
     exercise_id: UUID
     local_date: date
-    planned: list[GuidedExercise]
+    planned: list[RevisedExercise]
     sets: list[WorkingSet]
 
 
@@ -72,14 +94,16 @@ async def lifts(db: Connection, exercise_ids: Collection[UUID]) -> list[Lift]:
     return await fetch_all(db, Lift, sql, exercise_ids)
 
 
-async def maxima(db: Connection, exercise_ids: Collection[UUID], at: datetime) -> list[Maximum]:
-    """The caller's earlier records. Where one is not of the last year, that year's best too."""
+async def maxima(
+    db: Connection, user_id: UUID, exercise_ids: Collection[UUID], at: datetime
+) -> list[Maximum]:
+    """The user's earlier records. Where one is not of the last year, that year's best too."""
     sql = """
         WITH records AS (
             SELECT exercise_id, value AS kg, started_at < $2 AS is_earlier,
                 extract(year FROM age($2, started_at))::integer AS years
             FROM personal_records
-            WHERE user_id = caller() AND exercise_id = ANY ($1) AND metric = 'one_rep_max'
+            WHERE user_id = $3 AND exercise_id = ANY ($1) AND metric = 'one_rep_max'
         ), outdated AS (
             SELECT exercise_id FROM records WHERE years > 0 OR NOT is_earlier
         )
@@ -90,16 +114,20 @@ async def maxima(db: Connection, exercise_ids: Collection[UUID], at: datetime) -
             WHERE workout_id = w.id AND kind <> 'warmup' OFFSET 0
         ) s
         WHERE EXISTS (TABLE outdated) AND exercise_id IN (TABLE outdated) AND kg > 0
-            AND user_id = caller() AND started_at < $2 AND started_at > $2 - interval '1 year'
+            AND user_id = $3 AND started_at < $2 AND started_at > $2 - interval '1 year'
         GROUP BY exercise_id
     """
-    return await fetch_all(db, Maximum, sql, exercise_ids, at)
+    return await fetch_all(db, Maximum, sql, exercise_ids, at, user_id)
 
 
 async def outings(
-    db: Connection, exercise_ids: Collection[UUID], before: tuple[datetime, UUID], limit: int
+    db: Connection,
+    user_id: UUID,
+    exercise_ids: Collection[UUID],
+    before: tuple[datetime, UUID],
+    limit: int,
 ) -> list[Outing]:
-    """The caller's latest `limit` of each exercise before this start and id, the newest first."""
+    """The user's latest `limit` of each exercise before this start and id, the newest first."""
     return await fetch_all(
         db,
         Outing,
@@ -125,10 +153,11 @@ async def outings(
             SELECT id AS wanted,
                 CASE WHEN measure NOT IN ('weight_reps', 'assisted') THEN 0 END AS unnoted
             FROM exercises WHERE id = ANY ($1) OFFSET 0
-        ) e, latest_workouts_with(caller(), wanted, $2, $3, $4) w
+        ) e, latest_workouts_with($5, wanted, $2, $3, $4) w
         ORDER BY w.started_at DESC, w.id DESC
         """,
         exercise_ids,
         *before,
         limit,
+        user_id,
     )

@@ -65,6 +65,11 @@ leave_out(BOOKKEEPING, "training_versions", "training_reminders", "exercise_word
 export("week_starts", "weekly_goals")
 leave_out(BOOKKEEPING, "stale_records", "workout_audiences")
 export("merged_exercises")
+# Health data, which a tenant does not get.
+export(
+    "pulse_sharers",
+    Section("heart_rates", "workout_id IN (SELECT id FROM workouts WHERE user_id = $1)"),
+)
 leave_out("Exported as part of the exercises", "kept_exercises")
 
 # A personal exercise that others train with passes to one of them, and out of all lists.
