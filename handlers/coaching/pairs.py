@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from handlers.chat.conversations import ConversationChange
+from handlers.coaching import board
 from handlers.core.call import Work
 from handlers.core.declare import event
 from handlers.safety.ties import ACCESS_ENDED, CLOSED
@@ -47,16 +48,19 @@ async def begin(work: Work, pair: Pair) -> Coaching:
     work.quote(pair.coach_id, pair.athlete_id)
     if is_new:
         work.announce(rooms_of(pair), STARTED, begun)
+        await board.show(work, [pair])
     return begun
 
 
 async def end(work: Work, pairs: list[Pair]) -> bool:
     """Ends coachings and offers alike. False if there was none."""
     await work.lock(room for pair in pairs for room in rooms_of(pair))
-    found = False
+    found, coached = False, []
     for pair in pairs:
         was_offered = await coaching.remove(work.db, "coaching_offers", pair)
         was_coached = await coaching.remove(work.db, "coaching", pair)
+        if was_coached:
+            coached.append(pair)
         if was_coached and (chat := await coaching.close_chat(work.db, pair)):
             work.announce(rooms_of(pair), CLOSED, ConversationChange(chat))
         for assignment_id in await coaching.drop_assignments(work.db, pair):
@@ -64,5 +68,6 @@ async def end(work: Work, pairs: list[Pair]) -> bool:
         if was_offered or was_coached:
             work.announce(rooms_of(pair), ENDED, pair)
             found = True
+    await board.remove(work, coached, new_obstacles=0)
     await work.review_access(ACCESS_ENDED, users={pair.coach_id for pair in pairs})
     return found

@@ -3,6 +3,7 @@
 from datetime import datetime
 from uuid import UUID
 
+from handlers.coaching.board import board_room
 from handlers.coaching.pairs import MOST_COACHES
 from handlers.core import cursors
 from handlers.core.call import Call
@@ -38,11 +39,13 @@ class RosterEntry(Record):
 class Roster(Record):
     athletes: list[RosterEntry]
     next: str | None
+    # The room of the caller's live board.
+    board: str
 
 
 @read("coaching:listAthletes", roles=COACHES)
 async def list_athletes(call: Call, request: ListAthletes) -> Roster:
-    """The caller's athletes, with who is training now. `workout:live` keeps that current."""
+    """The caller's athletes, with who is training now. The `board` keeps that current."""
     after = cursors.decode(request.cursor)
     rows = await coaching.relations(call.db, "athlete", after, request.limit + 1)
     page, cursor = cursors.page(rows, request.limit, lambda row: (row.since, row.person.id))
@@ -62,7 +65,7 @@ async def list_athletes(call: Call, request: ListAthletes) -> Roster:
         )
         for r in page
     ]
-    return Roster(entries, cursor)
+    return Roster(entries, cursor, board_room(call.user_id))
 
 
 class CoachEntry(Record):

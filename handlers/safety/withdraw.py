@@ -3,10 +3,16 @@
 from uuid import UUID
 
 from handlers.core.call import Work
-from handlers.core.facts import LeavingTenant, Withdrawn
+from handlers.core.facts import Fact, LeavingTenant, Withdrawn
 from handlers.safety.ties import announce_ties
 from rooms.names import user_room
 from storage.safety import ties
+
+
+class Restored(Fact, frozen=True):
+    """A withdrawn user is active again. It comes with the owner's rights, and their room held."""
+
+    user_id: UUID
 
 
 async def withdraw_user(work: Work, user_id: UUID, reason: str) -> None:
@@ -21,6 +27,7 @@ async def restore_user(work: Work, user_id: UUID) -> None:
     """Undoes `withdraw_user`, once the user is active again."""
     await _hold_everyone(work, user_id)
     announce_ties(work, await ties.restore(work.db, user_id), restored=True)
+    await work.happened(Restored(user_id))
 
 
 async def part_from_tenant(work: Work, user_id: UUID) -> None:

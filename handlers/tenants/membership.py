@@ -53,6 +53,7 @@ async def set_role(work: Work, user_id: UUID, role: Role) -> Membership:
         await pairs.end(work, [pair for pair in theirs if pair.coach_id == user_id])
     await _audit(work, "member:setRole", member, {"from": member.role, "to": role})
     await members.set_role(work.db, user_id, role)
+    await work.review_access(ACCESS_ENDED, users=[user_id])
     work.announce([user_room(user_id)], ROLE_CHANGED, changed)
     return changed
 
