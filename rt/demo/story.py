@@ -1,47 +1,23 @@
-"""`spotter demo`: two demo users meet, chat through a dropout, and train together."""
+"""`spotter demo`: two demo users match, chat through a dropout, meet, and train together."""
 
 import secrets
-from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
 import aiohttp
-import click
 
+from rt.demo.actor import Actor, scene
 from rt.demo.phone import Phone
-from rt.demo.socket import Gap, Refused, Socket
+from rt.demo.socket import Refused
+from rt.demo.together import train_together
 from storage.errors import StartupError
-
-
-@dataclass
-class Actor:
-    name: str
-    phone: Phone
-    socket: Socket
-
-    def says(self, line: str) -> None:
-        click.echo(f"  {click.style(f'{self.name:<6}', bold=True)}{line}")
-
-    async def call(self, name: str, /, **payload: object) -> Any:
-        """It may be sent twice, so a write that adds something needs its `clientId`."""
-        return await self._across_gaps(lambda: self.socket.call(name, **payload))
-
-    async def hear(self, name: str, where: Callable[[Any], bool] = lambda data: True) -> Any:
-        return await self._across_gaps(lambda: self.socket.hear(name, where))
-
-    async def _across_gaps(self, step: Callable[[], Awaitable[Any]]) -> Any:
-        try:
-            return await step()
-        except Gap:
-            self.socket = await self.phone.resume(self.socket)
-            return await self._across_gaps(step)
 
 
 async def play(urls: Sequence[str]) -> None:
     try:
         async with aiohttp.ClientSession() as http:
-            _scene("Signing up")
+            scene("Signing up")
             # An activity of their own keeps them out of everyone else's deck.
             run = secrets.token_hex(4)
             alex = await _arrive(Phone(http, urls[0]), "Alex", run, lat=52.52)
@@ -50,6 +26,7 @@ async def play(urls: Sequence[str]) -> None:
             await _chat(alex, blake, conversation_id)
             await _drop_out(alex, blake, conversation_id)
             await _train(alex, blake)
+            await train_together(alex, blake)
             for actor in (alex, blake):
                 await actor.socket.close()
                 await actor.phone.request("DELETE", "/api/users/deleteself")
@@ -61,13 +38,21 @@ async def play(urls: Sequence[str]) -> None:
         raise StartupError(f"The server refused a step of the demo. {error}") from error
 
 
-def _scene(title: str) -> None:
-    click.secho(f"\n{title}", fg="green", bold=True)
+async def _sign_up(phone: Phone, username: str, password: str, name: str) -> None:
+    """Under `spotter dev` they join the demo tenant, which has a gym."""
+    if (await phone.send("GET", "/dev/playground/server")).ok:
+        try:
+            await phone.sign_up(username, password, fullName=name, tenant="demo")
+            return
+        except Refused as refusal:
+            if refusal.error.get("field") != "tenant":
+                raise
+    await phone.sign_up(username, password, fullName=name)
 
 
 async def _arrive(phone: Phone, name: str, run: str, lat: float) -> Actor:
     username, password = f"demo_{name.lower()}_{run}", secrets.token_urlsafe()
-    await phone.sign_up(username, password, fullName=f"{name} (demo)")
+    await _sign_up(phone, username, password, f"{name} (demo)")
     await phone.sign_in(username, password)
     actor = Actor(name, phone, await phone.connect())
     await actor.call("profile:update", birthDate="1994-05-01", skillLevel="intermediate")
@@ -78,7 +63,7 @@ async def _arrive(phone: Phone, name: str, run: str, lat: float) -> Actor:
 
 
 async def _match(alex: Actor, blake: Actor) -> str:
-    _scene("Finding a partner")
+    scene("Finding a partner")
     for actor in (alex, blake):
         deck = await actor.call("deck:get")
         card = deck["cards"][0]
@@ -105,7 +90,7 @@ async def _receive(actor: Actor, sender: Actor) -> Any:
 
 
 async def _chat(alex: Actor, blake: Actor, conversation_id: str) -> None:
-    _scene("Chatting")
+    scene("Chatting")
     await alex.call("chat:typing", conversationId=conversation_id, typing=True)
     await blake.hear("chat:typing")
     blake.says("sees that Alex is typing")
@@ -117,7 +102,7 @@ async def _chat(alex: Actor, blake: Actor, conversation_id: str) -> None:
 
 
 async def _drop_out(alex: Actor, blake: Actor, conversation_id: str) -> None:
-    _scene("Bad gym Wi-Fi")
+    scene("Bad gym Wi-Fi")
     client_id = str(uuid4())
     reply = {"conversationId": conversation_id, "body": "On my way!", "clientId": client_id}
     await blake.socket.emit("chat:send", reply)
@@ -141,18 +126,16 @@ async def _drop_out(alex: Actor, blake: Actor, conversation_id: str) -> None:
 
 
 async def _train(alex: Actor, blake: Actor) -> None:
-    _scene("Training live")
+    scene("Training live")
     squat = (await alex.call("exercise:search", query="back squat"))["exercises"][0]
-    workout = await alex.call(
-        "workout:start", name="Leg day", visibility="partners", clientId=str(uuid4())
-    )
+    workout = await alex.write("workout:start", name="Leg day", visibility="partners")
     alex.says(f"starts the workout “{workout['name']}”, shared with partners")
     await blake.call("room:join", room=workout["room"])
     for weight in (60, 80, 100):
         lift = {"exerciseId": squat["id"], "reps": 5, "weightKg": weight}
-        await alex.call("workout:log", workoutId=workout["id"], **lift, clientId=str(uuid4()))
+        await alex.write("workout:log", workoutId=workout["id"], **lift)
         seen = (await blake.hear("workout:set"))["set"]
         blake.says(f"watches a set of {squat['name']}: {seen['reps']} at {seen['weightKg']:g} kg")
-    await alex.call("workout:finish", workoutId=workout["id"], clientId=str(uuid4()))
+    await alex.write("workout:finish", workoutId=workout["id"])
     summary = (await blake.hear("workout:finished"))["workout"]
     blake.says(f"sees Alex finish, with {summary['volumeKg']:g} kg lifted")

@@ -1,4 +1,4 @@
-"""Demo accounts, in a tenant of their own so that they are never dealt to anyone else."""
+"""Demo accounts and a gym, in a tenant of their own so that nobody else meets them."""
 
 import secrets
 from datetime import date
@@ -12,6 +12,7 @@ from handlers.core.call import Work
 from handlers.personal_data import deletion
 from rt.embedded.demo_history import add_history
 from storage.accounts import tenants, users
+from storage.gyms.gyms import Polygon
 from storage.personal_data import deletions
 from storage.postgres import Connection, Database
 from storage.profiles import profiles
@@ -20,6 +21,10 @@ from storage.records import Record
 
 TENANT = "demo"
 PAIRS_KEPT = 20
+# `spotter demo` checks in here. It is a made-up block of about 70 m by 110 m.
+GYM = "Iron Hall (demo)"
+GYM_CENTRE = 52.5205, 13.4005
+GYM_OUTLINE = [[13.4, 52.52], [13.401, 52.52], [13.401, 52.521], [13.4, 52.521], [13.4, 52.52]]
 
 
 class Character(NamedTuple):
@@ -49,7 +54,7 @@ class DemoAccount(Record):
 
 
 async def add_demo_data(database_url: str) -> None:
-    """Does nothing if the demo tenant exists."""
+    """The accounts come with the demo tenant, and the gym whenever that has none."""
     database = await Database.open(database_url, 1)
     try:
         async with database.transaction(None) as db:
@@ -58,8 +63,18 @@ async def add_demo_data(database_url: str) -> None:
                 for character in CAST:
                     await _add_account(db, character, "", ["gym", "running"], password_hash)
                     await add_history(db, character.records_kg)
+            await _add_gym(db)
     finally:
         await database.close()
+
+
+async def _add_gym(db: Connection) -> None:
+    sql = """
+        INSERT INTO gyms (id, tenant_id, name, fence, lat, lon)
+        SELECT gen_random_uuid(), id, $2, $3, $4, $5 FROM tenants t
+        WHERE subdomain = $1 AND NOT EXISTS (SELECT FROM gyms WHERE tenant_id = t.id)
+    """
+    await db.execute(sql, TENANT, GYM, Polygon("Polygon", [GYM_OUTLINE]), *GYM_CENTRE)
 
 
 async def add_fresh_pair(database: Database) -> list[DemoAccount]:

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from rt.demo.actor import Actor
 from rt.demo.socket import Gap, Socket
-from rt.demo.story import Actor
 from rt.socket import engine
 from rt.socket.session import Session
 from tests.clients.apps import LossyNetwork

@@ -48,6 +48,7 @@ async def test_dev_keeps_its_data_through_a_kill_and_leaves_no_process(tmp_path)
             story = run(home, "demo", phone.url)
             assert "still message 2, 1 in the history" in story.stdout, story.stderr
             assert "1200 kg lifted" in story.stdout
+            assert story.returncode == 0 and "Left out" not in story.stdout, story.stderr
             family = psutil.Process(dev.process.pid).children(recursive=True)
             dev.process.send_signal(signal.SIGINT)
             assert dev.process.wait(30) == 0

@@ -31,6 +31,7 @@ async def test_the_named_accounts_have_history_and_meet_only_each_other(world, u
     assert heaviest == {"Back Squat": 97.5, "Bench Press": 55, "Deadlift": 115}
     cards = (await user.over_http("deck:get"))["cards"]
     assert [card["name"] for card in cards] == ["Blake (demo)", "Casey (demo)", "Drew (demo)"]
+    assert [gym["name"] for gym in (await user.over_http("gym:list"))["gyms"]] == [demo_data.GYM]
 
 
 async def test_pairs_are_limited_and_old_ones_are_erased(world, url, services, monkeypatch):
