@@ -1,4 +1,4 @@
-"""Groups, pictures and meetups from a phone that has no signal."""
+"""Groups, pictures, meetups and parties from a phone that has no signal."""
 
 import base64
 from datetime import UTC, datetime, timedelta
@@ -72,6 +72,53 @@ async def test_a_room_is_joined_once_the_queued_write_has_let_the_user_in(world,
     assert await app.get("states.map((state) => (state.members ?? state.going).length)") == [2, 2]
 
 
+async def test_a_party_started_offline_has_its_id_and_its_rest_the_time_of_the_tap(world, app):
+    a, b, _ = await world.pair()
+    await app.launch(a.url)
+    await app.sign_in(a)
+    await go_offline(app)
+    workout_id = (await app.queue("workout:start"))["workoutId"]
+    party_id = (await app.queue("party:start", workoutId=workout_id, inviteIds=[b.id]))["partyId"]
+    await app.queue("party:rest", partyId=party_id, durationS=90)
+    await app.queue("party:join", partyId=party_id)  # From a member, it says "I am back".
+    await app.kill()
+    landed = datetime.now(UTC)
+
+    await app.launch(a.url)
+    await app.run(FOLLOW, room=f"party:{party_id}")
+    await app.until("globalThis.states?.length === 1")
+    [state] = await app.get("states")
+    assert await app.get("client.refused") == []
+    assert [member["workoutId"] for member in state["members"]] == [workout_id]
+    assert datetime.fromisoformat(state["rest"]["startedAt"]) < landed
+    assert (await b.hear("party:invited"))["party"]["id"] == party_id
+
+
+async def test_sets_behind_a_queued_join_are_kept_even_if_the_party_has_ended(world, app):
+    a, b, _ = await world.pair()
+    ended, going = [await b.call("party:start", inviteIds=[a.id]) for _ in range(2)]
+    lift = {"exerciseId": await a.exercise_id(), "weightKg": 100, "reps": 5}
+    await app.launch(a.url)
+    await app.sign_in(a)
+    await go_offline(app)
+    workout_ids = []
+    for party in (ended, going):
+        workout_ids.append(await app.get(f"{as_documented('joinParty')}(id)", id=party["id"]))
+        await app.queue("workout:log", workoutId=workout_ids[-1], **lift)
+    await app.run(FOLLOW, room=going["room"])
+    await b.call("workout:finish", workoutId=ended["workoutId"])
+
+    await app.run("client.connect()")
+    await app.until("globalThis.states?.length === 1")
+    await app.drained()
+    [refusal] = await app.get("client.refused")
+    assert (refusal["payload"]["partyId"], refusal["error"]["code"]) == (ended["id"], "conflict")
+    for workout_id in workout_ids:
+        assert (await a.call("workout:get", workoutId=workout_id))["volumeKg"] == 500
+    members = (await b.call("party:get", partyId=going["id"]))["members"]
+    assert [member["volumeKg"] for member in members] == [0, 500]
+
+
 async def test_a_picture_and_a_push_token_go_as_the_readme_says(world, app):
     a, b, pair_id = await world.pair()
     await app.launch(a.url)
@@ -99,4 +146,4 @@ async def test_a_picture_and_a_push_token_go_as_the_readme_says(world, app):
     token = f"ExponentPushToken[{new_id()}]"
     await app.run(f"await {as_documented('registerForPushes')}(token)", token=token)
     [(topics,)] = await world.sql("SELECT topics FROM push_tokens WHERE token = $1", token)
-    assert {"group", "meetup"} <= set(topics)
+    assert {"group", "meetup", "party"} <= set(topics)

@@ -17,6 +17,8 @@ const OPENS: Partial<Record<WriteName, string>> = {
   "group:join": "group",
   "meetup:create": "meetup",
   "meetup:join": "meetup",
+  "party:start": "party",
+  "party:join": "party",
 };
 
 export class Account {

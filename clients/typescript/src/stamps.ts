@@ -17,6 +17,10 @@ const STAMPS = {
   "measurement:save": { id: "measurementId", time: "measuredAt" },
   "group:create": { id: "groupId" },
   "meetup:create": { id: "meetupId" },
+  // Neither this nor party:join gets a workoutId. Sets queued behind a refused one would have no
+  // workout, and a member who joins again with a new id would be refused.
+  "party:start": { id: "partyId" },
+  "party:rest": { time: "startedAt" },
 } as const satisfies {
   [Name in WriteName]?: { id?: keyof Payload<Name>; time?: keyof Payload<Name> };
 };
