@@ -72,7 +72,7 @@ class Tab {
   /** Does what the checklist points at, and nothing else, until every step is ticked. */
   async followTour(act) {
     const cue = this.page.locator("[data-next]");
-    for (let moves = 0; moves < 80; moves++) {
+    for (let moves = 0; moves < 100; moves++) {
       await this.page.locator("[data-next], .hint.complete").first().waitFor();
       if (await this.page.locator(".hint.complete").count()) return moves;
       const control = await cue.elementHandle();

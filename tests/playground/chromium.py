@@ -26,5 +26,6 @@ async def play(script, *arguments, backstage=None):
         assert await node.wait() == 0, "The captured stderr has the cause, and the page's text."
     finally:
         if node.returncode is None:
+            node.stdin.close()  # A story that waits for `backstage` would outlive the signal.
             node.terminate()
             await node.wait()

@@ -20,7 +20,7 @@ async function tourByKeyboard(open) {
     assert(await page.evaluate(() => document.activeElement !== document.body), "focus is lost");
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   });
-  assert.equal(await page.locator("#checklist .done").count(), 10);
+  assert.equal(await page.locator("#checklist .done").count(), 11);
   assert.notEqual(await alex.find(".node").textContent(), await blake.find(".node").textContent());
 }
 
@@ -425,7 +425,74 @@ async function together(open) {
   await alex.shows(".outbox code", Array(5).fill("chat:send"));
 }
 
+async function party(open) {
+  const markup = `<img src=x onerror=alert(1)><b>bold</b>`;
+  const tab = await open();
+  const { page, alex, blake } = tab;
+  const both = [alex, blake];
+  const totals = async (...texts) => {
+    for (const phone of both) await phone.shows(".standings b", texts);
+  };
+  await tab.match();
+  await backstage({ username: await blake.find(".caption small").textContent(), name: markup });
+  for (const phone of both) await phone.open("Train");
+  await alex.press("Share a bar with Blake");
+  await blake.press("Accept");
+  await alex.shows(".turn h4, .load b", ["Your turn", "97.5 kg × 5"]);
+  await blake.shows(".plates", ["Each side: 25 + 10 + 2.5 + 1.25 kg on"]);
+  await alex.shows(".standings .name", ["Alex (demo)", markup]);
+
+  await alex.press("Log set");
+  await alex.shows(".turn h4, .load b", [`${markup} is up`, "130 kg × 5"]);
+  await blake.shows(".plates", ["Each side: 10 + 2.5 + 1.25 kg off, 25 + 5 kg on"]);
+  await blake.press("Skip");
+  await alex.sees("Your turn");
+  await blake.root.getByRole("timer").getByText(/Rest 1:2\d/).waitFor();
+  await blake.press("End rest");
+  await alex.sees("Ready");
+
+  // Blake loses the signal in his own turn. Alex skips him, and his sets wait through a reload.
+  await alex.press("Log set");
+  await totals("2 sets · 975 kg", "0 sets · 0 kg");
+  await blake.sees("Your turn");
+  await blake.airplane(true);
+  for (const control of ["Log set", "Less reps", "Log set", "Skip"]) await blake.press(control);
+  await alex.sees(`${markup} is up`);
+  await alex.press("Skip");
+  await alex.sees("Your turn");
+  await alex.press("Log set");
+  await alex.shows(".standings b", ["3 sets · 1,462.5 kg", "0 sets · 0 kg"]);
+  await page.reload();
+  await blake.sees("2 sets waiting");
+  await blake.shows(".standings b", ["2 sets · 975 kg", "0 sets · 0 kg"]);
+  await blake.airplane(false);
+  await totals("3 sets · 1,462.5 kg", "2 sets · 1,170 kg");
+  await blake.find(".outbox").waitFor({ state: "detached" });
+  // Neither the sets nor the skip of an earlier turn have moved this one.
+  await blake.shows(".turn h4", ["Your turn"]);
+  assert.equal((await alex.wire(".event")).filter((name) => name === "party:turn").length, 0);
+
+  await alex.press("Finish");
+  await blake.sees("Finished");
+  await blake.press("Finish");
+  for (const phone of both) await phone.sees("Party finished: 2,632.5 kg together");
+  await totals("3 sets · 1,462.5 kg", "2 sets · 1,170 kg");
+  await tab.ticked("party");
+  assert.equal(await page.locator("main :is(img, script), .name *, .turn h4 *").count(), 0);
+
+  // A party that has ended by the time of the answer costs none of the sets behind that answer.
+  await alex.press("Share a bar with Blake");
+  await blake.sees("You are invited");
+  await blake.airplane(true);
+  for (const control of ["Accept", "Log set"]) await blake.press(control);
+  await alex.press("Finish");
+  await alex.sees("Party finished: 0 kg together");
+  await blake.airplane(false);
+  await blake.shows("h3, .set:not(.pending) .ordinal", ["Strength session", "1"]);
+}
+
 const STORIES = {
+  party: [party],
   together: [together],
   gaps: [gaps],
   storage: [badStorage],

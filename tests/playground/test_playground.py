@@ -32,6 +32,15 @@ async def test_a_group_forms_a_picture_is_answered_and_a_meetup_fills_up(url):
     await play(STORIES, url, "together")
 
 
+async def test_two_phones_share_a_bar_through_airplane_mode_and_agree_on_the_totals(url, world):
+    async def rename(request):
+        tablet = world.phone()
+        await tablet.sign_in(request["username"], "demo-password")
+        await tablet.over_http("profile:update", name=request["name"])
+
+    await play(STORIES, url, "party", backstage=rename)
+
+
 async def test_a_second_tab_a_later_day_and_starting_over(url, world, services):
     async def let_days_pass(phones):
         """Alex's token and the conversation expire. So do Blake's login and missed events."""

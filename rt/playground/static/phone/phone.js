@@ -5,6 +5,7 @@ import { Chat } from "./chat.js";
 import { Deck } from "./deck.js";
 import { Groups } from "./groups.js";
 import { Meetups } from "./meetups.js";
+import { Party } from "./party.js";
 import { Pictures } from "./pictures.js";
 import { Progress } from "./progress.js";
 import { newPhoneState } from "./saved.js";
@@ -26,6 +27,7 @@ export class Phone {
     this.deck = new Deck(this);
     this.chat = new Chat(this);
     this.training = new Training(this);
+    this.party = new Party(this);
     this.progress = new Progress(this);
     this.groups = new Groups(this);
     this.meetups = new Meetups(this);
@@ -33,8 +35,8 @@ export class Phone {
   }
 
   get features() {
-    const { deck, chat, training, progress, groups, meetups, pictures } = this;
-    return [deck, chat, training, progress, groups, ...groups.all, meetups, pictures];
+    const { deck, chat, training, party, progress, groups, meetups, pictures } = this;
+    return [deck, chat, training, party, progress, groups, ...groups.all, meetups, pictures];
   }
 
   get isOnline() {

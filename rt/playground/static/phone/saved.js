@@ -32,6 +32,13 @@ const MEETUP = {
   waiting: PEOPLE,
   invited: PEOPLE,
 };
+const PLATES = [{ weight: "number", pairs: isSeq }];
+const PARTY = {
+  id: "string",
+  members: [{ userId: "string", name: "string", volumeKg: "number" }],
+  turn: optional({ since: "string", change: optional({ remove: PLATES, add: PLATES }) }),
+  summaries: optional([{}]),
+};
 const PHONE = {
   client: {
     login: (login) => fits(login, { key: login?.accessToken ? KEY : optional(KEY) }),
@@ -51,6 +58,7 @@ const PHONE = {
   }),
   meetups: optional({ all: [MEETUP] }),
   training: { own: WORKOUT, watched: WORKOUT, live: optional({}), recordSets: {}, form: {} },
+  party: optional({ current: optional(PARTY) }),
   progress: { records: [{}], top: [{}], volume: [{}] },
 };
 

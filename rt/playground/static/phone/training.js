@@ -2,6 +2,8 @@
 
 import { timeZone } from "../client/client.js";
 
+const PLANNED_REPS = [5, 5, 5];
+
 const now = () => new Date().toISOString();
 const roomOf = (id) => `workout:${id}`;
 
@@ -73,21 +75,37 @@ export class Training {
 
   change(fields) {
     this.state.form = fields.exerciseId ? fields : { ...this.form, ...fields };
+    this.state.isFormChanged = true;
     this.phone.changed();
   }
 
+  /** What the user has set up for their next set comes first. */
+  suggest(set) {
+    if (!this.state.isFormChanged && set.weightKg != null && set.reps) this.state.form = set;
+  }
+
   /** The phone picks the ids and the times, so that all of this works offline too. */
-  start() {
+  start(templateId) {
     const [id, name, startedAt] = [crypto.randomUUID(), "Strength session", now()];
     const start = { workoutId: id, name, startedAt, visibility: "partners", tz: timeZone() };
-    if (!this.phone.write("workout:start", start)) return;
+    if (!this.phone.write("workout:start", { ...start, templateId })) return;
     this.#drop("own");
     this.state.own = { id, name, startedAt, sets: [], cheers: [] };
   }
 
-  logSet() {
+  /** From a template without weights, which the server fills in from the user's history. */
+  startPlanned() {
+    const templateId = (this.state.templateId ??= crypto.randomUUID());
+    const { records } = this.phone.progress.state;
+    const exercises = records.map(({ exerciseId }) => ({ exerciseId, sets: PLANNED_REPS }));
+    const template = { templateId, name: "Three by five", exercises };
+    if (this.phone.write("template:save", template)) this.start(templateId);
+  }
+
+  logSet(completedAt = now()) {
     const ids = { workoutId: this.state.own.id, setId: crypto.randomUUID() };
-    this.phone.write("workout:log", { ...ids, ...this.form, completedAt: now() });
+    this.phone.write("workout:log", { ...ids, ...this.form, completedAt });
+    this.state.isFormChanged = false;
   }
 
   finish() {

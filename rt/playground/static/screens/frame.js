@@ -121,12 +121,17 @@ function outbox({ outbox: { writes }, state, isOnline }) {
   );
 }
 
+function trainBadge({ party, training }) {
+  if (party.state.invitationId) return 1;
+  return party.isLifting ? party.isOwnTurn && "you" : training.state.live && "live";
+}
+
 function tabs(phone) {
   const badges = {
     chat: phone.chat.unread.length > 0 && phone.chat.unread.length,
     groups: phone.groups.news > 0 && phone.groups.news,
     meetups: phone.meetups.news > 0 && phone.meetups.news,
-    train: phone.training.state.live && "live",
+    train: trainBadge(phone),
   };
   const tab = ([name, [label]]) =>
     h(

@@ -1,17 +1,19 @@
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { avatar, exercisePicker, number, submitting } from "./parts.js";
+import { partyInvitation, partyOffer, partySummary, standings, turnCard } from "./party.js";
 
 const CHEERS = ["Let's go!", "Strong!", "One more!"];
 
 export function trainScreen(phone) {
   const { training } = phone;
   if (training.state.watched) return watching(phone, training.state.watched);
+  if (phone.party.isLifting) return sharing(phone, training.state.own);
   return training.isTraining ? logging(phone, training.state.own) : lobby(phone);
 }
 
 function lobby(phone) {
-  const { training, progress } = phone;
+  const { training, progress, party } = phone;
   const { own } = training.state;
   const record = ({ name, set }) =>
     h(
@@ -23,8 +25,10 @@ function lobby(phone) {
     );
   return [
     h("header.title", {}, h("h3", {}, "Train")),
-    liveOffer(phone),
+    partyInvitation(phone) ?? (!party.current && liveOffer(phone)),
+    party.current && partySummary(phone),
     own &&
+      !party.current &&
       h(
         "div.panel",
         {},
@@ -42,6 +46,7 @@ function lobby(phone) {
       { onclick: () => training.start(), "data-cue": "start" },
       "Start a workout",
     ),
+    partyOffer(phone),
   ];
 }
 
@@ -58,26 +63,50 @@ function liveOffer({ training, partner }) {
 
 function logging(phone, workout) {
   const { training } = phone;
-  const { form, pendingSets } = training;
+  const { pendingSets } = training;
+  return [
+    h("header.title", {}, h("h3", {}, workout.name ?? "Workout"), finish(training)),
+    partyInvitation(phone) ?? liveOffer(phone),
+    totals([...workout.sets, ...pendingSets]),
+    feed(phone, workout, pendingSets, "Log your first set."),
+    logger(phone, () => training.logSet()),
+    partyOffer(phone),
+  ];
+}
+
+function sharing(phone, workout) {
+  const { training, party } = phone;
+  const leave = { "aria-label": "Leave party", title: "Leave party", onclick: () => party.leave() };
   return [
     h(
       "header.title",
       {},
-      h("h3", {}, workout.name ?? "Workout"),
-      h("button.chip", { onclick: () => training.finish() }, "Finish"),
+      h("h3", {}, "Shared bar"),
+      h("button.back", leave, icon("leave")),
+      finish(training),
     ),
-    liveOffer(phone),
-    totals([...workout.sets, ...pendingSets]),
-    feed(phone, workout, pendingSets, "Log your first set."),
-    h(
-      "form.logger",
-      { onsubmit: submitting(() => training.logSet()) },
-      exercisePicker(phone, form.exerciseId, (exerciseId) => training.change({ exerciseId })),
-      stepper(training, "weightKg", { label: "kg", noun: "weight", step: 2.5, max: 2000 }),
-      stepper(training, "reps", { label: "reps", noun: "reps", step: 1, max: 10_000 }),
-      h("button.primary", { "data-cue": "log", disabled: !form.exerciseId }, "Log set"),
-    ),
+    partyInvitation(phone),
+    turnCard(phone),
+    standings(phone),
+    feed(phone, workout, training.pendingSets, "Your own sets appear here."),
+    logger(phone, () => party.logSet()),
   ];
+}
+
+const finish = (training) =>
+  h("button.chip", { onclick: () => training.finish(), "data-cue": "finish" }, "Finish");
+
+function logger(phone, log) {
+  const { training } = phone;
+  const { form } = training;
+  return h(
+    "form.logger",
+    { onsubmit: submitting(log) },
+    exercisePicker(phone, form.exerciseId, (exerciseId) => training.change({ exerciseId })),
+    stepper(training, "weightKg", { label: "kg", noun: "weight", step: 2.5, max: 2000 }),
+    stepper(training, "reps", { label: "reps", noun: "reps", step: 1, max: 10_000 }),
+    h("button.primary", { "data-cue": "log", disabled: !form.exerciseId }, "Log set"),
+  );
 }
 
 function stepper(training, field, { label, noun, step, max }) {
@@ -135,6 +164,7 @@ function watching(phone, workout) {
       h("h3", {}, `Watching ${partner.name}`),
       workout.finishedAt ? h("small", {}, "Finished") : h("span.live", {}, "Live"),
     ),
+    partyInvitation(phone),
     totals(workout.sets),
     feed(phone, workout, [], `Waiting for ${partner.name}'s first set.`),
     h("div.chips.cheers", {}, CHEERS.map(cheer)),

@@ -20,3 +20,8 @@ export const startOver = (text) => ({
   control: "start-over",
   text: `${text} Start over for a fresh pair.`,
 });
+
+export const WAIT = { text: "On its way…" };
+export const UNMATCHED = startOver("Only partners can invite each other.");
+
+export const isSending = (phones) => phones.some(({ outbox }) => outbox.writes.length);

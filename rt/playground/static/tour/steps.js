@@ -1,6 +1,7 @@
 // The checklist. Each step looks at the phones, and names the one control to press next.
 
 import { cue, on, startOver, within } from "./cues.js";
+import { party } from "./party.js";
 import { group, meetup, picture } from "./together.js";
 
 function match(...phones) {
@@ -118,11 +119,12 @@ export const STEPS = [
   { id: "watch", title: "Watch a workout live", next: watch },
   { id: "cheer", title: "Cheer", next: cheer },
   { id: "record", title: "Break a record", next: record },
-  { id: "airplane", title: "Lose the signal", next: airplane },
+  { id: "airplane", title: "Lose the signal", next: airplane, goesOffline: true },
   { id: "progress", title: "See the progress", next: progress },
   { id: "group", title: "Form a group", next: group },
   { id: "picture", title: "Share a picture", next: picture },
   { id: "meetup", title: "Fill a meetup", next: meetup },
+  { id: "party", title: "Share a bar", next: party, goesOffline: true },
 ];
 
 /** The first open step with its `text`, and the `phone` and `control` if there is one to press. */
@@ -137,7 +139,7 @@ export function nextMove(phones, done) {
     if (phone.client.failure)
       return { step, ...cue(phone, "reconnect", `Reconnect ${name}'s phone.`) };
     if (phone.state.airplane) {
-      if (step.id !== "airplane")
+      if (!step.goesOffline)
         return { step, ...cue(phone, "airplane", `Bring ${name} back online.`) };
     } else if (!phone.isOnline || !phone.deck.state.cards) {
       return { step, text: `Connecting ${name}'s phone…` };

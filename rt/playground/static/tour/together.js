@@ -1,11 +1,7 @@
 // The checklist's steps for a group, a picture and a meetup.
 
-import { on, startOver, within } from "./cues.js";
+import { isSending, on, UNMATCHED, WAIT, within } from "./cues.js";
 
-const WAIT = { text: "On its way…" };
-const UNMATCHED = startOver("Only partners can invite each other.");
-
-const isSending = (phones) => phones.some(({ outbox }) => outbox.writes.length);
 const crewsOf = ({ groups }) => groups.all.filter(({ conversation }) => !conversation.hosted);
 
 /** A control of the list of groups, or the way there. */
