@@ -12,7 +12,7 @@ from handlers.core.facts import Withdrawn, reaction
 from handlers.core.joining import room_state
 from handlers.profiles.news import ProfileChanged
 from handlers.safety.blocks import BlockLifted, Parted
-from handlers.safety.withdraw import Restored
+from handlers.safety.withdraw import Reinstated
 from handlers.training import targeting
 from handlers.training.facts import Replanned, RestChanged, SetDeleted, SetEdited, WorkoutChanged
 from rooms.names import user_room
@@ -125,7 +125,7 @@ async def suspend_all(work: Work, fact: Withdrawn) -> None:
 
 
 @reaction
-async def resume_all(work: Work, fact: Restored) -> None:
+async def resume_all(work: Work, fact: Reinstated) -> None:
     await show(work, await board.coachings_of(work.db, fact.user_id))
 
 

@@ -9,7 +9,7 @@ from rooms.names import user_room
 from storage.safety import ties
 
 
-class Restored(Fact, frozen=True):
+class Reinstated(Fact, frozen=True):
     """A withdrawn user is active again. It comes with the owner's rights, and their room held."""
 
     user_id: UUID
@@ -27,7 +27,7 @@ async def restore_user(work: Work, user_id: UUID) -> None:
     """Undoes `withdraw_user`, once the user is active again."""
     await _hold_everyone(work, user_id)
     announce_ties(work, await ties.restore(work.db, user_id), restored=True)
-    await work.happened(Restored(user_id))
+    await work.happened(Reinstated(user_id))
 
 
 async def part_from_tenant(work: Work, user_id: UUID) -> None:

@@ -108,7 +108,7 @@ async def follow(db: Connection, pairs: Sequence[Pair]) -> list[Posting]:
             INSERT INTO workout_audiences AS a (workout_id, room, user_id, is_shared, needs_handler)
             SELECT workout_id, room, athlete_id, false, false
             FROM shown WHERE workout_id IS NOT NULL
-            ON CONFLICT (workout_id, room) DO UPDATE SET since = excluded.since, ended_at = NULL
+            ON CONFLICT (workout_id, room) DO UPDATE SET ended_at = NULL
             WHERE a.ended_at IS NOT NULL
         )
         SELECT room, entry, subject FROM shown, board_entry(athlete_id, workout_id)

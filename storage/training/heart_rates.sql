@@ -8,7 +8,7 @@ CREATE FUNCTION shows_heart_rate(workout uuid) RETURNS boolean LANGUAGE plpgsql 
 BEGIN
     RETURN EXISTS (
         SELECT FROM workouts w JOIN pulse_sharers USING (user_id)
-        WHERE w.id = workout AND workout_access(w) IS NOT NULL
+        WHERE w.id = workout AND (workout_access(w) IS NOT NULL OR in_audience(workout))
     );
 END $$;
 CALL entrust('shows_heart_rate(uuid)');
@@ -25,7 +25,8 @@ BEGIN
                 WHEN caller() THEN refusal('conflict', 'This workout is finished.', 'workoutId')
                 ELSE refusal('forbidden', 'Only its athlete sends a workout''s pulse.', 'workoutId')
             END
-            FROM workouts w WHERE id = workout AND workout_access(w) IS NOT NULL
+            FROM workouts w
+            WHERE id = workout AND (workout_access(w) IS NOT NULL OR in_audience(workout))
         ),
         refusal('not_found', 'No such workout.', 'workoutId')
     ));

@@ -6,6 +6,7 @@ import pytest
 
 from handlers.coaching.pairs import MOST_ATHLETES
 from tests.handlers.training.helpers import log, planned
+from tests.support.parties import Lifter
 from tests.support.studios import studio
 from tests.support.world import eventually, new_id, new_word, refused
 
@@ -201,3 +202,13 @@ async def test_an_old_snapshot_plus_the_events_since_equals_a_new_one(world):
         await asyncio.gather(*(act(*walk) for walk in walks))
         await asyncio.gather(*(board.athletes() for board in boards))
     assert all(len(board.events) > 15 for board in boards)
+
+
+async def test_an_athlete_who_takes_turns_in_a_party_is_on_the_board_too(coached):
+    _, coach, athlete, board = coached
+    lifter = await Lifter.starting(athlete, turns=True)
+    lifted = await lifter.lift(100)
+    about = {"workoutId": lifter.workout_id, "exerciseId": lifted["exerciseId"]}
+    await coach.call("workout:setTarget", **about, targets=[{"reps": 3}])
+    shown = await board.workout_of(athlete)
+    assert (shown["setCount"], shown["next"]["reps"], shown["next"]["weightKg"]) == (1, 3, 100)

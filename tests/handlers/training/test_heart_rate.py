@@ -1,6 +1,7 @@
 import asyncio
 
 from tests.handlers.training.helpers import ago, save
+from tests.support.parties import Lifter
 from tests.support.studios import studio, watched_workout
 from tests.support.world import new_id, refused
 
@@ -89,3 +90,19 @@ async def test_a_second_finish_fills_in_what_is_missing(world):
     with refused("invalid", "heartRate.meanBpm"):
         impossible = {"meanBpm": 150, "maxBpm": 140}
         await user.call("workout:finish", workoutId=saved["id"], heartRate=impossible)
+
+
+async def test_a_party_hears_the_pulse_of_a_private_workout(world):
+    a, b, _ = await world.pair()
+    host = await Lifter.starting(a, inviteIds=[b.id])
+    await Lifter.joining(b, host.party_id)
+    await host.in_workout("workout:pulse", bpm=101)
+    await a.call("pulse:setSharing", shared=True)
+    await host.in_workout("workout:pulse", bpm=102)
+    assert await b.hear("workout:pulse") == {
+        "workoutId": host.workout_id,
+        "userId": a.id,
+        "bpm": 102,
+    }
+    await host.in_workout("workout:update", heartRate=SUMMARY)
+    assert (await b.call("workout:get", workoutId=host.workout_id))["heartRate"] == SUMMARY
