@@ -4,9 +4,9 @@ import importlib
 import pkgutil
 
 import handlers
-from handlers.core.declare import EVENTS, JOBS, OPERATIONS, SCHEDULES
+from handlers.core.declare import EVENTS, JOBS, NODE_TASKS, OPERATIONS, SCHEDULES
 
 for _module in pkgutil.walk_packages(handlers.__path__, "handlers."):
     importlib.import_module(_module.name)
 
-__all__ = ["EVENTS", "JOBS", "OPERATIONS", "SCHEDULES"]
+__all__ = ["EVENTS", "JOBS", "NODE_TASKS", "OPERATIONS", "SCHEDULES"]

@@ -13,6 +13,8 @@ from aiohttp import web
 from handlers.core.services import Services, open_services
 from handlers.core.settings import Settings
 from handlers.pictures.files import look_at_folder
+from handlers.registry import NODE_TASKS
+from rooms.background import in_background
 from rt.dispatch.dispatcher import Dispatcher
 from rt.http.app import create_app
 from rt.operating import Operating
@@ -42,6 +44,7 @@ async def running_node(settings: Settings) -> AsyncIterator[Node]:
         dispatcher = await stack.enter_async_context(Dispatcher(services).running())
         sessions = Sessions(dispatcher)
         await stack.enter_async_context(sessions.running())
+        await stack.enter_async_context(in_background(*(run(services) for run in NODE_TASKS)))
 
         app = create_app(dispatcher)
         SocketEndpoint(sessions).add_to(app)

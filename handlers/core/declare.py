@@ -1,7 +1,7 @@
 """Declarations. Both transports, validation and the API reference follow from these."""
 
 import inspect
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Awaitable, Callable, Collection, Coroutine
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar, get_type_hints
 from uuid import UUID
@@ -17,6 +17,7 @@ from storage.records import Record
 Kind = Literal["read", "write", "socket"]
 # From a valid payload to what its SQL function takes, or to None if the handler must run.
 Shortcut = Callable[[Services, UUID, Any], object]
+NodeTask = Callable[[Services], Coroutine[object, object, None]]
 Option = TypeVar("Option", bound=Callable[[Settings], object])
 Handler = TypeVar("Handler", bound=Callable[[Any, Any], Awaitable[Record]])
 Step = TypeVar("Step", bound=Callable[[Any], Awaitable[None]])
@@ -80,6 +81,7 @@ OPERATIONS: dict[str, Operation] = {}
 EVENTS: dict[str, EventType[Any]] = {}
 JOBS: dict[str, Job[Any]] = {}
 SCHEDULES: dict[str, Schedule] = {}
+NODE_TASKS: list[NodeTask] = []
 HOT_OPTIONS: dict[str, Callable[[Settings], object]] = {}
 
 
@@ -163,6 +165,12 @@ def schedule(name: str, cron: str) -> Callable[[Step], Step]:
         return run
 
     return declare
+
+
+def on_each_node(run: NodeTask) -> NodeTask:
+    """Runs for as long as a node serves, given the services. For work on that node's own rooms."""
+    NODE_TASKS.append(run)
+    return run
 
 
 def _hot(
