@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from handlers.core.call import Call, Work
 from handlers.core.declare import event
+from handlers.groups.facts import Dissolving, MemberLeft
 from rooms.names import group_room, user_room
 from storage.authority import owner_rights
 from storage.errors import Refusal
@@ -103,6 +104,7 @@ async def part(work: Work, group_id: UUID, user_id: UUID, cause: Cause) -> None:
         work.quote(user_id)
         work.announce([room], MEMBER_LEFT, MemberChange(group_id, user_id, None))
         work.announce([user_room(user_id)], LEFT, Parting(group_id, cause))
+        await work.happened(MemberLeft(group_id, user_id))
         await work.review_access(cause, users=[user_id])
         if cause == "removed":
             await uninvite(work, group_id=group_id, invited_by=user_id)
@@ -155,6 +157,7 @@ async def dissolve(work: Work, group_id: UUID) -> None:
         invited = [user_room(each.user_id) for each in await uninvite(work, group_id=group_id)]
         rooms = [user_room(each) for each in await members.by_seniority(work.db, group_id)]
         await work.lock(rooms)
+        await work.happened(Dissolving(group_id))
         await changes.delete(work.db, group_id, invited)
     work.announce(rooms, LEFT, Parting(group_id, "deleted"))
     await work.review_access("deleted", rooms=[group_room(group_id)])
