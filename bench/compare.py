@@ -12,6 +12,7 @@ from yarl import URL
 
 from bench import crowds, neighbours, report, traffic, watching
 from bench.arena import PEOPLE, Arena, Server, open_arena
+from bench.challenges import in_a_challenge
 from bench.groups import in_groups
 from bench.measuring import Figures, alternate
 from bench.playing import player
@@ -23,8 +24,8 @@ from rt.embedded.processes import free_port
 Part = Callable[[Arena, int], Awaitable[None]]
 
 SERVERS: Sequence[Server] = ("Spotter", "Node", "python-socketio")
-PARTS = ("targets", "groups", "crowds", "replica", "neighbours", "growth")
-USUAL_PARTS = PARTS[:2]
+PARTS = ("targets", "groups", "challenges", "crowds", "replica", "neighbours", "growth")
+USUAL_PARTS = PARTS[:3]
 EVENTS = 10_000_000
 
 
@@ -123,6 +124,7 @@ async def compare(
     steps: list[Part] = [
         targets,
         in_groups,
+        in_a_challenge,
         in_crowds,
         partial(with_replica, binaries=postgres_bin),
         beside_chores,
@@ -143,7 +145,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--against",
         metavar="COMMIT",
-        help="real chat in pairs against it, in place of the default parts",
+        help="real chat in pairs and sets against it, in place of the default parts",
     )
     parser.add_argument("--profiles", type=int, default=100_000, help="for the deck")
     parser.add_argument("--postgres-bin", type=Path, help="in place of the embedded server")

@@ -68,11 +68,11 @@ async def against_targets(arena: Arena, runs: int, profiles: int) -> None:
 
 
 async def against_commit(arena: Arena, runs: int, commit: str) -> None:
-    """Real chat in pairs. The arena must have been opened with that commit."""
+    """Real chat in pairs, and sets. The arena must have been opened with that commit."""
     await arena.vacuum()
     rows = []
     for title, script, phones, *_ in WORKS:
-        if script is traffic.real_chat:
+        if script in (traffic.real_chat, traffic.sets):
             ours, theirs = (await take_turns(arena, RELEASE, script, phones, runs)).values()
             rows.append(Row(title, {"Spotter": ours, commit: theirs}, "cpu", (1 - MOST_LOSS, 1)))
     print("CPU in µs of server, Postgres and Redis.\n")
