@@ -15,6 +15,7 @@ from bench.arena import PEOPLE, Arena, Server, open_arena
 from bench.challenges import in_a_challenge
 from bench.groups import in_groups
 from bench.measuring import Figures, alternate
+from bench.parties import in_a_party
 from bench.playing import player
 from bench.report import Row, middle
 from bench.standby import copy_primary, standby
@@ -24,8 +25,8 @@ from rt.embedded.processes import free_port
 Part = Callable[[Arena, int], Awaitable[None]]
 
 SERVERS: Sequence[Server] = ("Spotter", "Node", "python-socketio")
-PARTS = ("targets", "groups", "challenges", "crowds", "replica", "neighbours", "growth")
-USUAL_PARTS = PARTS[:3]
+PARTS = ("targets", "groups", "parties", "challenges", "crowds", "replica", "neighbours", "growth")
+USUAL_PARTS = PARTS[:4]
 EVENTS = 10_000_000
 
 
@@ -124,6 +125,7 @@ async def compare(
     steps: list[Part] = [
         targets,
         in_groups,
+        in_a_party,
         in_a_challenge,
         in_crowds,
         partial(with_replica, binaries=postgres_bin),

@@ -12,7 +12,7 @@ EXPULSION = "room:expelled"
 
 
 class Expulsion(msgspec.Struct):
-    users: list[UUID]
+    users: set[UUID]
     reason: str
 
 

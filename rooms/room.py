@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import lru_cache
 
 import msgspec
 
@@ -11,6 +12,12 @@ from storage.room_log import Event, Signal
 
 # Events kept while an earlier one is missing. Any more are read from the log later.
 MAX_EARLY_EVENTS = 256
+
+
+@lru_cache(maxsize=1)
+def _read_expulsion(data: str) -> Expulsion:
+    """Once for all sockets, or sending out a whole room would cost the square of its size."""
+    return msgspec.json.decode(data, type=Expulsion)
 
 
 class Subscription:
@@ -97,7 +104,7 @@ class Room:
         listener = subscription.listener
         subscription.seq = event.seq
         if event.name == EXPULSION and event.data:
-            expulsion = msgspec.json.decode(event.data, type=Expulsion)
+            expulsion = _read_expulsion(event.data)
             if listener.user_id in expulsion.users:
                 push = Push.of("room:closed", room=self.name, reason=expulsion.reason)
                 self._expel(subscription)

@@ -137,7 +137,7 @@ class Work:
         Hold those users' rooms, or those rooms, first: joining takes the same locks.
         """
         for room, expelled in (await guests.expel(self.db, users, rooms)).items():
-            data = to_json(Expulsion(expelled, reason))
+            data = to_json(Expulsion(set(expelled), reason))
             self._announcements.append(Announcement(room, EXPULSION, data, None, [], None))
 
     async def log_events(self) -> list[Message]:

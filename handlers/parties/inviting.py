@@ -61,7 +61,8 @@ async def invite(held: Held, inviter: UUID, user_ids: Collection[UUID], *, named
     if await invitations.count_people(work.db, party.id) > MAX_ASKED:
         raise Refusal("too_large", f"A party asks {MAX_ASKED} people at most.", "userIds")
     work.quote(party.host_id)
-    work.announce(map(user_room, new), INVITED, PartyInvitation(party.outline(), inviter))
+    invitation = PartyInvitation(party.outline(), inviter, held[inviter].name)
+    work.announce(map(user_room, new), INVITED, invitation)
     for user_id in new:
         await push_about(work, user_id, word_invitation, PartyRef(party.id), collapse=party.room)
 

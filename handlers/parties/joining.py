@@ -3,11 +3,12 @@
 from typing import Annotated
 from uuid import UUID, uuid4
 
+import msgspec
 from msgspec import Meta
 
 from handlers.core.call import Call
 from handlers.core.declare import write
-from handlers.core.fields import Empty, WritePayload, check_time_zone
+from handlers.core.fields import Empty, Time, WritePayload, check_time_zone, plausible_time
 from handlers.core.limits import Limit
 from handlers.parties import membership, turns
 from handlers.parties.holding import hold, hold_as_member, lock_known, require_under_way
@@ -19,6 +20,7 @@ from handlers.training.lending import as_own, borrow
 from handlers.training.plates import GetPlates, get_plates
 from handlers.training.sharing import check_details, check_sets
 from handlers.training.starting import StartWorkout
+from handlers.training.targeting import take_plan
 from storage.authority import owner_rights
 from storage.chat.messages import Shared
 from storage.errors import Refusal
@@ -26,6 +28,8 @@ from storage.parties import invitations, members, parties
 from storage.parties.parties import Bar, Party, room_of
 from storage.records import Record
 from storage.training import templates, workouts
+from storage.training.plans import PlannedExercise
+from storage.training.templates import Draft, Template
 
 # An outbox can leave several workouts unfinished.
 MAX_UNDER_WAY = 20
@@ -36,9 +40,11 @@ class WithWorkout(WritePayload, kw_only=True):
     # An unfinished workout of the caller's, or the id for a new one.
     workout_id: UUID | None = None
     # For a new one.
+    started_at: Time | None = None
     tz: str | None = None
 
     def __post_init__(self) -> None:
+        self.started_at = plausible_time("startedAt", self.started_at)
         check_time_zone(self.tz)
 
 
@@ -133,11 +139,10 @@ async def _enter(call: Call, party: Party, request: WithWorkout) -> PartyPlace:
         raise Refusal("too_large", message, "partyId")
     if any(each.workout_id == request.workout_id for each in own):
         raise Refusal("conflict", "This workout is in another party.", "workoutId")
-    workout_id = request.workout_id
-    if workout_id is None or not await workouts.is_own(call.db, workout_id):
+    if request.workout_id and await workouts.is_own(call.db, request.workout_id):
+        workout_id = await _bring_along(call, party, request.workout_id)
+    else:
         workout_id = await _start_workout(call, party, request)
-    if (await lock_own(call, workout_id)).finished_at:
-        raise Refusal("conflict", "This workout is finished.", "workoutId")
     name = await own_name(call)
     async with hold(call, party.id) as held:
         await membership.enter(held, call.user_id, workout_id, name)
@@ -149,16 +154,35 @@ async def _enter(call: Call, party: Party, request: WithWorkout) -> PartyPlace:
 
 
 async def _start_workout(call: Call, party: Party, request: WithWorkout) -> UUID:
-    """From the party's template. Its starter's personal one is lent while they are there."""
-    start, copy = StartWorkout(request.workout_id, tz=request.tz), None
-    if party.template_id and await templates.find(call.db, party.template_id):
-        start.template_id = party.template_id
-    elif party.template_id:
-        async with owner_rights(call.db):
-            is_lent = await parties.is_lent(call.db, party)
-        if is_lent and (lent := await borrow(call, Shared("template", party.template_id))):
-            copy = await as_own(call, lent)
-    return (await starting.start(call, start, copy)).id
+    start = StartWorkout(request.workout_id, started_at=request.started_at, tz=request.tz)
+    routine = await _routine(call, party)
+    if isinstance(routine, Template):
+        start.template_id, routine = routine.id, None
+    return (await starting.start(call, start, routine)).id
+
+
+async def _bring_along(call: Call, party: Party, workout_id: UUID) -> UUID:
+    """One without a plan takes the party's."""
+    workout = await lock_own(call, workout_id)
+    if workout.finished_at:
+        raise Refusal("conflict", "This workout is finished.", "workoutId")
+    has_plan = (await workouts.get_with_sets(call.db, workout_id)).planned
+    if not has_plan and (routine := await _routine(call, party)):
+        planned = msgspec.convert(msgspec.to_builtins(routine.exercises), list[PlannedExercise])
+        await take_plan(call, workout, planned)
+    return workout_id
+
+
+async def _routine(call: Call, party: Party) -> Template | Draft | None:
+    """The party's template, or a copy of it. A personal one is lent while its starter is there."""
+    if party.template_id is None:
+        return None
+    if template := await templates.find(call.db, party.template_id):
+        return template
+    async with owner_rights(call.db):
+        is_lent = await parties.is_lent(call.db, party)
+    lent = await borrow(call, Shared("template", party.template_id)) if is_lent else None
+    return await as_own(call, lent) if lent else None
 
 
 class AboutParty(WritePayload):

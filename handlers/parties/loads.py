@@ -19,6 +19,8 @@ def next_set(lifter: Lifter, exercise_id: UUID | None) -> Next:
 
     Where their plan does not have the party's exercise, they repeat their last set of it.
     """
+    if exercise_id is None and lifter.latest:  # Nobody has lifted in the party yet.
+        exercise_id = max(lifter.latest.values(), key=lambda each: each.number).exercise_id
     done = Counter(lifter.done)
     waiting: list[Next] = []
     for entry in lifter.planned:

@@ -78,6 +78,7 @@ class PartyRef(Record):
 class PartyInvitation(Record):
     party: Party
     invited_by: UUID
+    inviter_name: str
 
 
 class OwnParty(Record):

@@ -20,6 +20,8 @@ from storage.records import Record
 from storage.training.workouts import Rest
 
 PACING = Limit("skips and rests", 60, 60)
+# For a call to arrive in, since one that stops the clock is over at once.
+SLACK = timedelta(seconds=10)
 
 
 class SkipTurn(AboutParty):
@@ -65,7 +67,8 @@ async def start_rest(call: Call, request: StartPartyRest) -> PartyRest:
             raise Refusal("forbidden", "Without turns, only the host sets the clock.", "partyId")
         began = min(request.started_at or now(), now())
         rest = Rest(began, began + timedelta(seconds=request.duration_s))
-        # One that has waited in an outbox must not replace a later one.
-        if request.started_at is None or not party.rest or began >= party.rest.started_at:
+        # One that has waited in an outbox must not replace a later one, or come when over.
+        is_late = rest.ends_at < now() - SLACK or (party.rest and began < party.rest.started_at)
+        if not is_late:
             held.set_rest(rest if request.duration_s else None)
     return PartyRest(party.rest)

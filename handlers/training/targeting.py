@@ -5,7 +5,7 @@ from typing import Annotated
 from uuid import UUID
 
 from msgspec import Meta
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from handlers.core.call import Call
 from handlers.core.declare import event, write
@@ -14,7 +14,7 @@ from handlers.core.fields import WritePayload
 from handlers.core.limits import Limit
 from handlers.training.facts import Replanned
 from handlers.training.planned import EACH_SET, MOST_PLANNED, SetTarget, checked_targets
-from handlers.training.suggesting import suggest_next
+from handlers.training.suggesting import suggest, suggest_next
 from rooms.names import user_room
 from storage.authority import owner_rights
 from storage.errors import Refusal
@@ -89,16 +89,37 @@ async def set_target(call: Call, request: ChangeTarget) -> TargetChange:
         await replanning.store(call.db, workout.id, planned)
         await versions.advance(call.db, workout.user_id)
 
-    about = workout.id, workout.user_id, call.user_id, request.exercise_id
-    change = TargetChange(*about, targets, position, revised.as_guided())
-    call.quote(workout.user_id)
+    change = await _tell(call, workout, position, revised, targets)
+    await call.happened(Replanned(workout.id))
+    await CHANGES.spend(call.services, call.user_id)
     call.subject = workout.id
+    return change
+
+
+async def take_plan(call: Call, workout: Workout, planned: Sequence[PlannedExercise]) -> None:
+    """For a locked workout of the caller's that was started without one."""
+    advice = await suggest(call, planned, (workout.started_at, workout.id), workout.local_date)
+    revised = [
+        RevisedExercise(**asdict(each), **asdict(advised))
+        for each, advised in zip(planned, advice, strict=True)
+    ]
+    async with owner_rights(call.db):
+        await replanning.store(call.db, workout.id, revised)
+    for position, each in enumerate(revised):
+        await _tell(call, workout, position, each, each.each_target())
+    await call.happened(Replanned(workout.id))
+
+
+async def _tell(
+    call: Call, workout: Workout, position: int, revised: RevisedExercise, coming: list[Target]
+) -> TargetChange:
+    about = workout.id, workout.user_id, call.user_id, revised.exercise_id
+    change = TargetChange(*about, coming, position, revised.as_guided())
+    call.quote(workout.user_id)
     call.announce([user_room(workout.user_id)], CHANGED, change, subject=workout.id)
     news = PlannedNews(workout.id, position, revised.as_planned())
     call.announce([workout.room], REPLANNED, news, subject=workout.id)
     await call.happened(TargetChanged(change))
-    await call.happened(Replanned(workout.id))
-    await CHANGES.spend(call.services, call.user_id)
     return change
 
 

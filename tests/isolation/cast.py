@@ -64,6 +64,9 @@ SECRETS = {
     "secret-place": ANN,
     "secret-invitation": COACHED,
     "secret-directions": {"ann", "member"},
+    "secret-crew-challenge": CREW | {"partner"},  # The walk has her partner join the group.
+    "secret-spot": {"ann", "member"},
+    ": 171.2345": ANN,  # Her heart rate.
     "secret-meal": ANN,
     "secret-run": ANN,
     ": 61.2345": ANN,  # Her body weight, as JSON.
@@ -85,6 +88,7 @@ async def assemble(world, services):
     await _groups(SimpleNamespace(**people), things)
     await _training(SimpleNamespace(**people), things)
     await _meetups(SimpleNamespace(**people), things)
+    await _together(SimpleNamespace(**people), things)
     await _studio(world, SimpleNamespace(**people), things)
     return people, things
 
@@ -234,12 +238,32 @@ async def _meetups(p, t):
     await p.ann.call("calendar:revokeLink")
 
 
+async def _together(p, t):
+    """`member` is in Ann's party and her group's challenge. Her partner is invited to the party."""
+    party = await p.ann.call("party:start", groupId=t.group, inviteIds=[t.partner], turns=True)
+    t.party, t.party_workout = party["id"], party["workoutId"]
+    t.members_workout = (await p.member.call("party:join", partyId=t.party))["workoutId"]
+    await p.ann.call("workout:log", workoutId=t.party_workout, exerciseId=t.squat, reps=5)
+    await p.ann.call("workout:update", workoutId=t.party_workout, notes="secret-training")
+    await p.ann.call("workout:update", workoutId=t.tenant_workout, heartRate={"maxBpm": 171.2345})
+    await p.rival.call("pulse:setSharing", shared=True)
+    t.contest = {"metric": "sets", "from": "2024-01-01", "to": "2024-12-31"}
+    for name, about in [
+        ("challenge", {"name": "secret-crew-challenge", "groupId": t.group}),
+        ("tenant_challenge", {"name": "secret-for-tenant"}),
+    ]:
+        setattr(t, name, (await p.ann.call("challenge:create", **t.contest, **about))["id"])
+    for user in (p.ann, p.member):
+        await user.call("challenge:join", challengeId=t.challenge)
+
+
 async def _studio(world, p, t):
     gym = await p.admin.call("gym:save", name="secret-studio", fence=square())
     t.gym = gym["id"]
     for user in (p.ann, p.member, p.blocked):
         await check_in(user, gym, visible=True)
     await p.ann.call("room:join", room=gym["room"])
+    t.spot = (await p.ann.call("gym:requestSpot", text="secret-spot"))["id"]
     await p.admin.call("tenant:update", settings={"door": "secret-studio"})
     await p.admin.call("words:set", words=["secret-studio-word"])
     await p.admin.call("terms:set", text="secret-studio")

@@ -81,6 +81,9 @@ def _workout(column):
     def rule(me, row):
         t = me.things
         shared = {t.partners_workout: COUPLE, t.tenant_workout: AROUND_ANN}
+        shared[t.party_workout] = {"member"}
+        if row[column] == t.members_workout:
+            return me.name in ("ann", "member")
         return me.name in COACHED | shared.get(row[column], set())
 
     return rule
@@ -212,6 +215,10 @@ _RULES = {
     "meetups": (_meetup, named("host_id")),
     "meetup_directions": (_directions, only("ann")),
     "meetup_places": (mine, nobody),
+    "workout_audiences party_people pulse_sharers heart_rates spot_requests": (mine, mine),
+    "parties": (only("ann", "member", "partner"), nobody),
+    "challenges": (lambda me, row: me.name in (CREW if row["group_id"] else AROUND_ANN), nobody),
+    "challenge_entries": (mine, nobody),
     "calendar_links": (mine, mine),
     "exercises": (lambda me, row: not row["owner_id"] or me.name in COACHED, named("owner_id")),
     "templates": (either(mine, in_tenant, lambda me, r: r["scope"] == "system"), _template_editor),

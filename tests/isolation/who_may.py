@@ -52,6 +52,12 @@ def rooms(t):
         (f"group:{t.group}", CREW),
         (f"group:{t.open_group}", ANN),
         (f"meetup:{t.meetup}", {"ann", "member"}),
+        (f"workout:{t.party_workout}", COACHED),
+        (f"party:{t.party}", {"ann", "member"}),
+        (f"challenge:{t.challenge}", CREW),
+        (f"challenge:{t.tenant_challenge}", AROUND_ANN),
+        (f"board:{t.coach}", {"coach"}),
+        (f"board:{t.ann}", NOBODY),
         (f"user:{t.ann}", NOBODY),
     ]
 
@@ -68,6 +74,7 @@ def calls(t):
         *_groups(t),
         *_meetups(t),
         *_training(t),
+        *_together(t),
         *_body_and_habits(t),
         *_administration(t),
     ]
@@ -235,6 +242,38 @@ def _training(t):
         ("meal:get", COUPLE, {"mealId": t.partners_meal}),
         ("meal:get", AROUND_ANN, {"mealId": t.tenant_meal}),
         ("meal:update meal:delete", ANN, {"mealId": t.tenant_meal}),
+    ]
+
+
+def _together(t):
+    party, members = {"partyId": t.party}, {"ann", "member"}
+    challenge, shared = {"challengeId": t.challenge}, {"workoutId": t.tenant_workout}
+    for_tenant = {"challengeId": t.tenant_challenge}
+    return [
+        ("party:start party:list challenge:list pulse:getSharing", ALL, {}),
+        ("party:start", CREW, {"groupId": t.group}),
+        ("party:start", members, {"meetupId": t.meetup}),
+        ("party:start", {"partner", "coach"}, {"inviteIds": [t.ann]}),
+        ("party:start", members, party),
+        ("party:get party:join party:leave", members | {"partner"}, party),
+        ("party:skip", members, party),
+        ("party:rest", members, party | {"durationS": 60}),
+        ("party:invite", {"member"}, party | {"userIds": [t.other_coach]}),
+        ("party:remove", ANN, party | {"userId": t.member}),
+        ("workout:get workout:cheer", COACHED | members, {"workoutId": t.party_workout}),
+        ("pulse:setSharing", ALL, {"shared": True}),
+        ("workout:pulse", ANN, shared | {"bpm": 120}),
+        ("workout:setTarget", COACHED, shared | {"exerciseId": t.squat, "targets": [{"reps": 3}]}),
+        ("gym:requestSpot", CHECKED_IN, {}),
+        ("gym:claimSpot", {"member"}, {"requestId": t.spot}),
+        ("gym:withdrawSpot", ANN, {"requestId": t.spot}),
+        ("challenge:create", ALL, t.contest | {"name": "A"}),
+        ("challenge:create", CREW, t.contest | {"name": "A", "groupId": t.group}),
+        ("challenge:get challenge:join challenge:leave", CREW, challenge),
+        ("challenge:get challenge:join", AROUND_ANN, for_tenant),
+        ("challenge:report", AROUND_ANN - ANN, for_tenant),
+        ("challenge:update", ANN | HOME_ADMINS, challenge | {"name": "A"}),
+        ("challenge:delete", ANN | HOME_ADMINS, challenge),
     ]
 
 

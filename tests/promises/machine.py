@@ -1,6 +1,7 @@
 """Hypothesis drives a town: every operation, mixed with all that parts people and rejoins them."""
 
 import asyncio
+from itertools import pairwise
 from random import Random
 
 from hypothesis import HealthCheck, Phase, seed, settings
@@ -144,6 +145,57 @@ class Life:
         if third is not b and self.rng.random() < 0.5:
             await self.act(a, "meetup:remove", userId=third.id, **it)
 
+    async def party(self, pair=None):
+        """Two share a bar, ask for spots and compete, with a third, who may not stay."""
+        a, b = pair or self.two_members()
+        third, fresh = self.somebody(tenant=a.tenant), {"workoutId": None}
+        if not (group := await self.act(a, "group:create", open=True)):
+            return []
+        for person in (b, third):
+            await self.act(person, "group:join", groupId=group["id"])
+        await self.compete(a, b, self.rng.choice([group["id"], None]))
+        template = await self.act(a, "template:save", templateId=None, scope="user")
+        about = {"groupId": group["id"], "templateId": template and template["id"], "turns": True}
+        unset = dict.fromkeys(("partyId", "inviteIds", "meetupId", "turnS"))
+        if not (party := await self.act(a, "party:start", **about, **unset, **fresh)):
+            return []
+        it, workouts = {"partyId": party["id"]}, []
+        await self.act(a, "party:invite", userIds=[b.id], **it)
+        for person in (a, b, third):
+            if place := await self.act(person, "party:join", **it, **fresh):
+                await self.act(person, "room:join", room=party["room"], since=None)
+                workouts.append((person, {"workoutId": place["workoutId"]}))
+        await self.lift(workouts)
+        await self.act(b, "party:skip", number=None, **it)
+        await self.act(b, "party:rest", **it)
+        if third not in (a, b) and self.rng.random() < 0.5:
+            await self.act(a, "party:remove", userId=third.id, **it)
+        return workouts
+
+    async def lift(self, workouts):
+        for (person, own), (other, theirs) in pairwise([*workouts, *workouts[:1]]):
+            if person.role == "coach":
+                await self.act(person, "room:join", room=f"board:{person.id}", since=None)
+            await self.act(person, "workout:log", setId=None, **own)
+            await self.act(person, "workout:pulse", **own)
+            await self.act(person, "workout:setTarget", position=None, **own)
+            await self.act(person, "workout:cheer", **theirs)
+            await self.act(other, "workout:get", **own)
+
+    async def compete(self, a, b, group_id):
+        for person in (a, b):
+            if gyms := (await self.town.call(person, "gym:list", {}))["gyms"]:
+                await self.act(person, "gym:checkIn", gymId=gyms[0]["id"])
+                await self.act(person, "room:join", room=gyms[0]["room"], since=None)
+        if asked := await self.act(a, "gym:requestSpot"):
+            await self.act(b, "gym:claimSpot", requestId=asked["id"])
+            await self.act(a, "gym:withdrawSpot", requestId=asked["id"])
+        if made := await self.act(a, "challenge:create", groupId=group_id, challengeId=None):
+            for person in (a, b):
+                await self.act(person, "challenge:join", challengeId=made["id"])
+                await self.act(person, "room:join", room=made["room"], since=None)
+            await self.act(b, "challenge:report", challengeId=made["id"])
+
     async def rewrite(self):
         """Somebody changes or deletes a thing of theirs."""
         person = self.somebody()
@@ -172,8 +224,12 @@ class Life:
         await self.train_together(pair)
         chat = await self.gather(pair)
         await self.meet_up(pair)
+        workouts = await self.party(pair)
         blocker, blocked = self.rng.sample(pair, 2)
         await self.act(blocker, "user:block", userId=blocked.id)
+        await self.town.review()
+        await self.lift(workouts)
+        await self.act(a, "gym:requestSpot")
         if chat:
             await self.town.review()
             await self.act(a, "chat:edit", number=1, messageId=None, **chat)
@@ -221,6 +277,7 @@ WEIGHTS = {
     Life.train_together: 5,
     Life.gather: 2,
     Life.meet_up: 3,
+    Life.party: 2,
     Life.part: 4,
     Life.fall_out: 1.5,
     Life.make_up: 4,
@@ -273,6 +330,9 @@ async def try_the_rest(town, rng):
             await town.review()
         if any(name.startswith("meetup:") for name in untried):
             await life.meet_up()
+            await town.review()
+        if any(name.startswith(("party:", "challenge:")) or "Spot" in name for name in untried):
+            await life.party()
             await town.review()
         staged = dict.fromkeys(sorted(PARTING), life.part)
         staged |= dict.fromkeys(ANSWERS, life.move)

@@ -18,6 +18,8 @@ class Mark:
     # Written in a tenant's name, which no block hides and no erasure takes.
     is_official: bool = False
     is_groups: bool = False
+    # A challenge's name passes a block as a group's does, but goes when its author is erased.
+    is_shared_title: bool = False
     # Somebody made it part of their own training, as a workout does with its template's name.
     is_taken: bool = False
     deleted_at: int | None = None
@@ -100,8 +102,9 @@ class Marks:
 def _may_pass(mark, reader, why):
     if mark.author.role == "system_admin" or "invitation" in mark.origin:
         return True
+    is_common = mark.is_official or mark.is_groups or mark.is_shared_title
     if why == "another tenant":
         # It stays with a tenant when its author leaves, and is there for whoever joins.
-        is_tenants = mark.is_official or mark.is_groups or mark.origin.startswith("exercise:")
+        is_tenants = is_common or mark.origin.startswith("exercise:")
         return is_tenants and reader.tenant in mark.tenants
-    return mark.is_official or mark.is_groups
+    return is_common

@@ -30,6 +30,7 @@ TAKING = {"workout:start", "workout:save"}
 OVERRIDES = {
     "tenant:update": {"isActive": True, "invitationOnly": False},
     "group:create": {"groupId": None},
+    "challenge:create": {"challengeId": None},
     "member:setRole": {"role": "coach"},
     "invitation:create": {"role": "coach"},
 }
@@ -115,6 +116,11 @@ class Town:
         answer = await self.call(person, name, payload)
         if answer is not None and operation.writes:
             self._note_write(person, operation, payload, answer, written)
+        if answer is not None and name in ("party:start", "party:join"):
+            # Its workout has taken the party's template.
+            workout = await person.call("workout:get", workoutId=answer["workoutId"])
+            self._makers.setdefault(workout["id"], person)
+            self._note_taken([workout["name"], workout["planned"]])
         return answer
 
     async def call(self, person, name, payload):
@@ -151,6 +157,7 @@ class Town:
             mark.subjects = subjects
             # A group keeps its name, whoever leaves it or falls out.
             mark.is_groups = operation.name in ("group:create", "group:update")
+            mark.is_shared_title = operation.name in ("challenge:create", "challenge:update")
             mark.is_official = bool(operation.roles) or answer.get("scope") in ("tenant", "system")
         if operation.name == "chat:edit":
             self.marks.delete(answer["id"], but=self.marks.found_in(answer["body"]))
@@ -158,13 +165,16 @@ class Town:
             for mark in self.marks.found_in(json.dumps(answer)):
                 mark.is_taken |= mark not in written
         if operation.name in TAKING and {"templateId", "splitId"} & payload.keys():
-            for mark in self.marks.found_in(json.dumps(answer)):
-                mark.is_taken |= mark not in written and mark.origin.split(":")[0] != "workout"
+            self._note_taken(answer, but=written)
         if operation.name.endswith((":delete", ":discard")) and operation.name not in RETIRING:
             smallest = [each[key] for each in (answer, ids) for key in _SMALLEST if each.get(key)]
             # Deleting what is not one's own may succeed, and only note its id.
             if smallest and self._makers.get(smallest[0]) is person:
                 self.marks.delete(smallest[0])
+
+    def _note_taken(self, workout, but=()):
+        for mark in self.marks.found_in(json.dumps(workout)):
+            mark.is_taken |= mark not in but and mark.origin.split(":")[0] != "workout"
 
     async def review(self):
         """After each step: who is apart now, and what reached the sockets."""
@@ -292,7 +302,7 @@ class Town:
 
 # Of the ids in a deletion, the first of these is what it deletes.
 _SMALLEST = ("setId", "messageId", "mealId", "aerobicsId", "programId", "gymId", "workoutId")
-_SMALLEST += ("groupId",)
+_SMALLEST += ("challengeId", "groupId")
 _STANDING = """
     SELECT (
         SELECT json_agg(json_build_array(u.id, subdomain, role, status))::text

@@ -48,6 +48,7 @@ SAMPLES = {
     "durationWeeks": [4],
     "startsAt": [(datetime.now(UTC) + timedelta(days)).isoformat() for days in (1, 2)],
     "capacity": [2, 2, 5],
+    "heartRate": [{"meanBpm": 120, "maxBpm": 170, "zonesS": [60, 30]}],
 }
 # Text that has to fit a pattern, by the first of these that does.
 SHAPES = ("{}", "https://example.com/{}")

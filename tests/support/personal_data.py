@@ -122,12 +122,28 @@ async def full_life(world, released=False):
         for host, guest, about in ((user, partner, words), (partner, user, {})):
             meetup = await write("meetup:create", host, **plan(**about))
             await write("meetup:join", guest, meetupId=meetup["id"])
+        await _train_together(write, partner, one_set, marker)
     await write("user:block", pupil, userId=user.id)
     await write("user:block", userId=admin.id)
     for cached in ("plan:get", "tracking:get", "profile:get"):
         await user.call(cached)
     await user.request("GET", "/api/bootstrap/get")
     return Life(marker, user, partner, admin, pupil, conversation_id, theirs)
+
+
+async def _train_together(write, partner, one_set, marker):
+    party = await write("party:start", inviteIds=[partner.id], turns=True)
+    theirs = await write("party:join", partner, partyId=party["id"])
+    own = {"workoutId": party["workoutId"]}
+    await write("workout:log", **own, **one_set)
+    await write("workout:cheer", workoutId=theirs["workoutId"], text=marker)
+    await write("pulse:setSharing", shared=True)
+    await write("workout:finish", **own, heartRate={"meanBpm": 120})
+    await write("gym:requestSpot", text=marker)
+    dates = {"from": "2024-01-01", "to": "2024-12-31"}
+    challenge = await write("challenge:create", name=marker, metric="sets", **dates)
+    await write("challenge:join", challengeId=challenge["id"])
+    await write("challenge:join", partner, challengeId=challenge["id"])
 
 
 async def _chat_in_full(write, user, partner, conversation_id, marker, noise):

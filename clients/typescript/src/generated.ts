@@ -51,6 +51,46 @@ export interface Operations {
     payload: Records["WritePayload"];
     result: Records["Empty"];
   };
+  /** Make a challenge for one of the caller's groups, or for their tenant. It joins nobody. */
+  "challenge:create": {
+    payload: Records["CreateChallenge"];
+    result: Records["ChallengeRef"];
+  };
+  /** Delete a challenge with its standings, for everyone. */
+  "challenge:delete": {
+    payload: Records["AboutChallenge"];
+    result: Records["Empty"];
+  };
+  /** A challenge with a page of its standings, the highest first, and the caller's own place. */
+  "challenge:get": {
+    payload: Records["GetChallenge"];
+    result: Records["ChallengePage"];
+  };
+  /** Take part, which shares the caller's total for all its dates. Again, it changes nothing. */
+  "challenge:join": {
+    payload: Records["AboutChallenge"];
+    result: Records["ChallengeRef"];
+  };
+  /** Take the caller's total out of the standings, also once they are frozen. */
+  "challenge:leave": {
+    payload: Records["AboutChallenge"];
+    result: Records["Empty"];
+  };
+  /** Those of the caller's tenant and groups, the newest first. */
+  "challenge:list": {
+    payload: Records["ListChallenges"];
+    result: Records["Challenges"];
+  };
+  /** Report a challenge's name. The report is about whoever wrote it. */
+  "challenge:report": {
+    payload: Records["ReportChallenge"];
+    result: Records["Reported"];
+  };
+  /** Rename a challenge. Its metric and dates stay, since members agreed to share just that. */
+  "challenge:update": {
+    payload: Records["UpdateChallenge"];
+    result: Records["Empty"];
+  };
   /** Make the workout or template in a message one of the caller's own templates. */
   "chat:copyShared": {
     payload: Records["CopyShared"];
@@ -141,7 +181,7 @@ export interface Operations {
     payload: Records["EndCoaching"];
     result: Records["Empty"];
   };
-  /** The caller's athletes, with who is training now. `workout:live` keeps that current. */
+  /** The caller's athletes, with who is training now. The `board` keeps that current. */
   "coaching:listAthletes": {
     payload: Records["ListAthletes"];
     result: Records["Roster"];
@@ -306,6 +346,11 @@ export interface Operations {
     payload: Records["WritePayload"];
     result: Records["Empty"];
   };
+  /** Answer a request. One person succeeds, and the rest get `conflict`. */
+  "gym:claimSpot": {
+    payload: Records["AboutSpot"];
+    result: Records["SpotRequest"];
+  };
   /** Remove a gym. Whoever is checked in there is checked out. */
   "gym:delete": {
     payload: Records["DeleteGym"];
@@ -331,6 +376,11 @@ export interface Operations {
     payload: Records["FindGyms"];
     result: Records["NearbyGyms"];
   };
+  /** Ask the floor for a spot, in place of any open request. A hidden member stays unnamed. */
+  "gym:requestSpot": {
+    payload: Records["RequestSpot"];
+    result: Records["SpotRequest"];
+  };
   /** Add a gym to the caller's tenant, or replace the one with this `gymId`. */
   "gym:save": {
     payload: Records["SaveGym"];
@@ -340,6 +390,11 @@ export interface Operations {
   "gym:setVisible": {
     payload: Records["ShowSelf"];
     result: Records["CheckIn"];
+  };
+  /** Take back the caller's request. One that has ended stays as it is. */
+  "gym:withdrawSpot": {
+    payload: Records["AboutSpot"];
+    result: Records["Empty"];
   };
   /** The weekly goal, the streaks of weeks that met it, and the last 13 weeks. */
   "habit:get": {
@@ -626,6 +681,51 @@ export interface Operations {
     payload: Records["SaveOrganisation"];
     result: Records["Organisation"];
   };
+  /** A party as it stands. Until they join, the invited get `party` and `memberCount` alone. */
+  "party:get": {
+    payload: Records["GetParty"];
+    result: Records["PartyDetails"];
+  };
+  /** As a member, invite partners or athletes. It takes the host to invite back the removed. */
+  "party:invite": {
+    payload: Records["InviteToParty"];
+    result: Records["Empty"];
+  };
+  /** Join a party, which shares the workout's sets with it. For a member it says: I am back. */
+  "party:join": {
+    payload: Records["JoinParty"];
+    result: Records["PartyPlace"];
+  };
+  /** Leave a party, or decline its invitation. The workout goes on, and is no longer shared. */
+  "party:leave": {
+    payload: Records["AboutParty"];
+    result: Records["Empty"];
+  };
+  /** The parties that the caller is in or is invited to, newest first. */
+  "party:list": {
+    payload: Records["ListParties"];
+    result: Records["Parties"];
+  };
+  /** As the host, remove somebody, also after they have left, or take an invitation back. */
+  "party:remove": {
+    payload: Records["RemoveFromParty"];
+    result: Records["Empty"];
+  };
+  /** Set the party's one rest clock. `durationS: 0` stops it. Without turns, it is the host's. */
+  "party:rest": {
+    payload: Records["StartPartyRest"];
+    result: Records["PartyRest"];
+  };
+  /** Pass the turn to the next lifter. Any member may, so that nobody can hold the others up. */
+  "party:skip": {
+    payload: Records["SkipTurn"];
+    result: Records["Skip"];
+  };
+  /** Start a party, and a workout in it. A `partyId` that the caller is in returns that party. */
+  "party:start": {
+    payload: Records["StartParty"];
+    result: Records["PartyPlace"];
+  };
   /** Towns of this name, likeliest first. Pass one to location:set. */
   "place:search": {
     payload: Records["SearchPlaces"];
@@ -730,6 +830,16 @@ export interface Operations {
   "program:unassign": {
     payload: Records["UnassignProgram"];
     result: Records["Empty"];
+  };
+  /** Whether the caller shares their heart rate. At first nobody does. */
+  "pulse:getSharing": {
+    payload: Records["Payload"];
+    result: Records["PulseSharing"];
+  };
+  /** Choose whether those who see the caller's workouts see their heart rate, live and stored. */
+  "pulse:setSharing": {
+    payload: Records["SharePulse"];
+    result: Records["PulseSharing"];
   };
   /** Personal records, by exercise and metric, each with the set that holds it. */
   "record:list": {
@@ -884,12 +994,12 @@ export interface Operations {
   /** Finish a workout, and get its summary. Finishing it again only fills in what is null. */
   "workout:finish": {
     payload: Records["FinishWorkout"];
-    result: Records["Workout"];
+    result: Records["WorkoutSummary"];
   };
   /** A workout with its sets: the caller's own, or one that is shared with them. */
   "workout:get": {
     payload: Records["GetWorkout"];
-    result: Records["WorkoutWithSets"];
+    result: Records["WholeWorkout"];
   };
   /** The caller's workouts, newest first, or those of another user's that they may see. */
   "workout:list": {
@@ -916,6 +1026,11 @@ export interface Operations {
     payload: Records["GetPrevious"];
     result: Records["Previous"];
   };
+  /** Pass a heart rate to those who follow the workout, if the caller shares it. */
+  "workout:pulse": {
+    payload: Records["SendPulse"];
+    result: Records["PulseSharing"];
+  };
   /** Start a rest timer that watchers see. `durationS: 0` stops it, as does the next set. */
   "workout:rest": {
     payload: Records["StartRest"];
@@ -924,7 +1039,12 @@ export interface Operations {
   /** Store a finished workout. For a known `workoutId`, it adds the `setId`s that are missing. */
   "workout:save": {
     payload: Records["SaveWorkout"];
-    result: Records["WorkoutWithSets"];
+    result: Records["WholeWorkout"];
+  };
+  /** Replace the targets of an exercise's remaining sets, as the athlete or their coach. */
+  "workout:setTarget": {
+    payload: Records["ChangeTarget"];
+    result: Records["TargetChange"];
   };
   /** Start a workout. A `workoutId` that the caller has started before returns that workout. */
   "workout:start": {
@@ -934,7 +1054,7 @@ export interface Operations {
   /** Edit a workout's details. Watchers who may no longer see it are sent out of its room. */
   "workout:update": {
     payload: Records["UpdateWorkout"];
-    result: Records["Workout"];
+    result: Records["WorkoutSummary"];
   };
 }
 
@@ -956,6 +1076,57 @@ export interface Events {
     room: string;
     seq: number;
     record: Records["AerobicsRecord"];
+  };
+  /** Add or replace this athlete's entry. */
+  "board:changed": {
+    room: string;
+    seq: number;
+    athlete: Records["BoardEntry"];
+  };
+  /** A coaching is over or suspended. Drop its entry. */
+  "board:removed": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** In a group's room: it has a new challenge. */
+  "challenge:created": {
+    room: string;
+    seq: number;
+    challengeId: string;
+    groupId: string;
+  };
+  /** In a group's room: a challenge has gone. */
+  "challenge:deleted": {
+    room: string;
+    seq: number;
+    challengeId: string;
+    groupId: string;
+  };
+  /** To the user's own devices: they take part. */
+  "challenge:joined": {
+    room: string;
+    seq: number;
+    challengeId: string;
+  };
+  /** To the user's own devices: they no longer do. */
+  "challenge:left": {
+    room: string;
+    seq: number;
+    challengeId: string;
+  };
+  /** The leaders or the viewer's own place have changed. It comes once a second at most. */
+  "challenge:standings": {
+    challengeId: string;
+    standings: Array<Records["ChallengePlace"]>;
+    me: Records["ChallengePlace"] | null;
+    memberCount: number;
+  };
+  /** It has another name, or has been frozen. */
+  "challenge:updated": {
+    room: string;
+    seq: number;
+    challenge: Records["Challenge"];
   };
   /** It can be read, but not reopened. */
   "chat:archived": {
@@ -1195,6 +1366,33 @@ export interface Events {
     seq: number;
     userId: string;
   };
+  /** An open request came into view, or changed. */
+  "gym:spotChanged": {
+    room: string;
+    seq: number;
+    request: Records["SpotRequest"];
+  };
+  /** Someone is coming to spot the user. */
+  "gym:spotClaimed": {
+    room: string;
+    seq: number;
+    requestId: string;
+    userId: string | null;
+    name: string | null;
+  };
+  /** A request for a spot is no longer open. */
+  "gym:spotEnded": {
+    room: string;
+    seq: number;
+    requestId: string;
+    reason: "claimed" | "lapsed" | "withdrawn";
+  };
+  /** Someone on the floor asks for a spot. */
+  "gym:spotRequested": {
+    room: string;
+    seq: number;
+    request: Records["SpotRequest"];
+  };
   /** The user chose another goal or first weekday. */
   "habit:changed": {
     room: string;
@@ -1407,6 +1605,131 @@ export interface Events {
     seq: number;
     onboarding: Records["Onboarding"];
   };
+  /** Someone cheered for a member. */
+  "party:cheered": {
+    room: string;
+    seq: number;
+    userId: string;
+    cheer: Records["Cheer"];
+  };
+  /** The last member finished. The turn and the rest are null. */
+  "party:ended": {
+    room: string;
+    seq: number;
+    endedAt: string;
+    summaries: Array<Records["Summary"]>;
+  };
+  /** A member finished their workout. */
+  "party:finished": {
+    room: string;
+    seq: number;
+    member: Records["PartiesMembersMember"];
+  };
+  /** This member is the host now. */
+  "party:hostChanged": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** To the user: `party:join` accepts. */
+  "party:invited": {
+    room: string;
+    seq: number;
+    party: Records["Party"];
+    invitedBy: string;
+    inviterName: string;
+  };
+  /** To the user's own devices. Join the party's room. */
+  "party:joined": {
+    room: string;
+    seq: number;
+    party: Records["Party"];
+    workoutId: string;
+  };
+  /** To the user's own devices. Their workout goes on. */
+  "party:left": {
+    room: string;
+    seq: number;
+    partyId: string;
+    reason: "expired" | "left" | "removed";
+  };
+  /** Replace this member's entry. */
+  "party:memberChanged": {
+    room: string;
+    seq: number;
+    member: Records["PartiesMembersMember"];
+  };
+  /** Someone joined, last in the order. */
+  "party:memberJoined": {
+    room: string;
+    seq: number;
+    member: Records["PartiesMembersMember"];
+  };
+  /** Drop this member, and their sets. */
+  "party:memberLeft": {
+    room: string;
+    seq: number;
+    userId: string;
+  };
+  /** The party's rest clock was set, or stopped if null. */
+  "party:restChanged": {
+    room: string;
+    seq: number;
+    rest: Records["Rest"] | null;
+  };
+  /** A member logged a set. */
+  "party:set": {
+    room: string;
+    seq: number;
+    userId: string;
+    set: Records["Set"];
+    setCount: number;
+    volumeKg: number;
+    records?: Array<"distance" | "duration" | "one_rep_max" | "reps" | "weight"> | undefined;
+  };
+  /** A member deleted a set. */
+  "party:setDeleted": {
+    room: string;
+    seq: number;
+    userId: string;
+    setId: string;
+    setCount: number;
+    volumeKg: number;
+  };
+  /** A member edited a set. */
+  "party:setUpdated": {
+    room: string;
+    seq: number;
+    userId: string;
+    set: Records["Set"];
+    setCount: number;
+    volumeKg: number;
+    records?: Array<"distance" | "duration" | "one_rep_max" | "reps" | "weight"> | undefined;
+  };
+  /** To each member, when the party ends. */
+  "party:summary": {
+    room: string;
+    seq: number;
+    partyId: string;
+    summary: Records["Summary"];
+  };
+  /** Whose turn it is, their load, and the plates to change. */
+  "party:turn": {
+    room: string;
+    seq: number;
+    userId: string;
+    number: number;
+    since: string;
+    exerciseId: string | null;
+    load: Records["SuggestedSet"] | null;
+    change: Records["BarChange"] | null;
+  };
+  /** To the user: the invitation no longer stands. */
+  "party:uninvited": {
+    room: string;
+    seq: number;
+    partyId: string;
+  };
   /** The user saved or deleted their plan. */
   "plan:changed": {
     room: string;
@@ -1474,6 +1797,12 @@ export interface Events {
     room: string;
     seq: number;
     assignmentId: string;
+  };
+  /** The user chose who sees their heart rate. */
+  "pulse:sharingChanged": {
+    room: string;
+    seq: number;
+    shared: boolean;
   };
   /** The replay of the user's room is over, and later events are live. */
   ready: {
@@ -1591,6 +1920,20 @@ export interface Events {
     workoutId: string;
     userId: string;
   };
+  /** An athlete's heart rate, in each room that follows the workout. */
+  "workout:pulse": {
+    workoutId: string;
+    userId: string;
+    bpm: number;
+  };
+  /** To watchers: `planned[position]` has new targets, or is new. */
+  "workout:replanned": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    position: number;
+    exercise: Records["PlannedExercise"];
+  };
   /** A rest timer was started, or stopped if null. */
   "workout:restChanged": {
     room: string;
@@ -1611,6 +1954,18 @@ export interface Events {
     seq: number;
     workout: Records["StartedWorkout"];
   };
+  /** To the athlete and their coaches' boards: `exercise` is now `planned[position]`. */
+  "workout:targetChanged": {
+    room: string;
+    seq: number;
+    workoutId: string;
+    userId: string;
+    changedBy: string;
+    exerciseId: string;
+    targets: Array<Records["Target"]>;
+    position: number;
+    exercise: Records["GuidedExercise"];
+  };
   /** A workout's details changed. */
   "workout:updated": {
     room: string;
@@ -1620,9 +1975,12 @@ export interface Events {
 }
 
 export interface RoomStates {
+  board: Records["Board"];
+  challenge: Records["ChallengeState"];
   group: Records["GroupState"];
   gym: Records["Floor"];
   meetup: Records["MeetupRoster"];
+  party: Records["PartyState"];
   workout: Records["WorkoutWithSets"];
 }
 
@@ -2109,6 +2467,14 @@ export const KINDS = {
   "audit:list": "read",
   "calendar:getLink": "read",
   "calendar:revokeLink": "write",
+  "challenge:create": "write",
+  "challenge:delete": "write",
+  "challenge:get": "read",
+  "challenge:join": "write",
+  "challenge:leave": "write",
+  "challenge:list": "read",
+  "challenge:report": "write",
+  "challenge:update": "write",
   "chat:copyShared": "write",
   "chat:delete": "write",
   "chat:edit": "write",
@@ -2160,13 +2526,16 @@ export const KINDS = {
   "group:update": "write",
   "gym:checkIn": "write",
   "gym:checkOut": "write",
+  "gym:claimSpot": "write",
   "gym:delete": "write",
   "gym:get": "read",
   "gym:getCheckIn": "read",
   "gym:list": "read",
   "gym:nearby": "read",
+  "gym:requestSpot": "write",
   "gym:save": "write",
   "gym:setVisible": "write",
+  "gym:withdrawSpot": "write",
   "habit:get": "read",
   "habit:set": "write",
   "import:list": "read",
@@ -2224,6 +2593,15 @@ export const KINDS = {
   "onboarding:reset": "write",
   "organisation:list": "read",
   "organisation:save": "write",
+  "party:get": "read",
+  "party:invite": "write",
+  "party:join": "write",
+  "party:leave": "write",
+  "party:list": "read",
+  "party:remove": "write",
+  "party:rest": "write",
+  "party:skip": "write",
+  "party:start": "write",
   "place:search": "read",
   "plan:delete": "write",
   "plan:get": "read",
@@ -2245,6 +2623,8 @@ export const KINDS = {
   "program:listAssignments": "read",
   "program:save": "write",
   "program:unassign": "write",
+  "pulse:getSharing": "read",
+  "pulse:setSharing": "write",
   "record:list": "read",
   "reminder:send": "write",
   "report:get": "read",
@@ -2282,8 +2662,10 @@ export const KINDS = {
   "workout:log": "write",
   "workout:preview": "read",
   "workout:previous": "read",
+  "workout:pulse": "read",
   "workout:rest": "write",
   "workout:save": "write",
+  "workout:setTarget": "write",
   "workout:start": "write",
   "workout:update": "write"
 } as const;
@@ -2356,6 +2738,10 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
   };
+  AboutChallenge: {
+    challengeId: string;
+    clientId?: string | null | undefined;
+  };
   AboutDates: {
     meetupId: string;
     following?: boolean | undefined;
@@ -2373,6 +2759,10 @@ export interface Records {
     meetupId: string;
     clientId?: string | null | undefined;
   };
+  AboutParty: {
+    partyId: string;
+    clientId?: string | null | undefined;
+  };
   /** By default, the 13 weeks up to `to` or today. */
   AboutRange: {
     from?: string | null | undefined;
@@ -2380,6 +2770,10 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
     weekStartsOn?: "friday" | "monday" | "saturday" | "sunday" | "thursday" | "tuesday" | "wednesday" | null | undefined;
+  };
+  AboutSpot: {
+    requestId: string;
+    clientId?: string | null | undefined;
   };
   AboutUser: {
     userId: string;
@@ -2516,6 +2910,13 @@ export interface Records {
     bans: Array<Records["Ban"]>;
     next: string | null;
   };
+  /** In the unit of the party's bar, and the heaviest first. */
+  BarChange: {
+    unit: "kg" | "lb";
+    plates: Array<Records["Plates"]>;
+    remove: Array<Records["Plates"]>;
+    add: Array<Records["Plates"]>;
+  };
   BeatenRecord: {
     metric: "distance" | "duration" | "one_rep_max" | "reps" | "weight";
     value: number;
@@ -2531,6 +2932,31 @@ export interface Records {
   Blocks: {
     blocks: Array<Records["Block"]>;
     next: string | null;
+  };
+  Board: {
+    athletes: Array<Records["BoardEntry"]>;
+  };
+  BoardEntry: {
+    userId: string;
+    name: string | null;
+    workout: Records["BoardWorkout"] | null;
+  };
+  BoardSet: {
+    exerciseId: string;
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+  };
+  BoardWorkout: {
+    id: string;
+    name: string | null;
+    startedAt: string;
+    setCount: number;
+    lastSet: Records["LastSet"] | null;
+    restEndsAt: string | null;
+    next: Records["BoardSet"] | null;
   };
   Branding: {
     primaryColor?: string | null | undefined;
@@ -2549,6 +2975,57 @@ export interface Records {
     photo: string | null;
     bio: string | null;
     placeholderPhoto: string | null;
+  };
+  Challenge: {
+    id: string;
+    room: string;
+    name: string;
+    metric: "distance" | "duration" | "sets" | "volume" | "workouts";
+    from: string;
+    to: string;
+    groupId: string | null;
+    createdBy: string | null;
+    createdAt: string;
+    freezesAt: string;
+    frozen: boolean;
+  };
+  ChallengePage: {
+    challenge: Records["Challenge"];
+    standings: Array<Records["ChallengePlace"]>;
+    me: Records["ChallengePlace"] | null;
+    memberCount: number;
+    people: Array<Records["ChallengePerson"]>;
+    next: string | null;
+  };
+  ChallengePerson: {
+    userId: string;
+    name: string | null;
+  };
+  ChallengePlace: {
+    userId: string;
+    value: number;
+    rank: number;
+  };
+  ChallengeRef: {
+    id: string;
+    room: string;
+  };
+  ChallengeState: {
+    challenge: Records["Challenge"];
+    standings: Array<Records["ChallengePlace"]>;
+    me: Records["ChallengePlace"] | null;
+    memberCount: number;
+  };
+  Challenges: {
+    challenges: Array<Records["ListedChallenge"]>;
+    next: string | null;
+  };
+  ChangeTarget: {
+    workoutId: string;
+    exerciseId: string;
+    targets: Array<Records["SetTarget"]>;
+    position?: number | null | undefined;
+    clientId?: string | null | undefined;
   };
   CheckIn: {
     gymId: string;
@@ -2636,6 +3113,16 @@ export interface Records {
     notes?: string | null | undefined;
     performedAt?: string | null | undefined;
     tz?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
+  CreateChallenge: {
+    /** one line of text that is not blank */
+    name: string;
+    metric: "distance" | "duration" | "sets" | "volume" | "workouts";
+    from: string;
+    to: string;
+    groupId?: string | null | undefined;
+    challengeId?: string | null | undefined;
     clientId?: string | null | undefined;
   };
   CreateExercise: {
@@ -2887,10 +3374,12 @@ export interface Records {
     notes?: string | null | undefined;
     trainingLoad?: number | null | undefined;
     perceivedExertion?: number | null | undefined;
+    heartRate?: Records["HeartRateSummary"] | null | undefined;
     clientId?: string | null | undefined;
   };
   Floor: {
     members: Array<Records["FloorMember"]>;
+    spotRequests: Array<Records["SpotRequest"]>;
   };
   FloorMember: {
     userId: string;
@@ -2917,6 +3406,11 @@ export interface Records {
     userId?: string | null | undefined;
     tz?: string | null | undefined;
   };
+  GetChallenge: {
+    challengeId: string;
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   GetConversation: {
     conversationId: string;
   };
@@ -2939,6 +3433,9 @@ export interface Records {
   };
   GetMeetup: {
     meetupId: string;
+  };
+  GetParty: {
+    partyId: string;
   };
   GetPlates: {
     userId?: string | null | undefined;
@@ -3106,6 +3603,16 @@ export interface Records {
     goal: number;
     met: boolean;
   };
+  HeartRate: {
+    meanBpm: number | null;
+    maxBpm: number | null;
+    zonesS: Array<number> | null;
+  };
+  HeartRateSummary: {
+    meanBpm?: number | null | undefined;
+    maxBpm?: number | null | undefined;
+    zonesS?: Array<number> | null | undefined;
+  };
   /** The counts are of what it added, whatever has become of that. */
   Import: {
     id: string;
@@ -3160,6 +3667,11 @@ export interface Records {
     clientId?: string | null | undefined;
     userIds: Array<string>;
   };
+  InviteToParty: {
+    partyId: string;
+    userIds: Array<string>;
+    clientId?: string | null | undefined;
+  };
   /** Without the address, since a result is remembered for longer than an invitation. */
   Invited: {
     id: string;
@@ -3184,6 +3696,13 @@ export interface Records {
     carbsG: number | null;
     fatG: number | null;
   };
+  JoinParty: {
+    partyId: string;
+    clientId?: string | null | undefined;
+    workoutId?: string | null | undefined;
+    startedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+  };
   JoinRoom: {
     /** KIND:UUID */
     room: string;
@@ -3202,6 +3721,17 @@ export interface Records {
     groupId: string;
     userIds: Array<string>;
     clientId?: string | null | undefined;
+  };
+  LastSet: {
+    exerciseId: string;
+    reps?: number | null | undefined;
+    weightKg?: number | null | undefined;
+    weightLb?: number | null | undefined;
+    distanceM?: number | null | undefined;
+    durationS?: number | null | undefined;
+    kind: "drop" | "failure" | "normal" | "warmup";
+    completedAt: string;
+    rpe?: number | null | undefined;
   };
   LeaveRoom: {
     /** KIND:UUID */
@@ -3236,6 +3766,13 @@ export interface Records {
     limit?: number | undefined;
   };
   ListBlocks: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
+  ListChallenges: {
+    groupId?: string | null | undefined;
+    joined?: boolean | null | undefined;
+    frozen?: boolean | null | undefined;
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
@@ -3323,6 +3860,10 @@ export interface Records {
     cursor?: string | null | undefined;
     limit?: number | undefined;
   };
+  ListParties: {
+    cursor?: string | null | undefined;
+    limit?: number | undefined;
+  };
   ListPrograms: {
     scope?: "system" | "user" | undefined;
     cursor?: string | null | undefined;
@@ -3350,6 +3891,32 @@ export interface Records {
     from?: string | null | undefined;
     to?: string | null | undefined;
   };
+  ListedChallenge: {
+    id: string;
+    room: string;
+    name: string;
+    metric: "distance" | "duration" | "sets" | "volume" | "workouts";
+    from: string;
+    to: string;
+    groupId: string | null;
+    createdBy: string | null;
+    createdAt: string;
+    freezesAt: string;
+    frozen: boolean;
+    joined: boolean;
+  };
+  ListedParty: {
+    id: string;
+    room: string;
+    hostId: string;
+    groupId: string | null;
+    meetupId: string | null;
+    templateId: string | null;
+    turns: boolean;
+    startedAt: string;
+    endedAt: string | null;
+    workoutId: string | null;
+  };
   LiveWorkout: {
     workout: Records["Workout"];
     athleteName: string;
@@ -3369,7 +3936,6 @@ export interface Records {
     updatedAt: string;
     attribution: string | null;
   };
-  /** Log a set. A `setId` that is already stored returns that set. */
   LogSet: {
     exerciseId: string;
     setId?: string | null | undefined;
@@ -3515,19 +4081,8 @@ export interface Records {
     invited: Array<Records["Attendee"]> | null;
     placeInLine: number | null;
   };
-  Member: {
-    id: string;
-    username: string;
-    name: string | null;
-    email: string | null;
-    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
-    status: "active" | "banned" | "deactivated" | "deleted";
-    coachIds: Array<string>;
-    createdAt: string;
-    lastActiveAt: string;
-  };
   Members: {
-    members: Array<Records["Member"]>;
+    members: Array<Records["TenantsMembersMember"]>;
     next: string | null;
   };
   MembersAboutMember: {
@@ -3742,12 +4297,58 @@ export interface Records {
     coachId: string;
     athleteId: string;
   };
+  Parties: {
+    parties: Array<Records["ListedParty"]>;
+    next: string | null;
+  };
+  PartiesMembersMember: {
+    userId: string;
+    name: string;
+    workoutId: string;
+    setCount: number;
+    volumeKg: number;
+    finishedAt: string | null;
+    isAway: boolean;
+  };
   PartnerGender: "any" | "female" | "male" | "other" | "unknown";
   Partnership: {
     matchId: string;
     conversationId: string | null;
     partner: Records["Person"];
     matchedAt: string;
+  };
+  Party: {
+    id: string;
+    room: string;
+    hostId: string;
+    groupId: string | null;
+    meetupId: string | null;
+    templateId: string | null;
+    turns: boolean;
+    startedAt: string;
+    endedAt: string | null;
+  };
+  PartyDetails: {
+    party: Records["Party"];
+    members: Array<Records["PartiesMembersMember"]>;
+    turn: Records["Turn"] | null;
+    rest: Records["Rest"] | null;
+    memberCount: number;
+    summaries: Array<Records["Summary"]>;
+  };
+  PartyPlace: {
+    id: string;
+    room: string;
+    workoutId: string;
+  };
+  PartyRest: {
+    rest: Records["Rest"] | null;
+  };
+  PartyState: {
+    party: Records["Party"];
+    members: Array<Records["PartiesMembersMember"]>;
+    turn: Records["Turn"] | null;
+    rest: Records["Rest"] | null;
   };
   /** What an operation takes. Defaults stay out of the retry fingerprint, so fields can be added. Checks that types cannot express go in __post_init__, and raise a Refusal. */
   Payload: Record<never, never>;
@@ -3804,6 +4405,15 @@ export interface Records {
     id: string;
     name: string;
     muscles: Array<string>;
+  };
+  PlannedExercise: {
+    exerciseId: string;
+    sets: Array<number>;
+    restS: number | null;
+    supersetGroup: number | null;
+    notes: string | null;
+    targets: Array<Records["Target"]> | null;
+    progression: Records["Progression"] | null;
   };
   Plates: {
     weight: number;
@@ -3891,6 +4501,9 @@ export interface Records {
     stepKg?: number | null | undefined;
     stepLb?: number | null | undefined;
   };
+  PulseSharing: {
+    shared: boolean;
+  };
   PushSwitches: {
     match: boolean;
     message: boolean;
@@ -3898,6 +4511,7 @@ export interface Records {
     workout: boolean;
     group: boolean;
     meetup: boolean;
+    party: boolean;
   };
   /** HH:MM in the user's time zone. They pass midnight when `end` is before `start`. */
   QuietHours: {
@@ -3977,6 +4591,11 @@ export interface Records {
     clientId?: string | null | undefined;
     userId: string;
   };
+  RemoveFromParty: {
+    partyId: string;
+    userId: string;
+    clientId?: string | null | undefined;
+  };
   Reopen: {
     conversationId: string;
     clientId?: string | null | undefined;
@@ -3985,6 +4604,12 @@ export interface Records {
   Repeat: {
     count?: number | null | undefined;
     until?: string | null | undefined;
+  };
+  ReportChallenge: {
+    challengeId: string;
+    reason?: "harassment" | "hate" | "impersonation" | "other" | "sexual" | "spam" | "underage" | "violence" | undefined;
+    details?: string | null | undefined;
+    clientId?: string | null | undefined;
   };
   ReportGroup: {
     groupId: string;
@@ -4019,6 +4644,10 @@ export interface Records {
     reports: Array<Records["SafetyReportsReport"]>;
     next: string | null;
   };
+  RequestSpot: {
+    text?: string | null | undefined;
+    clientId?: string | null | undefined;
+  };
   Resolve: {
     reportId: string;
     status: "actioned" | "dismissed";
@@ -4045,6 +4674,7 @@ export interface Records {
   Roster: {
     athletes: Array<Records["RosterRosterEntry"]>;
     next: string | null;
+    board: string;
   };
   RosterRosterEntry: {
     athlete: Records["Someone"];
@@ -4142,6 +4772,7 @@ export interface Records {
     finishedAt?: string | null | undefined;
     trainingLoad?: number | null | undefined;
     perceivedExertion?: number | null | undefined;
+    heartRate?: Records["HeartRateSummary"] | null | undefined;
   };
   ScheduledDay: {
     week: number;
@@ -4189,6 +4820,11 @@ export interface Records {
     attachmentIds?: Array<string> | undefined;
     workoutId?: string | null | undefined;
     templateId?: string | null | undefined;
+  };
+  /** Pass a heart rate to those who follow the workout, if the caller shares it. */
+  SendPulse: {
+    workoutId: string;
+    bpm: number;
   };
   Set: {
     id: string;
@@ -4254,6 +4890,7 @@ export interface Records {
     workout?: boolean | null | undefined;
     group?: boolean | null | undefined;
     meetup?: boolean | null | undefined;
+    party?: boolean | null | undefined;
   };
   SetQuietHours: {
     /** a time such as 22:30 */
@@ -4297,6 +4934,10 @@ export interface Records {
     shared: boolean;
     clientId?: string | null | undefined;
   };
+  SharePulse: {
+    shared: boolean;
+    clientId?: string | null | undefined;
+  };
   Shared: {
     kind: "template" | "workout";
     id: string;
@@ -4313,6 +4954,14 @@ export interface Records {
   };
   ShowSelf: {
     visible: boolean;
+    clientId?: string | null | undefined;
+  };
+  Skip: {
+    skipped: boolean;
+  };
+  SkipTurn: {
+    partyId: string;
+    number?: number | null | undefined;
     clientId?: string | null | undefined;
   };
   Someone: {
@@ -4336,6 +4985,34 @@ export interface Records {
     name: string;
     exercises: Array<Records["ExerciseTarget"]>;
     splitId?: string | null | undefined;
+  };
+  SpotRequest: {
+    id: string;
+    userId: string | null;
+    name: string | null;
+    text: string | null;
+    requestedAt: string;
+    expiresAt: string;
+  };
+  StartParty: {
+    partyId?: string | null | undefined;
+    inviteIds?: Array<string> | null | undefined;
+    groupId?: string | null | undefined;
+    meetupId?: string | null | undefined;
+    templateId?: string | null | undefined;
+    turns?: boolean | undefined;
+    restS?: number | undefined;
+    turnS?: number | undefined;
+    clientId?: string | null | undefined;
+    workoutId?: string | null | undefined;
+    startedAt?: string | null | undefined;
+    tz?: string | null | undefined;
+  };
+  StartPartyRest: {
+    partyId: string;
+    durationS: number;
+    startedAt?: string | null | undefined;
+    clientId?: string | null | undefined;
   };
   StartRest: {
     workoutId: string;
@@ -4396,6 +5073,16 @@ export interface Records {
     durationS?: number | null | undefined;
     distanceM?: number | null | undefined;
   };
+  Summary: {
+    userId: string;
+    name: string;
+    workoutId: string;
+    setCount: number;
+    volumeKg: number;
+    reps: number;
+    exerciseCount: number;
+    durationS: number | null;
+  };
   Swipe: {
     cardId: string;
     decision: "no" | "yes";
@@ -4423,6 +5110,15 @@ export interface Records {
     rpe?: number | null | undefined;
     durationS?: number | null | undefined;
     distanceM?: number | null | undefined;
+  };
+  TargetChange: {
+    workoutId: string;
+    userId: string;
+    changedBy: string;
+    exerciseId: string;
+    targets: Array<Records["Target"]>;
+    position: number;
+    exercise: Records["GuidedExercise"];
   };
   Template: {
     id: string;
@@ -4465,6 +5161,17 @@ export interface Records {
   Tenants: {
     tenants: Array<Records["Tenant"]>;
     next: string | null;
+  };
+  TenantsMembersMember: {
+    id: string;
+    username: string;
+    name: string | null;
+    email: string | null;
+    role: "athlete" | "coach" | "org_admin" | "system_admin" | "tenant_admin";
+    status: "active" | "banned" | "deactivated" | "deleted";
+    coachIds: Array<string>;
+    createdAt: string;
+    lastActiveAt: string;
   };
   Terms: {
     version: number;
@@ -4513,6 +5220,14 @@ export interface Records {
     bucket: "day" | "month" | "week" | "year";
     points: Array<Records["Point"]>;
   };
+  Turn: {
+    userId: string;
+    number: number;
+    since: string;
+    exerciseId: string | null;
+    load: Records["SuggestedSet"] | null;
+    change: Records["BarChange"] | null;
+  };
   UnassignProgram: {
     assignmentId: string;
     clientId?: string | null | undefined;
@@ -4543,6 +5258,12 @@ export interface Records {
     notes?: string | null | undefined;
     performedAt?: string | undefined;
     tz?: string | undefined;
+    clientId?: string | null | undefined;
+  };
+  UpdateChallenge: {
+    challengeId: string;
+    /** one line of text that is not blank */
+    name: string;
     clientId?: string | null | undefined;
   };
   UpdateExercise: {
@@ -4646,6 +5367,7 @@ export interface Records {
     startedAt?: string | undefined;
     finishedAt?: string | undefined;
     tz?: string | null | undefined;
+    heartRate?: Records["HeartRateSummary"] | null | undefined;
     clientId?: string | null | undefined;
   };
   Urls: {
@@ -4696,6 +5418,35 @@ export interface Records {
     byMuscle: Record<string, Records["Volume"]>;
     byCategory: Record<string, Records["Volume"]>;
   };
+  WholeWorkout: {
+    id: string;
+    room: string;
+    userId: string;
+    name: string | null;
+    notes: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    visibility: "partners" | "private" | "tenant";
+    splitId: string | null;
+    templateId: string | null;
+    startedAt: string;
+    finishedAt: string | null;
+    durationS: number | null;
+    tz: string;
+    localDate: string;
+    isLive: boolean;
+    autoClosed: boolean;
+    rest: Records["Rest"] | null;
+    trainingLoad: number | null;
+    perceivedExertion: number | null;
+    source: string | null;
+    setCount: number;
+    volumeKg: number;
+    planned: Array<Records["GuidedExercise"]>;
+    programDay: Records["AssignedDay"] | null;
+    sets: Array<Records["Set"]>;
+    cheers: Array<Records["Cheer"]>;
+    heartRate?: Records["HeartRate"] | null | undefined;
+  };
   Words: {
     words: Array<string>;
   };
@@ -4726,6 +5477,31 @@ export interface Records {
   WorkoutRef: {
     workoutId: string;
     userId: string;
+  };
+  WorkoutSummary: {
+    id: string;
+    room: string;
+    userId: string;
+    name: string | null;
+    notes: string | null;
+    category: "cardio" | "hybrid" | "strength";
+    visibility: "partners" | "private" | "tenant";
+    splitId: string | null;
+    templateId: string | null;
+    startedAt: string;
+    finishedAt: string | null;
+    durationS: number | null;
+    tz: string;
+    localDate: string;
+    isLive: boolean;
+    autoClosed: boolean;
+    rest: Records["Rest"] | null;
+    trainingLoad: number | null;
+    perceivedExertion: number | null;
+    source: string | null;
+    setCount: number;
+    volumeKg: number;
+    heartRate?: Records["HeartRate"] | null | undefined;
   };
   WorkoutWithSets: {
     id: string;
@@ -4921,7 +5697,7 @@ export interface Records {
   };
   PushToken: {
     token: string | null;
-    topics?: Array<"group" | "match" | "meetup" | "message" | "reminder" | "workout"> | undefined;
+    topics?: Array<"group" | "match" | "meetup" | "message" | "party" | "reminder" | "workout"> | undefined;
   };
   Refreshed: {
     user: string;

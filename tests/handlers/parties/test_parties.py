@@ -119,6 +119,8 @@ async def test_a_workout_under_way_can_be_brought_along(world):
     with refused("conflict", "workoutId"):
         await b.call("party:start", workoutId=(await save(b, ago(days=1), ("Dip", 5, 0)))["id"])
     assert len((await b.call("party:list"))["parties"]) == 1
+    late = await b.call("party:start", startedAt=(at := ago(hours=1)))
+    assert (await b.call("workout:get", workoutId=late["workoutId"]))["startedAt"][:19] == at[:19]
 
     await guest.in_workout("workout:discard")
     assert await host.totals() == [(a.id, 0, 0)]
@@ -137,6 +139,13 @@ async def test_everyone_gets_their_own_weights_from_a_personal_template(world):
         workout = await lifter.in_workout("workout:get")
         assert (workout["name"], workout["planned"][0]["suggested"][0]["weightKg"]) == ("Legs", kg)
     await guest.lift(exerciseId=workout["planned"][1]["exerciseId"])
+
+    await guest.in_party("party:leave")
+    await guest.in_workout("workout:discard")
+    queued = await b.call("workout:start")
+    guest = await Lifter.joining(b, host.party_id, workoutId=queued["id"])
+    assert (await guest.in_workout("workout:get"))["planned"] == workout["planned"]
+    assert (await b.hear("workout:targetChanged"))["exercise"] == workout["planned"][0]
 
 
 async def test_only_those_who_were_asked_get_in(world):

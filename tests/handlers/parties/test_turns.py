@@ -83,6 +83,7 @@ async def test_without_turns_there_is_none_and_the_clock_is_the_hosts(world):
     rest = (await host.in_party("party:rest", durationS=60))["rest"]
     assert ((await guest.seen())["rest"], guest.state["turn"]) == (rest, None)
     await host.in_party("party:rest", durationS=0)
+    await host.in_party("party:rest", durationS=60, startedAt=ago(minutes=5))
     assert (await guest.seen())["rest"] is None
 
 
