@@ -10,7 +10,8 @@ def check_hearing(phone, truth, phones_by_id):
     allowed = {phone.room, phone.habits.lifting.room, *phone.followed}
     for room in (phone.heard.keys() | phone.dropped.keys()) - allowed:
         yield f"leaked: {room} to {phone.user_id}"
-    for room, spans in {phone.room: [], **shut_out}.items():
+    always = {room: [] for room in (phone.room, phone.board_room) if room}
+    for room, spans in (always | shut_out).items():
         yield from _check_count(phone, room, truth.log[room], spans)
         yield from _check_access(phone, room, truth.log[room], spans)
     yield from _check_chat(phone, truth)

@@ -41,7 +41,7 @@ def _check_stored_once(phone, truth):
 def _check_refusals(phone, truth):
     blocks = truth.blocks(phone)
     for write in phone.habits.writes:
-        was_refused = write.result is None and write.answered_at and not write.may_find_nothing
+        was_refused = write.result is None and write.answered_at and not write.may_get
         if was_refused and not _met_block(write, blocks):
             yield f"refused: {write.name} of {phone.user_id}, while no block stood"
 

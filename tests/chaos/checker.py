@@ -2,6 +2,7 @@
 
 from tests.chaos.check_hearing import check_hearing
 from tests.chaos.check_writes import check_writes
+from tests.chaos.floor import check_floors
 from tests.chaos.groups import check_group
 from tests.chaos.meetups import check_meetups
 from tests.chaos.parties import check_parties
@@ -14,6 +15,7 @@ async def check(world, phones):
     problems = await _check_matches(world)
     problems += await check_meetups(world, phones, truth)
     problems += await check_parties(world, phones, truth)
+    problems += await check_floors(world, phones, truth)
     for phone in phones:
         problems += phone.problems
         problems += check_writes(phone, truth)

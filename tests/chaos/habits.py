@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from handlers.training.watching import MAX_CHEERS_EACH
+from tests.chaos.floor import Floor
 from tests.chaos.groups import Crew
 from tests.chaos.meetups import Outing
 from tests.chaos.parties import Lifting
@@ -22,8 +23,8 @@ class Write:
     target: str | None = None
     # True in the coaching's conversation, which a block closes.
     may_be_refused: bool = False
-    # True where `not_found` is an answer like any other, and the log shows what took effect.
-    may_find_nothing: bool = False
+    # Refusals that are answers like any other. The log shows what took effect.
+    may_get: tuple = ()
     queued_at: float = field(default_factory=time.time)
     answered_at: float | None = None
 
@@ -46,6 +47,7 @@ class Habits:
         self.outing = Outing(self._queue)
         self.crew = Crew(self._queue, random, lambda: len(self.writes))
         self.lifting = Lifting(self._queue, self.workout_id)
+        self.floor = Floor(self._queue)
         self._cheers = 0
         self._queue("workout:start", workoutId=self.workout_id, visibility="partners")
 
@@ -72,6 +74,9 @@ class Habits:
             self._cheer: 0.6 if self._cheers < MAX_CHEERS_EACH else 0,
             self.outing.come_or_go: 3,
             self.lifting.come_or_go: 0.7 if self.lifting.is_in else 8,
+            self.floor.ask_for_spot: 0.3,
+            self.floor.claim_spot: 1,
+            self.floor.join_challenge: 0.5,
             self._edit_workout: 0.2,
             self._toggle_privacy: 4 if self.is_private else 0.3,
             self._toggle_block: 4 if self.block else 0.2,
@@ -86,6 +91,7 @@ class Habits:
             self._toggle_privacy()
         if self.block:
             self._toggle_block()
+        self.floor.join_challenge()
 
     def pick_conversation(self):
         if self.conversations and self.random.random() < 0.85:

@@ -28,9 +28,9 @@ class Lifting:
     def come_or_go(self):
         if not self.is_in:
             write = self._queue("party:join", partyId=self.party_id, workoutId=self._workout_id)
-            write.may_find_nothing = True
+            write.may_get = ("not_found",)
         elif not self.is_starter:
-            self._queue("party:leave", partyId=self.party_id).may_find_nothing = True
+            self._queue("party:leave", partyId=self.party_id).may_get = ("not_found",)
 
     def notice(self, name):
         if name in ("party:joined", "party:left"):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rt.demo.phone import Phone
 from rt.demo.socket import Refused
+from tests.chaos.floor import SIGNALS
 from tests.chaos.habits import Habits
 from tests.chaos.socket import BROKEN, Socket
 
@@ -33,7 +34,7 @@ class ChaosPhone(Phone):
         self.habits = Habits(random)
         # The counterpart is their coach or their athlete. `watched` is whose workouts they follow.
         self.partner = self.stranger = self.counterpart = self.socket = None
-        self.watched = []
+        self.watched, self.board_room = [], None
         self.writing = True
         self.acknowledged = 0
         self.patience = FIRST_PATIENCE
@@ -58,7 +59,8 @@ class ChaosPhone(Phone):
     @property
     def followed(self):
         rooms = {self.habits.crew.room, *(athlete.workout_room for athlete in self.watched)}
-        return rooms | {self.habits.lifting.room} if self.habits.lifting.is_in else rooms
+        party = self.habits.lifting.room if self.habits.lifting.is_in else None
+        return rooms | {self.habits.floor.challenge_room, self.board_room, party} - {None}
 
     async def live(self):
         while True:
@@ -122,6 +124,8 @@ class ChaosPhone(Phone):
         calls = [(w.name, w.payload, partial(self._on_written, w)) for w in habits.outbox]
         if self.writing and self.random.random() < (0.8 if self._acknowledged_block() else 0.2):
             calls.insert(self.random.randint(0, len(calls)), self._typing())
+            if habits.writes[0].result:  # Their workout has started.
+                calls.append(self._pulse())
         await self._call(*calls or [("user_loggedin", {}, None)])  # That notices a dead connection.
 
     async def _call(self, *calls):
@@ -135,9 +139,7 @@ class ChaosPhone(Phone):
             self.patience = max(FIRST_PATIENCE, 0.9 * self.patience)
         elif answer["error"]["retryable"]:
             return
-        elif answer["error"]["code"] != "not_found" or not (
-            write.may_be_refused or write.may_find_nothing
-        ):
+        elif answer["error"]["code"] not in write.may_get + ("not_found",) * write.may_be_refused:
             self.problems.append(f"refused: {write.name}: {answer['error']}")
         write.answered_at = time.time()
         self.habits.outbox.remove(write)
@@ -165,6 +167,18 @@ class ChaosPhone(Phone):
 
         return "chat:typing", {"conversationId": conversation, "typing": not block}, on_answer
 
+    def _pulse(self):
+        block, floor = self._acknowledged_block(), self.habits.floor
+        bpm = floor.next_pulse()
+
+        def on_answer(answer):
+            if not answer["ok"] and not answer["error"]["retryable"]:
+                self.problems.append(f"refused: workout:pulse: {answer['error']}")
+            if block and (block is self.habits.block or block is self.counterpart.habits.block):
+                floor.pulses_behind_block.add(bpm)
+
+        return "workout:pulse", {"workoutId": self.habits.workout_id, "bpm": bpm}, on_answer
+
     async def _join(self, rooms):
         for room in sorted(rooms - self.joined):
             request = {"room": room, "since": self.positions.get(room)}
@@ -183,6 +197,9 @@ class ChaosPhone(Phone):
     def _hear(self, name, data):
         if name == "chat:typing":
             self.typing_heard[data["conversationId"], data["userId"], data["typing"]] += 1
+        elif name in SIGNALS:
+            self.seen[name] += 1
+            self.habits.floor.notice(name, data)
         elif name == "room:positions":
             self._compare_positions({each["room"]: each["seq"] for each in data["rooms"]})
         elif room := data.get("room"):

@@ -30,6 +30,7 @@ from storage.profiles.profiles import Gender, PartnerGender, Preferences
 from tests.chaos.check_hearing import MARKERS
 from tests.chaos.checker import check
 from tests.chaos.faults import Faults
+from tests.chaos.floor import ON_THE_FLOOR, open_floors, wrong_standings
 from tests.chaos.groups import form_groups
 from tests.chaos.meetups import plan_meetups
 from tests.chaos.parties import IN_PARTIES, plan_parties
@@ -81,6 +82,7 @@ async def run(
         crowd = await _sign_everyone_in(world, phones, seed)
         await plan_meetups(crowd)
         await form_groups(crowd)
+        await open_floors(world, crowd)
         plan_parties(crowd)
         lives = [asyncio.create_task(phone.live()) for phone in crowd]
         cleanup.push_async_callback(asyncio.wait, lives)
@@ -112,7 +114,7 @@ async def run(
         seen = sum((phone.seen for phone in crowd), Counter())
         seen.update({name: heard[name] for name in ("chat:read", "room:closed", "room:reset")})
         seen["meetup:promoted"] = heard["meetup:promoted"]
-        seen.update({name: heard[name] for name in IN_GROUPS + IN_PARTIES})
+        seen.update({name: heard[name] for name in IN_GROUPS + IN_PARTIES + ON_THE_FLOOR})
         seen["chat:typing"] = sum(phone.typing_heard.total() for phone in crowd)
         delivered = heard.total() - sum(heard[name] for name in MARKERS)
         return Outcome(acknowledged(), delivered, done, seen, problems)
@@ -182,6 +184,7 @@ async def _begin_coaching(db, coach, athlete):
     await coaching.add(db, "coaching", pair)
     chat = str(await coaching.open_chat(db, pair))
     coach.watched.append(athlete)
+    coach.board_room = f"board:{coach.user_id}"
     for phone, other in ((coach, athlete), (athlete, coach)):
         phone.counterpart = other
         phone.habits.counterpart_id, phone.habits.coaching_chat = other.user_id, chat
@@ -196,6 +199,11 @@ async def _wind_down(world, crowd):
     for phone in crowd:
         phone.habits.log_set()
     await eventually(lambda: _is_quiet(world, crowd), within=60)
+
+    async def has_standings():
+        return not await wrong_standings(world, crowd)
+
+    await eventually(has_standings)
 
 
 async def _is_quiet(world, crowd):

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.chaos.floor import ON_THE_FLOOR, SIGNALS
 from tests.chaos.parties import IN_PARTIES
 from tests.chaos.run import IN_GROUPS, run
 
@@ -11,7 +12,10 @@ async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
     assert len(outcome.faults) == 17 and outcome.acknowledged >= 5000
     rare = {"chat:read", "chat:typing", "typing stopped by a block", "room:closed", "room:reset"}
     assert rare | {"room:positions", "lost answers shown by a seq"} <= set(+outcome.seen)
-    assert all(outcome.seen[name] for name in ("meetup:promoted", *IN_GROUPS, *IN_PARTIES))
+    assert all(
+        outcome.seen[name]
+        for name in ("meetup:promoted", *IN_GROUPS, *IN_PARTIES, *ON_THE_FLOOR, *SIGNALS)
+    )
 
 
 @pytest.mark.parametrize(

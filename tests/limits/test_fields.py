@@ -35,7 +35,7 @@ COMPANIONS = {
 }
 # A text field gets the first of these that fits its pattern.
 TEXTS = ["a{n}", "{n:06}", "00:{minute:02}", "user:{id}", "#{n:06}", "https://example.com/{n}"]
-TEXTS += ["en-{n}"]
+TEXTS += ["en-{n}", "{n}.00_{id.hex}"]
 _serial = count()
 
 

@@ -197,6 +197,8 @@ class Payloads:
             return rng.choice(self._things.having("exerciseId") or [{}]).get(
                 "exerciseId", self._new_id()
             )
+        if name == "inviteId":
+            return self._known("userId")
         if name == "clientId":
             return self._new_id()
         if name in id_fields() or name in COMPANIONS:

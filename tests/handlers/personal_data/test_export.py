@@ -62,7 +62,7 @@ async def test_an_export_has_all_that_a_person_wrote_and_nothing_that_is_not_the
     members = {person.id for person in (user, partner, life.admin, life.pupil)}
     assert {member["id"] for member in studio["users.json"]} == members
     assert {workout["name"] for workout in studio["workouts.json"]} == {marker, "Legs", None}
-    assert studio[f"workouts/{user.id}.csv"].count(marker.encode()) == 5
+    assert studio[f"workouts/{user.id}.csv"].count(marker.encode()) == 7
     assert not studio.keys() & {"messages.json", "locations.json", "meals.json", "logins.json"}
     for private in (*await secrets_of(world, user), "said ", user.email, outsider.id):
         assert private not in str(studio)
