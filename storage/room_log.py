@@ -20,7 +20,8 @@ class Announcement(NamedTuple):
     name: str
     data: str
     hidden_from: list[UUID] | None
-    quotes: list[UUID]
+    # None until its work has ended, if it quotes whoever that does.
+    quotes: list[UUID] | None
     subject: UUID | None
 
 

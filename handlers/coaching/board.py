@@ -136,5 +136,5 @@ async def _between(work: Work, user_id: UUID, other_id: UUID) -> list[Pair]:
 
 def _post(work: Work, postings: Iterable[Posting]) -> None:
     for each in postings:
-        work.quote(each.entry.user_id)
-        work.announce([each.room], CHANGED, BoardNews(each.entry), subject=each.subject)
+        news, athlete_id = BoardNews(each.entry), each.entry.user_id
+        work.announce([each.room], CHANGED, news, subject=each.subject, quoting=[athlete_id])

@@ -84,11 +84,15 @@ class Work:
         *,
         subject: UUID | None = None,
         hidden_from: Collection[UUID] = (),
+        quoting: list[UUID] | None = None,
     ) -> None:
-        """Logs a durable event with the commit. `subject` is the id of the content in it."""
+        """Logs a durable event with the commit. `subject` is the id of the content in it.
+
+        With `quoting`, it is erased with these users, and not with those whom the work quotes.
+        """
         text, hidden = to_json(data), list(hidden_from) or None
         self._announcements += [
-            Announcement(r, event.name, text, hidden, [], subject) for r in rooms
+            Announcement(r, event.name, text, hidden, quoting, subject) for r in rooms
         ]
 
     def signal(
@@ -149,7 +153,7 @@ class Work:
             await self.lock(new)
         quotes = list(self._quoted)
         quoting = [
-            a if a.name == EXPULSION else a._replace(quotes=quotes) for a in self._announcements
+            a._replace(quotes=quotes) if a.quotes is None else a for a in self._announcements
         ]
         return [*await frame.close(self.db, self._results.values(), quoting), *self._passing]
 

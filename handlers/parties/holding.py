@@ -9,7 +9,7 @@ from uuid import UUID
 
 from handlers.core.call import Call, Work
 from handlers.core.declare import EventType
-from handlers.parties.news import MEMBER_CHANGED, REST, PartyMemberNews, PartyRest
+from handlers.parties.news import MEMBER_CHANGED, REST, PartyMemberNews, PartyMemberRef, PartyRest
 from rooms.names import user_room
 from storage.authority import owner_rights
 from storage.errors import Refusal
@@ -37,11 +37,16 @@ class Held:
         return member
 
     def tell(self, event: EventType[R], data: R, about: Member | None = None) -> None:
-        """What is `about` a member is erased from the log with their workout, or with them."""
-        if about:
-            self.work.quote(about.user_id)
-        subject = about.workout_id if about else None
-        self.work.announce([self.party.room], event, data, subject=subject)
+        """What is `about` a member is erased from the log with their workout, or with them.
+
+        It outlasts whoever caused it, since the others need it to catch up.
+        """
+        subject, quoting = (about.workout_id, [about.user_id]) if about else (None, [])
+        self.work.announce([self.party.room], event, data, subject=subject, quoting=quoting)
+
+    def name(self, event: EventType[PartyMemberRef], user_id: UUID) -> None:
+        """Unlike what is told about them, this outlasts their workout."""
+        self.work.announce([self.party.room], event, PartyMemberRef(user_id), quoting=[user_id])
 
     async def save(
         self, member: Member, event: EventType[PartyMemberNews] = MEMBER_CHANGED

@@ -60,9 +60,8 @@ async def invite(held: Held, inviter: UUID, user_ids: Collection[UUID], *, named
     new = await invitations.add(work.db, party.id, user_ids, named=named, by_host=by_host)
     if await invitations.count_people(work.db, party.id) > MAX_ASKED:
         raise Refusal("too_large", f"A party asks {MAX_ASKED} people at most.", "userIds")
-    work.quote(party.host_id)
     invitation = PartyInvitation(party.outline(), inviter, held[inviter].name)
-    work.announce(map(user_room, new), INVITED, invitation)
+    work.announce(map(user_room, new), INVITED, invitation, quoting=[inviter, party.host_id])
     for user_id in new:
         await push_about(work, user_id, word_invitation, PartyRef(party.id), collapse=party.room)
 

@@ -12,7 +12,6 @@ from handlers.parties.news import (
     OwnSummary,
     PartyEnd,
     PartyMemberNews,
-    PartyMemberRef,
     PartyParting,
     PartyRef,
 )
@@ -34,7 +33,8 @@ async def enter(held: Held, user_id: UUID, workout_id: UUID, name: str) -> None:
     held.members.append(member)
     await audiences.add(work.db, workout_id, party.room, is_shared=True, needs_handler=party.turns)
     held.tell(news.MEMBER_JOINED, PartyMemberNews(member), member)
-    work.announce([user_room(user_id)], news.JOINED, OwnParty(party.outline(), workout_id))
+    joined = OwnParty(party.outline(), workout_id)
+    work.announce([user_room(user_id)], news.JOINED, joined, quoting=[party.host_id])
     await turns.after_joining(held, member)
 
 
@@ -51,7 +51,7 @@ async def part(held: Held, member: Member, cause: Cause, reason: str | None = No
     work, party = held.work, held.party
     await _strike_off(held, member, cause)
     # With the expulsion straight after it, they hear nothing that follows their leaving.
-    held.tell(news.MEMBER_LEFT, PartyMemberRef(member.user_id))
+    held.name(news.MEMBER_LEFT, member.user_id)
     await work.review_access(reason or cause, rooms=[party.room])
     if member is turns.holder(held):
         member.finished_at = now()
@@ -62,7 +62,7 @@ async def part(held: Held, member: Member, cause: Cause, reason: str | None = No
         return
     if party.host_id == member.user_id:
         party.host_id = min(held.members, key=lambda each: bool(each.finished_at)).user_id
-        held.tell(news.HOST_CHANGED, PartyMemberRef(party.host_id))
+        held.name(news.HOST_CHANGED, party.host_id)
     await _end_if_over(held)
 
 
@@ -79,15 +79,14 @@ async def dissolve(held: Held) -> None:
 async def uninvite(work: Work, party_id: UUID, user_ids: Collection[UUID]) -> None:
     await work.lock(map(user_room, user_ids))
     ended = await invitations.end(work.db, party_id, user_ids)
-    work.announce(map(user_room, ended), news.UNINVITED, PartyRef(party_id))
+    work.announce(map(user_room, ended), news.UNINVITED, PartyRef(party_id), quoting=[])
 
 
 async def _strike_off(held: Held, member: Member, cause: Cause) -> None:
     work, party = held.work, held.party
     await members.remove(work.db, party.id, member.user_id, for_good=cause == "removed")
     await audiences.end(work.db, member.workout_id, party.room)
-    work.quote(member.user_id)
-    work.announce([user_room(member.user_id)], news.LEFT, PartyParting(party.id, cause))
+    work.announce([user_room(member.user_id)], news.LEFT, PartyParting(party.id, cause), quoting=[])
 
 
 async def _end_if_over(held: Held) -> None:
@@ -98,9 +97,9 @@ async def _end_if_over(held: Held) -> None:
     if party.bar:
         party.bar.turn = None
     summaries = await members.summaries(work.db, party.id)
-    work.quote(*(each.user_id for each in summaries))
-    held.tell(news.ENDED, PartyEnd(party.ended_at, summaries))
+    everyone = [each.user_id for each in summaries]
+    work.announce([party.room], news.ENDED, PartyEnd(party.ended_at, summaries), quoting=everyone)
     for each in summaries:
-        own = OwnSummary(party.id, each)
-        work.announce([user_room(each.user_id)], news.SUMMARY, own, subject=each.workout_id)
+        rooms, own = [user_room(each.user_id)], OwnSummary(party.id, each)
+        work.announce(rooms, news.SUMMARY, own, subject=each.workout_id, quoting=[each.user_id])
     await uninvite(work, party.id, await invitations.invited_to(work.db, party.id))

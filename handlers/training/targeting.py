@@ -118,7 +118,7 @@ async def _tell(
     call.quote(workout.user_id)
     call.announce([user_room(workout.user_id)], CHANGED, change, subject=workout.id)
     news = PlannedNews(workout.id, position, revised.as_planned())
-    call.announce([workout.room], REPLANNED, news, subject=workout.id)
+    call.announce([workout.room], REPLANNED, news, subject=workout.id, quoting=[workout.user_id])
     await call.happened(TargetChanged(change))
     return change
 

@@ -63,7 +63,7 @@ def apply_to_party(state, name, event):
             members.append(dict(event["member"]))
         case "party:memberChanged" | "party:finished":
             member.update(event["member"])
-        case "party:memberLeft":
+        case "party:memberLeft" | "user:erased" if member:
             members.remove(member)
         case "party:hostChanged":
             state["party"]["hostId"] = who

@@ -32,3 +32,21 @@ async def test_what_happens_live_is_exported_and_erased_with_its_athlete(world, 
         await user.request("DELETE", "/api/users/deleteself")
         await erase_now(world, services, user)
         assert [trace for trace in traces if await tables_with(world, trace)] == []
+
+
+async def test_targets_outlast_the_coach_who_set_them(world, services):
+    _, admin, coach, athlete = await studio(world, "tenant_admin", "coach", "athlete")
+    for each in (admin, coach):
+        await admin.call("coaching:assign", coachId=each.id, athleteId=athlete.id)
+    workout = await athlete.call("workout:start")
+    seq = (await admin.call("room:join", room=f"board:{admin.id}"))["seq"]
+    target = {"exerciseId": await athlete.exercise_id(), "targets": [{"reps": 3}]}
+    await coach.call("workout:setTarget", workoutId=workout["id"], **target)
+    await coach.request("DELETE", "/api/users/deleteself")
+    await erase_now(world, services, coach)
+
+    tablet = await world.device(admin)
+    await tablet.call("room:join", room=f"board:{admin.id}", since=seq)
+    assert (await tablet.hear("board:changed"))["athlete"]["workout"]["next"]["reps"] == 3
+    await tablet.call("room:join", room=workout["room"], since=0)
+    assert (await tablet.hear("workout:replanned"))["exercise"]["sets"] == [3]

@@ -8,6 +8,7 @@ from tests.support import meetups
 from tests.support.groups import crew
 from tests.support.meetup_pushes import ask_for_pushes, pushed
 from tests.support.parties import Lifter, party
+from tests.support.personal_data import erase_now
 from tests.support.studios import studio
 from tests.support.world import new_id, refused
 
@@ -290,3 +291,26 @@ async def test_a_party_is_forgotten_some_time_after_its_end(world, services):
         await over[0].user.call("workout:get", workoutId=over[1].workout_id)
     await over[1].in_workout("workout:get")
     await under_way[0].seen()
+
+
+async def replayed(lifter):
+    """Their app on another phone, which has their first snapshot and catches up from there."""
+    lifter.user = await lifter.user.world.device(lifter.user)
+    await lifter.user.call("room:join", room=lifter.room, since=lifter.seq)
+    return lifter
+
+
+async def test_an_erasure_takes_nothing_of_the_others(world, services):
+    a, b, c = await party(world, 3, turns=True)
+    await b.follow()
+    await a.lift()
+    await b.lift()
+    lifted = await c.lift(clientId="once")  # It gives the turn to the host.
+    await a.user.request("DELETE", "/api/users/deleteself")
+    await erase_now(world, services, a.user)
+
+    state = await (await replayed(b)).seen()
+    assert (state["party"]["hostId"], state["turn"]["userId"]) == (b.id, b.id)
+    assert await c.lift(clientId="once") == lifted
+    await c.user.call("room:join", room=f"workout:{c.workout_id}", since=0)
+    assert (await c.user.hear("workout:set"))["set"] == lifted
