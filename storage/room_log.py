@@ -125,3 +125,9 @@ async def names_after(db: Connection, start: Position, end: int, event: str, use
         )
     """
     return bool(await db.fetchval(sql, *start, end, event, str(user_id)))
+
+
+async def erase_subject(db: Connection, room: str, subject: UUID) -> None:
+    """Whoever it quotes. Needs the owner's rights."""
+    sql = "UPDATE room_events SET data = NULL WHERE room = $1 AND subject = $2"
+    await db.execute(sql, room, subject)

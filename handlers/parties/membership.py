@@ -1,6 +1,7 @@
 """Coming, going and the end, whoever asked for them. Hold the room of the user concerned first."""
 
 from collections.abc import Collection
+from datetime import datetime
 from uuid import UUID
 
 from handlers.core.call import Work
@@ -17,9 +18,10 @@ from handlers.parties.news import (
 )
 from handlers.training.athletes import now
 from rooms.names import user_room
+from storage import room_log
 from storage.errors import Refusal
 from storage.parties import invitations, members, parties
-from storage.parties.members import Member
+from storage.parties.members import Member, Summary
 from storage.training import audiences
 
 MAX_MEMBERS = 50
@@ -57,13 +59,15 @@ async def part(held: Held, member: Member, cause: Cause, reason: str | None = No
         member.finished_at = now()
         await turns.pass_on(held, member)
     held.members.remove(member)
+    if party.ended_at:  # Its end was told with their summary.
+        await room_log.erase_subject(work.db, party.room, party.id)
     if not held.members:
         await dissolve(held)
         return
     if party.host_id == member.user_id:
         party.host_id = min(held.members, key=lambda each: bool(each.finished_at)).user_id
         held.name(news.HOST_CHANGED, party.host_id)
-    await _end_if_over(held)
+    await (_tell_of_end(held, party.ended_at) if party.ended_at else _end_if_over(held))
 
 
 async def dissolve(held: Held) -> None:
@@ -96,10 +100,15 @@ async def _end_if_over(held: Held) -> None:
     party.ended_at, party.rest = now(), None
     if party.bar:
         party.bar.turn = None
-    summaries = await members.summaries(work.db, party.id)
-    everyone = [each.user_id for each in summaries]
-    work.announce([party.room], news.ENDED, PartyEnd(party.ended_at, summaries), quoting=everyone)
-    for each in summaries:
+    for each in await _tell_of_end(held, party.ended_at):
         rooms, own = [user_room(each.user_id)], OwnSummary(party.id, each)
         work.announce(rooms, news.SUMMARY, own, subject=each.workout_id, quoting=[each.user_id])
     await uninvite(work, party.id, await invitations.invited_to(work.db, party.id))
+
+
+async def _tell_of_end(held: Held, ended_at: datetime) -> list[Summary]:
+    work, party = held.work, held.party
+    summaries = await members.summaries(work.db, party.id)
+    end, everyone = PartyEnd(ended_at, summaries), [each.user_id for each in summaries]
+    work.announce([party.room], news.ENDED, end, subject=party.id, quoting=everyone)
+    return summaries

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 from uuid import UUID
 
+from storage import room_log
 from storage.challenges.challenges import ChallengeMetric, challenge_room
 from storage.postgres import Connection
 
@@ -44,8 +45,7 @@ async def rename(db: Connection, challenge_id: UUID, name: str, author_id: UUID 
 
 async def erase_names(db: Connection, challenge_id: UUID) -> None:
     """Only its room's log has copies."""
-    sql = "UPDATE room_events SET data = NULL WHERE room = $1 AND subject = $2"
-    await db.execute(sql, challenge_room(challenge_id), challenge_id)
+    await room_log.erase_subject(db, challenge_room(challenge_id), challenge_id)
 
 
 async def forget_maker(db: Connection, user_id: UUID) -> None:

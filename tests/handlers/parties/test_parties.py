@@ -314,3 +314,21 @@ async def test_an_erasure_takes_nothing_of_the_others(world, services):
     assert await c.lift(clientId="once") == lifted
     await c.user.call("room:join", room=f"workout:{c.workout_id}", since=0)
     assert (await c.user.hear("workout:set"))["set"] == lifted
+
+
+async def test_a_summary_goes_with_its_member_and_the_end_stays(world, services):
+    a, b, c = await party(world, 3)
+    await a.follow()
+    for lifter in (a, b, c):
+        await lifter.in_workout("workout:finish")
+    await b.in_workout("workout:delete")
+    await replayed(a)
+    assert (await a.seen())["party"]["endedAt"]
+    [ended] = a.user.heard("party:ended")
+    assert [each["userId"] for each in ended["summaries"]] == [a.id, c.id]
+
+    await c.user.request("DELETE", "/api/users/deleteself")
+    await erase_now(world, services, c.user)
+    tablet = await world.device(a.user)
+    await tablet.call("room:join", room=a.room, since=c.seq)
+    assert [each["userId"] for each in (await tablet.hear("party:ended"))["summaries"]] == [a.id]
