@@ -18,19 +18,25 @@ def next_set(lifter: Lifter, exercise_id: UUID | None) -> Next:
     """Their next planned set of the party's exercise, or once those are done of their next one.
 
     Where their plan does not have the party's exercise, they repeat their last set of it.
+    Unlike next_planned_set() for a coach's board, it follows the shared bar through a superset.
     """
     if exercise_id is None and lifter.latest:  # Nobody has lifted in the party yet.
         exercise_id = max(lifter.latest.values(), key=lambda each: each.number).exercise_id
     done = Counter(lifter.done)
+    last = lifter.latest.get(exercise_id) if exercise_id else None
+    # Where it is planned twice, what lies between comes first, unless they warm up for it.
+    may_begin = last is None or last.kind == "warmup"
     waiting: list[Next] = []
     for entry in lifter.planned:
         place = min(done[entry.exercise_id], len(entry.sets))
         done[entry.exercise_id] -= place
         if place < len(entry.sets):
             waiting.append((entry.exercise_id, _planned_load(lifter, entry, place), entry))
+            if entry.exercise_id == exercise_id and (place or may_begin):
+                return waiting[-1]
     is_planned = any(entry.exercise_id == exercise_id for entry in lifter.planned)
-    if waiting and (is_planned or exercise_id not in lifter.latest):
-        return next((each for each in waiting if each[0] == exercise_id), waiting[0])
+    if waiting and (is_planned or last is None):
+        return waiting[0]
     return exercise_id, _repeated(lifter, exercise_id), None
 
 

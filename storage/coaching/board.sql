@@ -29,9 +29,10 @@ BEGIN
     );
 END $$;
 
--- The next planned set: of the exercise that is under way, or else of the first with sets left.
+-- The next planned set: of the superset or the exercise that is under way, or that the last set
+-- warmed up for, or else of the first with sets left.
 -- Working sets fill an exercise's places in order, as workout:setTarget has it.
-CREATE FUNCTION next_planned_set(w workouts, last_exercise uuid) RETURNS jsonb
+CREATE FUNCTION next_planned_set(w workouts, last sets) RETURNS jsonb
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
@@ -46,6 +47,10 @@ BEGIN
             SELECT places.*, (coalesce(sets, 0) + count - sum(count) OVER so_far)::integer AS place
             FROM places LEFT JOIN done USING (exercise_id)
             WINDOW so_far AS (PARTITION BY exercise_id ORDER BY position)
+        ), superset AS (
+            SELECT entry ->> 'supersetGroup' FROM progress
+            WHERE exercise_id = last.exercise_id AND place > 0 AND last.kind <> 'warmup'
+            ORDER BY position DESC LIMIT 1
         )
         SELECT jsonb_build_object('exerciseId', exercise_id) || board_amounts(coalesce(
             (
@@ -55,7 +60,10 @@ BEGIN
             jsonb_build_object('reps', nullif(entry -> 'sets' -> place, '0'))
         ))
         FROM progress WHERE place >= 0 AND place < count
-        ORDER BY (exercise_id = last_exercise AND place > 0) IS NOT TRUE, position LIMIT 1
+        ORDER BY CASE
+            WHEN entry ->> 'supersetGroup' = (TABLE superset) THEN place
+            WHEN exercise_id = last.exercise_id AND (place > 0 OR last.kind = 'warmup') THEN 0
+        END NULLS LAST, position LIMIT 1
     );
 END $$;
 
@@ -79,7 +87,7 @@ BEGIN
                 'completedAt', iso(last.completed_at)
             ) || board_amounts(set_text(last, NULL)::jsonb) END,
             'restEndsAt', iso(w.rest_ends_at),
-            'next', CASE WHEN w.planned <> '[]' THEN next_planned_set(w, last.exercise_id) END
+            'next', CASE WHEN w.planned <> '[]' THEN next_planned_set(w, last) END
         );
     END IF;
     subject := coalesce(last.id, w.id);

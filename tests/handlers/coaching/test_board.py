@@ -212,3 +212,23 @@ async def test_an_athlete_who_takes_turns_in_a_party_is_on_the_board_too(coached
     await coach.call("workout:setTarget", **about, targets=[{"reps": 3}])
     shown = await board.workout_of(athlete)
     assert (shown["setCount"], shown["next"]["reps"], shown["next"]["weightKg"]) == (1, 3, 100)
+
+
+async def test_the_next_set_follows_warm_ups_and_supersets(coached):
+    _, _, athlete, board = coached
+    exercises = [
+        await planned(athlete, "Back Squat", 1, reps=1),
+        await planned(athlete, "Bench Press", 2, reps=2) | {"supersetGroup": 1},
+        await planned(athlete, "Dip", 3, reps=3) | {"supersetGroup": 1},
+    ]
+    template = await athlete.call("template:save", name="Pairs", exercises=exercises)
+    workout = await athlete.call("workout:start", templateId=template["id"])
+    coming = []
+    for name, kind in [
+        ("Bench Press", "warmup"),
+        *[("Bench Press", "normal"), ("Dip", "normal")] * 2,
+        ("Dip", "normal"),
+    ]:
+        await log(athlete, workout, name, kind=kind, reps=5)
+        coming.append((await board.workout_of(athlete))["next"]["reps"])
+    assert coming == [2, 3, 2, 3, 3, 1]

@@ -121,3 +121,20 @@ async def test_a_turn_that_nobody_takes_lapses_for_one_round(world):
 
     await eventually(is_still)
     assert ((await b.seen())["turn"]["number"], await b.whose_turn()) == (3, a.id)
+
+
+async def test_an_exercise_that_is_planned_twice_comes_in_its_place(world):
+    user = await world.user()
+    exercises = [
+        await planned(user, name, 1, reps=5, weightKg=kg)
+        for name, kg in (("Back Squat", 100), ("Bench Press", 80), ("Back Squat", 60))
+    ]
+    template = await user.call("template:save", name="Twice", exercises=exercises)
+    alone = await Lifter.starting(user, templateId=template["id"], turns=True)
+    for name, kind, coming in [
+        ("Bench Press", "warmup", 80),
+        ("Back Squat", "normal", 80),
+        ("Bench Press", "normal", 60),
+    ]:
+        await alone.lift(50, exercise=name, kind=kind)
+        assert (await alone.seen())["turn"]["load"]["weightKg"] == coming
