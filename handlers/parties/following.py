@@ -37,6 +37,8 @@ async def tell_of_edit(call: Call, fact: SetEdited) -> None:
         own = await _recount(call, party_id)
         edit = PartySet(call.user_id, fact.set, own.set_count, own.volume_kg)
         call.announce([room_of(party_id)], news.SET_UPDATED, edit, subject=fact.set.id)
+        async with hold(call, party_id) as held:
+            await turns.after_edit(held, held[call.user_id], fact.set)
 
 
 @reaction
@@ -45,6 +47,8 @@ async def tell_of_deletion(call: Call, fact: SetDeleted) -> None:
         own = await _recount(call, party_id)
         gone = PartySetRef(call.user_id, fact.set_id, own.set_count, own.volume_kg)
         call.announce([room_of(party_id)], news.SET_DELETED, gone, subject=fact.workout_id)
+        async with hold(call, party_id) as held:
+            await turns.advise_again(held, held[call.user_id])
 
 
 @reaction

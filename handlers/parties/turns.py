@@ -45,10 +45,23 @@ async def after_set(held: Held, lifter: Member, lifted: Set) -> None:
         lifter.finished_at or not await _note_if_away(held, waited_for)
     ):
         return
-    bar.exercise_id, bar.lapses = lifted.exercise_id, 0
+    bar.lapses = 0
+    await _note_on_bar(held, bar, lifted)
+    await pass_on(held, lifter)
+
+
+async def after_edit(held: Held, lifter: Member, edited: Set) -> None:
+    bar, waited_for = held.party.bar, holder(held)
+    if bar and waited_for and edited.id == bar.set_id:
+        await _note_on_bar(held, bar, edited)
+        lifter = waited_for
+    await advise_again(held, lifter)
+
+
+async def _note_on_bar(held: Held, bar: Bar, lifted: Set) -> None:
+    bar.set_id, bar.exercise_id = lifted.id, lifted.exercise_id
     if lifted.weight_kg is not None and await lifters.on_a_barbell(held.work.db, bar.exercise_id):
         bar.weight_kg = lifted.weight_kg
-    await pass_on(held, lifter)
 
 
 async def pass_on(held: Held, after: Member) -> None:
@@ -79,7 +92,7 @@ async def give(held: Held, bar: Bar, lifter: Member) -> None:
 
 
 async def advise_again(held: Held, lifter: Member) -> None:
-    """For when their plan has changed."""
+    """For when their plan or their sets have changed."""
     if (bar := held.party.bar) and (turn := bar.turn) and turn.user_id == lifter.user_id:
         before = turn.exercise_id, turn.load, turn.change
         await _advise(held, bar, turn, lifter)

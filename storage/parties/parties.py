@@ -50,7 +50,8 @@ class Bar(Record):
     turn_s: int
     # None once everyone has finished.
     turn: Turn | None = None
-    # The exercise that was lifted last, and the last weight on the barbell.
+    # The set that was lifted last with its exercise, and the last weight on the barbell.
+    set_id: UUID | None = None
     exercise_id: UUID | None = None
     weight_kg: float | None = None
     # Turns in a row that nobody took.

@@ -138,3 +138,16 @@ async def test_an_exercise_that_is_planned_twice_comes_in_its_place(world):
     ]:
         await alone.lift(50, exercise=name, kind=kind)
         assert (await alone.seen())["turn"]["load"]["weightKg"] == coming
+
+
+async def test_a_corrected_set_corrects_the_load_and_the_plates(world):
+    a, b = await party(world, 2, turns=True)
+    slip = await b.lift(600)
+    loaded = await a.lift(10)
+    await b.in_workout("set:update", setId=slip["id"], weightKg=60)
+    await a.in_workout("set:update", setId=loaded["id"], weightKg=100)
+    turn = (await a.seen())["turn"]
+    assert (turn["number"], turn["load"]["weightKg"]) == (2, 60)
+    assert pairs(turn["change"]["remove"]) == {25: 1, 15: 1}
+    await b.in_workout("set:delete", setId=slip["id"])
+    assert (await a.seen())["turn"] == turn | {"load": None, "change": None}
