@@ -41,9 +41,10 @@ async def after_set(held: Held, lifter: Member, lifted: Set) -> None:
     # A set from before this turn has waited in an outbox, and says nothing of the bar as it is now.
     if not (bar and bar.turn and waited_for) or lifted.completed_at < bar.turn.since:
         return
-    if lifter is not waited_for and (
-        lifter.finished_at or not await _note_if_away(held, waited_for)
-    ):
+    if lifter.finished_at:
+        return
+    if lifter is not waited_for and not await _note_if_away(held, waited_for):
+        await _keep_watching(held, bar, bar.turn)
         return
     bar.lapses = 0
     await _note_on_bar(held, bar, lifted)
@@ -87,7 +88,8 @@ async def give(held: Held, bar: Bar, lifter: Member) -> None:
     held.set_rest(rest if rest and rest.ends_at > now() else None)
     held.tell(TURN, bar.turn, lifter)
     # After a whole round that nobody took, the turn waits where it is.
-    if bar.lapses < len(held.members):
+    bar.is_watched = False
+    if bar.lapses < sum(not each.finished_at for each in held.members):
         await _watch(held, bar, bar.turn)
 
 
@@ -136,7 +138,15 @@ def _waited(held: Held, turn: Turn) -> timedelta:
     return now() - max(turn.since, rest.ends_at if rest else turn.since)
 
 
+async def _keep_watching(held: Held, bar: Bar, turn: Turn) -> None:
+    """Somebody has shown that they are waiting for the bar."""
+    bar.lapses = 0
+    if not bar.is_watched:
+        await _watch(held, bar, turn)
+
+
 async def _watch(held: Held, bar: Bar, turn: Turn) -> None:
+    bar.is_watched = True
     resting = min(-_waited(held, turn), LONGEST_DOZE)
     delay = max(timedelta(seconds=bar.turn_s * WITHOUT_SIGNAL), resting)
     await held.work.enqueue(watch_turn, TurnRef(held.party.id, turn.number), delay=delay)
@@ -156,7 +166,8 @@ async def watch_turn(services: Services, watched: TurnRef) -> None:
             assert bar.turn
             assert lifter
             if all(each.finished_at or each is lifter for each in held.members):
-                return  # They hold nobody up.
+                bar.is_watched = False  # They hold nobody up.
+                return
             share = _waited(held, bar.turn) / timedelta(seconds=bar.turn_s)
             if (share >= WITHOUT_SIGNAL and await _note_if_away(held, lifter)) or share >= 1:
                 bar.lapses += 1
@@ -172,5 +183,5 @@ async def after_joining(held: Held, member: Member) -> None:
         return
     if bar.turn is None:
         await give(held, bar, member)
-    elif sum(not each.finished_at for each in held.members) == 2:
-        await _watch(held, bar, bar.turn)  # Until now, the turn held nobody up.
+    else:
+        await _keep_watching(held, bar, bar.turn)

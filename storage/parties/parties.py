@@ -56,6 +56,8 @@ class Bar(Record):
     weight_kg: float | None = None
     # Turns in a row that nobody took.
     lapses: int = 0
+    # Whether a job will look at this turn again.
+    is_watched: bool = False
 
 
 class StoredParty(Party):

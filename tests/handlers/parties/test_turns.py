@@ -3,6 +3,7 @@ from datetime import datetime
 from uuid import UUID
 
 from tests.handlers.training.helpers import ago, planned, save
+from tests.support.groups import crew
 from tests.support.parties import Lifter, party
 from tests.support.world import eventually, new_id, refused
 
@@ -112,15 +113,26 @@ async def test_lost_signal_holds_nobody_up_and_queued_sets_do_not_spin_the_turn(
 
 
 async def test_a_turn_that_nobody_takes_lapses_for_one_round(world):
-    a, b = await party(world, 2, turns=True, turnS=1, restS=0)
-    await a.user.hear("party:turn", lambda turn: turn["number"] == 3)
-    waiting = "SELECT FROM pgqueuer WHERE position($1 IN payload) > 0"
+    group_id, first, second, third = await crew(world, 3)
+    a = await Lifter.starting(first, groupId=group_id, turns=True, turnS=1, restS=0)
+    await a.in_party("party:rest", durationS=60)  # Until all are there.
+    await (await Lifter.joining(third, a.party_id)).in_workout("workout:finish")
+    b = await Lifter.joining(second, a.party_id)
+    await a.in_party("party:skip")
+    await a.user.hear("party:turn", lambda turn: turn["number"] == 4)
+    waiting = """
+        SELECT FROM pgqueuer
+        WHERE position($1 IN payload) > 0 AND position('"number":1}' IN payload) = 0
+    """
 
     async def is_still():
         return not await world.sql(waiting, a.party_id.encode())
 
     await eventually(is_still)
-    assert ((await b.seen())["turn"]["number"], await b.whose_turn()) == (3, a.id)
+    assert ((await b.seen())["turn"]["number"], await b.whose_turn()) == (4, b.id)
+
+    await a.lift()  # Out of turn, but somebody is waiting again.
+    assert (await a.user.hear("party:turn", lambda turn: turn["number"] == 5))["userId"] == a.id
 
 
 async def test_an_exercise_that_is_planned_twice_comes_in_its_place(world):
