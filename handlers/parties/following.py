@@ -33,6 +33,8 @@ async def pass_turn(call: Call, fact: SetLogged) -> None:
 
 @reaction
 async def tell_of_edit(call: Call, fact: SetEdited) -> None:
+    # Refused words close the workout at once, but it takes a job to bring that fact.
+    await leave_if_closed(call, SharingEnded(fact.set.workout_id))
     if party_id := await members.party_of(call.db, call.user_id, fact.set.workout_id):
         own = await _recount(call, party_id)
         edit = PartySet(call.user_id, fact.set, own.set_count, own.volume_kg)

@@ -258,8 +258,13 @@ async def test_refused_words_never_reach_a_party(world, turns):
     await admin.call("words:set", words=["blast"])
     with refused("invalid", "notes"):
         await b.lift(notes="blast")
-    await b.lift(notes="blast", setId=new_id())  # As from an outbox, so it is kept.
+    # As from an outbox, so it is kept. Its correction is right behind it.
+    queued = {"setId": new_id(), "exerciseId": await b.user.exercise_id(), "notes": "blast"}
+    await asyncio.gather(
+        b.in_workout("workout:log", **queued), b.in_workout("set:update", **queued, reps=3)
+    )
     await a.user.hear("party:memberLeft")
+    assert a.user.heard("party:setUpdated") == []
     assert (await a.totals(), a.user.heard("party:set")) == ([(a.id, 0, 0)], [])
     with refused("invalid", "sets"):
         await b.in_party("party:join", workoutId=b.workout_id)
