@@ -1,4 +1,4 @@
-"""The board and requests for a spot wait for the release's nodes to go."""
+"""The board, requests for a spot, parties and challenges wait for the release's nodes to go."""
 
 import asyncio
 
@@ -28,8 +28,12 @@ async def test_a_workout_that_the_release_started_reaches_the_board(old_world):
     new_coach, new_athlete = await world.device(coach, NEW), await world.device(athlete, NEW)
     with refused("forbidden"):
         await new_coach.call("room:join", room=f"board:{coach.id}")
-    with refused("forbidden"):
-        await new_athlete.call("gym:requestSpot")
+    challenge = {"name": "Winter", "metric": "sets", "from": "2024-01-01", "to": "2024-01-31"}
+    waiting = {"gym:requestSpot": {}, "party:start": {}, "challenge:create": challenge}
+    for operation, payload in waiting.items():
+        with refused("forbidden") as error:
+            await new_athlete.call(operation, **payload)
+        assert "spotter migrate --finish" in error["message"]
     await log_set(athlete, workout)
     await new_coach.call("workout:setTarget", **about, exerciseId=squat, targets=[{"reps": 3}])
     await athlete.hear("workout:targetChanged")
@@ -46,5 +50,6 @@ async def test_a_workout_that_the_release_started_reaches_the_board(old_world):
     assert entry["workout"]["next"] == {"exerciseId": squat, "reps": 3}
     await log_set(new_athlete, workout)
     assert (await new_coach.hear("board:changed"))["athlete"]["workout"]["setCount"] == 2
-    await new_athlete.call("gym:requestSpot")
+    for operation, payload in waiting.items():
+        await new_athlete.call(operation, **payload)
     assert world.deployment.new_errors() == []

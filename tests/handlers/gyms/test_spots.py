@@ -2,6 +2,7 @@ import asyncio
 
 import pytest
 
+from handlers.gyms import spots
 from tests.handlers.gyms.test_floor import Viewer
 from tests.support.gyms import check_in, open_gym, square
 from tests.support.world import new_id, refused
@@ -154,3 +155,17 @@ async def test_requests_are_rate_limited_and_the_last_one_stays_open(world, floo
         with refused("rate_limited"):
             await phone.call("gym:requestSpot")
     assert await (await SpotViewer.join(lifter, gym)).requests() == requests[-1:]
+
+
+async def test_a_gym_has_only_so_many_open_requests(world, floor, monkeypatch):
+    monkeypatch.setattr(spots, "MAX_OPEN", 1)
+    _, _, enter = floor
+    members = await asyncio.gather(enter(0), enter(1))
+    async with world.deployment.local_node():
+        first, second = [await world.device(user, node=-1) for user in members]
+        await first.call("gym:requestSpot")
+        with refused("too_large"):
+            await second.call("gym:requestSpot")
+        replacement = await first.call("gym:requestSpot")
+        await claim(second, replacement)
+        await second.call("gym:requestSpot")
