@@ -68,7 +68,11 @@ MEMBER_LEFT = event("party:memberLeft", PartyMemberRef, "Drop this member, and t
 HOST_CHANGED = event("party:hostChanged", PartyMemberRef, "This member is the host now.")
 TURN = event("party:turn", Turn, "Whose turn it is, their load, and the plates to change.")
 REST = event("party:restChanged", PartyRest, "The party's rest clock was set, or stopped if null.")
-ENDED = event("party:ended", PartyEnd, "The last member finished. The turn and the rest are null.")
+ENDED = event(
+    "party:ended",
+    PartyEnd,
+    "The last member finished. The turn and the rest are null. It comes again if one leaves.",
+)
 
 
 class PartyRef(Record):

@@ -1612,7 +1612,7 @@ export interface Events {
     userId: string;
     cheer: Records["Cheer"];
   };
-  /** The last member finished. The turn and the rest are null. */
+  /** The last member finished. The turn and the rest are null. It comes again if one leaves. */
   "party:ended": {
     room: string;
     seq: number;
