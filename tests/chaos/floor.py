@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from datetime import date, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import count
 
 from tests.chaos.groups import SIZE
@@ -60,7 +60,8 @@ async def open_floors(world, crowd):
         SELECT gen_random_uuid(), id, 'Gym', $1, 48, 11 FROM tenants WHERE subdomain = 'public'
         RETURNING id::text
     """
-    days = {"from": str(date.today() - timedelta(1)), "to": str(date.today() + timedelta(2))}
+    today = datetime.now(UTC).date()
+    days = {"from": str(today - timedelta(1)), "to": str(today + timedelta(2))}
     for first in range(0, len(crowd), SIZE):
         [(gym_id,)], requests = await world.sql(opening, json.dumps(square())), []
         about = {"name": "Sets", "metric": "sets", "groupId": crowd[first].habits.crew.group_id}

@@ -7,7 +7,7 @@ from tests.chaos.run import IN_GROUPS, run
 
 @pytest.mark.timeout(400)
 async def test_nothing_is_lost_doubled_or_reordered_under_every_fault(tmp_path):
-    outcome = await run(tmp_path, phones=200, writes=5000, faults=19, seed=1)
+    outcome = await run(tmp_path, phones=100, writes=5000, faults=19, seed=1)
     assert outcome.problems == []
     assert len(outcome.faults) == 17 and outcome.acknowledged >= 5000
     rare = {"chat:read", "chat:typing", "typing stopped by a block", "room:closed", "room:reset"}

@@ -153,6 +153,8 @@ class Town:
         subjects = {value for key, value in ids.items() if key not in ("templateId", "exerciseId")}
         if operation.name.startswith("meetup:"):  # It outlasts its group and its gym.
             subjects -= {ids.get("groupId"), ids.get("gymId")}
+        if operation.name == "chat:send":  # It outlasts the workout that it shares.
+            subjects -= {ids.get("workoutId")}
         for mark in written:
             mark.subjects = subjects
             # A group keeps its name, whoever leaves it or falls out.
