@@ -23,6 +23,7 @@ class Mark:
     # Somebody made it part of their own training, as a workout does with its template's name.
     is_taken: bool = False
     deleted_at: int | None = None
+    deleted_by: str | None = None
     # Where it was written, and where people from there have taken their training since.
     tenants: set = field(default_factory=set)
 
@@ -57,10 +58,10 @@ class Marks:
     def written_by(self, author):
         return [mark for mark in self._marks.values() if mark.author is author]
 
-    def delete(self, subject, but=()):
+    def delete(self, subject, operation, but=()):
         for mark in self._marks.values():
             if subject in mark.subjects and mark.deleted_at is None and mark not in but:
-                mark.deleted_at = self.now
+                mark.deleted_at, mark.deleted_by = self.now, operation
 
     def note_move(self, old_tenant, new_tenant):
         for mark in self._marks.values():
@@ -91,7 +92,7 @@ class Marks:
         if author.erased_at is not None and author.erased_at < sent_since:
             return None if mark.outlives_its_author else "erased"
         if mark.deleted_at is not None and mark.deleted_at < sent_since:
-            return "deleted"
+            return f"deleted by {mark.deleted_by}"
         reasons = self._apart.get(frozenset((reader.id, author.id)), {})
         for why, since in reasons.items():
             if since < mark.written_at and not _may_pass(mark, reader, why):

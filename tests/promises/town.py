@@ -162,7 +162,7 @@ class Town:
             mark.is_shared_title = operation.name in ("challenge:create", "challenge:update")
             mark.is_official = bool(operation.roles) or answer.get("scope") in ("tenant", "system")
         if operation.name == "chat:edit":
-            self.marks.delete(answer["id"], but=self.marks.found_in(answer["body"]))
+            self.marks.delete(answer["id"], operation.name, but=self.marks.found_in(answer["body"]))
         if operation.name == "chat:copyShared":
             for mark in self.marks.found_in(json.dumps(answer)):
                 mark.is_taken |= mark not in written
@@ -172,7 +172,7 @@ class Town:
             smallest = [each[key] for each in (answer, ids) for key in _SMALLEST if each.get(key)]
             # Deleting what is not one's own may succeed, and only note its id.
             if smallest and self._makers.get(smallest[0]) is person:
-                self.marks.delete(smallest[0])
+                self.marks.delete(smallest[0], operation.name)
 
     def _note_taken(self, workout, but=()):
         for mark in self.marks.found_in(json.dumps(workout)):
