@@ -26,6 +26,8 @@ class SetLogged(Fact, frozen=True):
 
 
 class SetEdited(Fact, frozen=True):
+    """A merge of exercises brings this and `Replanned` only for workouts with an audience."""
+
     set: Set
 
 

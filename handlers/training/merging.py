@@ -76,10 +76,13 @@ async def _move_history(call: Call, old: Exercise, new: Exercise) -> int:
     await call.lock(rooms.values())
     count, moved = await merging.move_sets(call.db, old.id, new.id, list(rooms))
     await merging.replan_workouts(call.db, old.id, new.id)
+    # Years of sets may move, and each fact costs its listeners a look-up.
+    heard_of = [w.id for w in affected if w.has_audience]
     for each in moved:
         call.announce([rooms[each.workout_id]], sets.UPDATED, sets.SetNews(each), subject=each.id)
-        await call.happened(SetEdited(each))
-    for workout_id in rooms:
+        if each.workout_id in heard_of:
+            await call.happened(SetEdited(each))
+    for workout_id in heard_of:
         await call.happened(Replanned(workout_id))
     call.announce(rooms.values(), MERGED, Merge(old.id, new.id))
     return count

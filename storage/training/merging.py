@@ -19,6 +19,7 @@ class Affected(Record):
     room: str
     is_shared: bool
     is_followed: bool
+    has_audience: bool
 
 
 async def targets(db: Connection) -> dict[UUID, UUID]:
@@ -53,7 +54,8 @@ async def affected_workouts(db: Connection, from_id: UUID) -> list[Affected]:
         )
         SELECT id, 'workout:' || id AS room,
             visibility <> 'private' OR is_shared_with_a_room(id) AS is_shared,
-            id IN (SELECT workouts_with_rooms(ARRAY(SELECT id FROM affected))) AS is_followed
+            id IN (SELECT workouts_with_rooms(ARRAY(SELECT id FROM affected))) AS is_followed,
+            audience_rooms(id) <> '{{}}' AS has_audience
         FROM affected
     """
     return await fetch_all(db, Affected, sql, from_id)
