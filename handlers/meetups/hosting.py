@@ -31,6 +31,7 @@ from rooms.names import group_room
 from storage.accounts import users
 from storage.authority import owner_rights
 from storage.errors import Refusal
+from storage.groups import groups
 from storage.gyms import gyms
 from storage.meetups import meetups, people, places
 from storage.meetups.meetups import Draft, Meetup, MeetupPlan, MeetupVisibility
@@ -99,7 +100,7 @@ async def create_meetup(call: Call, request: CreateMeetup) -> Meetup:
 async def _tell_group(call: Call, group_id: UUID, meetup_id: UUID) -> None:
     rooms = [group_room(group_id)]
     await call.lock(rooms)
-    if not await people.is_in_group(call.db, group_id):
+    if not await groups.is_member(call.db, group_id):
         raise Refusal("not_found", "No such group.", "groupId")
     apart = await people.kept_apart_from(call.db, call.user_id)
     call.announce(rooms, news.PLANNED, news.MeetupRef(meetup_id), hidden_from=apart)

@@ -3,7 +3,6 @@
 from typing import Annotated
 from uuid import UUID, uuid4
 
-import msgspec
 from msgspec import Meta
 
 from handlers.core.call import Call
@@ -24,11 +23,11 @@ from handlers.training.targeting import take_plan
 from storage.authority import owner_rights
 from storage.chat.messages import Shared
 from storage.errors import Refusal
+from storage.groups import groups
 from storage.parties import invitations, members, parties
 from storage.parties.parties import Bar, Party, room_of
 from storage.records import Record
 from storage.training import templates, workouts
-from storage.training.plans import PlannedExercise
 from storage.training.templates import Draft, Template
 
 # An outbox can leave several workouts unfinished.
@@ -98,7 +97,7 @@ async def start_party(call: Call, request: StartParty) -> PartyPlace:
 
 
 async def _check_origins(call: Call, request: StartParty) -> None:
-    if request.group_id and not await parties.is_in_group(call.db, request.group_id):
+    if request.group_id and not await groups.is_member(call.db, request.group_id):
         raise Refusal("not_found", "The caller is in no such group.", "groupId")
     if request.meetup_id and not await parties.is_going_to(call.db, request.meetup_id):
         raise Refusal("not_found", "The caller is going to no such meetup.", "meetupId")
@@ -168,8 +167,7 @@ async def _bring_along(call: Call, party: Party, workout_id: UUID) -> UUID:
         raise Refusal("conflict", "This workout is finished.", "workoutId")
     has_plan = (await workouts.get_with_sets(call.db, workout_id)).planned
     if not has_plan and (routine := await _routine(call, party)):
-        planned = msgspec.convert(msgspec.to_builtins(routine.exercises), list[PlannedExercise])
-        await take_plan(call, workout, planned)
+        await take_plan(call, workout, [each.as_planned() for each in routine.exercises])
     return workout_id
 
 

@@ -2,8 +2,6 @@
 
 from uuid import UUID, uuid4
 
-import msgspec
-
 from handlers.core.call import Call
 from handlers.training.exercises import CreateExercise, create_exercise
 from storage.authority import owner_rights
@@ -12,7 +10,6 @@ from storage.rules import rules
 from storage.training import in_chat
 from storage.training.exercises import Exercise
 from storage.training.in_chat import SharedTraining
-from storage.training.plans import PlannedExercise
 from storage.training.templates import Draft
 
 # With its exercises by their ids.
@@ -30,7 +27,7 @@ async def borrow(call: Call, shared: Shared) -> Lent | None:
 
 async def as_own(call: Call, lent: Lent, name: str | None = None) -> Draft:
     training, used = lent
-    planned = msgspec.convert(training.exercises, list[PlannedExercise], from_attributes=True)
+    planned = [each.as_planned() for each in training.exercises]
     for entry in planned:
         entry.exercise_id = await _usable(call, used[entry.exercise_id])
     name = name or training.name or f"Shared {training.kind}"

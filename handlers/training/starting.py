@@ -22,7 +22,6 @@ from storage.accounts import users
 from storage.errors import Refusal
 from storage.records import Record
 from storage.training import plans, program_workouts, suggestions, templates, tracking, workouts
-from storage.training.plans import PlannedExercise
 from storage.training.programs import AssignedDay
 from storage.training.suggestions import GuidedExercise
 from storage.training.templates import Draft
@@ -179,6 +178,6 @@ async def _with_routine(
             name=new.name or template.name,
             category=request.category or template.category,
             template_id=template.id,
-            planned=msgspec.convert(msgspec.to_builtins(template.exercises), list[PlannedExercise]),
+            planned=[each.as_planned() for each in template.exercises],
         )
     return new

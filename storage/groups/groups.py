@@ -204,3 +204,7 @@ async def invitable(db: Connection, user_ids: Collection[UUID]) -> set[UUID]:
         WHERE partners_since(id) IS NOT NULL OR id = ANY ((SELECT coached_athletes())::uuid[])
     """
     return {row["id"] for row in await db.fetch(sql, user_ids)}
+
+
+async def is_member(db: Connection, group_id: UUID) -> bool:
+    return bool(await db.fetchval("SELECT in_group($1)", group_id))

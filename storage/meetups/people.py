@@ -34,10 +34,6 @@ async def invitable(db: Connection, user_ids: Collection[UUID]) -> set[UUID]:
     return {row["id"] for row in await db.fetch(sql, user_ids)}
 
 
-async def is_in_group(db: Connection, group_id: UUID) -> bool:
-    return bool(await db.fetchval("SELECT in_group($1)", group_id))
-
-
 # The rest is about the caller, or about anyone with the owner's rights.
 
 

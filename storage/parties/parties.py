@@ -143,10 +143,6 @@ async def is_lent(db: Connection, party: Party) -> bool:
     return bool(await db.fetchval(sql, party.id, party.template_id))
 
 
-async def is_in_group(db: Connection, group_id: UUID) -> bool:
-    return bool(await db.fetchval("SELECT in_group($1)", group_id))
-
-
 async def is_going_to(db: Connection, meetup_id: UUID) -> bool:
     """Whether the caller has a place at this meetup, and it is not over."""
     return bool(await db.fetchval("SELECT meetup_access($1)", meetup_id))

@@ -29,10 +29,6 @@ async def end_sharing(db: Connection, workout_id: UUID) -> None:
     await db.execute("SELECT end_sharing($1)", workout_id)
 
 
-async def rooms(db: Connection, workout_id: UUID) -> list[str]:
-    return list(await db.fetchval("SELECT audience_rooms($1)", workout_id))
-
-
 async def rooms_ever(db: Connection, workout_id: UUID) -> list[str]:
     sql = "SELECT room FROM workout_audiences WHERE workout_id = $1"
     return [row[0] for row in await db.fetch(sql, workout_id)]
