@@ -91,8 +91,8 @@ BEGIN
         is_crowded := (held @> wanted) IS NOT TRUE;
         IF is_crowded THEN
             -- A room gets its row when it is first wanted, in time for the next try.
-            INSERT INTO rooms (name) SELECT DISTINCT w FROM unnest(looked_up) w
-            WHERE NOT EXISTS (SELECT FROM rooms WHERE name = w) ON CONFLICT DO NOTHING;
+            PERFORM try_to_add_rooms(missing) FROM missing_rooms(looked_up) missing
+            WHERE missing <> '{}';
         END IF;
         SELECT ARRAY(
             SELECT (

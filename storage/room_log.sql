@@ -3,11 +3,34 @@
 CREATE POLICY joined ON rooms TO spotter_app
 USING (name = 'user:' || caller() OR EXISTS (SELECT FROM room_guests WHERE room = name));
 
+-- Gives rooms their rows. A new row is held like a locked one, so this does not wait for one that
+-- another transaction is adding, and returns false.
+CREATE FUNCTION try_to_add_rooms(names text[]) RETURNS boolean LANGUAGE plpgsql
+SET lock_timeout = '10ms' AS $$
+BEGIN
+    INSERT INTO rooms (name) SELECT unnest(names) ON CONFLICT DO NOTHING;
+    RETURN true;
+EXCEPTION WHEN lock_not_available THEN
+    RETURN false;
+END $$;
+REVOKE ALL ON FUNCTION try_to_add_rooms FROM PUBLIC;
+
+CREATE FUNCTION missing_rooms(names text[]) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT wanted FROM unnest(names) wanted
+        WHERE NOT EXISTS (SELECT FROM rooms WHERE name = wanted)
+    );
+END $$;
+REVOKE ALL ON FUNCTION missing_rooms FROM PUBLIC;
+
 -- Whoever waits for rooms takes them in this one order: users' rooms first, then by name.
--- A room gets its row when it is first locked.
+-- A room gets its row when it is first locked, and at its place in that order.
 CREATE FUNCTION lock_rooms(names text[], wait boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     locked integer;
+    missing text[];
+    next text;
 BEGIN
     IF wait AND cardinality(names) = 1 THEN
         PERFORM FROM rooms WHERE name = names[1] FOR NO KEY UPDATE;
@@ -15,13 +38,21 @@ BEGIN
             RETURN true;
         END IF;
     END IF;
-    INSERT INTO rooms (name)
-    SELECT wanted FROM unnest(names) wanted WHERE NOT EXISTS (SELECT FROM rooms WHERE name = wanted)
-    ON CONFLICT DO NOTHING;
-    IF wait THEN
+    missing := missing_rooms(names);
+    IF wait AND missing <> '{}' THEN
+        FOR next IN SELECT n FROM unnest(names) n ORDER BY n NOT LIKE 'user:%', n COLLATE "C" LOOP
+            IF next = ANY (missing) THEN
+                INSERT INTO rooms (name) VALUES (next) ON CONFLICT DO NOTHING;
+            END IF;
+            PERFORM FROM rooms WHERE name = next FOR NO KEY UPDATE;
+        END LOOP;
+        RETURN true;
+    ELSIF wait THEN
         PERFORM FROM rooms WHERE name = ANY (names)
         ORDER BY name NOT LIKE 'user:%', name FOR NO KEY UPDATE;
         RETURN true;
+    ELSIF missing <> '{}' AND NOT try_to_add_rooms(missing) THEN
+        RETURN false;
     END IF;
     PERFORM FROM rooms WHERE name = ANY (names) FOR NO KEY UPDATE SKIP LOCKED;
     GET DIAGNOSTICS locked = ROW_COUNT;
